@@ -1,0 +1,88 @@
+// A case, as plain data. docs/case-file.md gives the meaning of each key.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "refmap/geometry/shape.hpp"
+#include "refmap/grid/domain.hpp"
+#include "refmap/model/expression.hpp"
+
+namespace refmap::internal {
+
+enum class SideType : std::uint8_t { periodic, wall, slip };
+
+struct Side {
+  SideType type = SideType::wall;
+  VectorExpression velocity;  ///< Of a sliding wall. Its normal component is zero.
+};
+
+/// By axis, then low and high.
+using Sides = std::array<std::array<Side, 2>, 3>;
+
+struct Fluid {
+  double density = 1;
+  double viscosity = 0;
+  VectorExpression velocity;  ///< At t = 0.
+  std::optional<VectorExpression> prescribed_velocity;
+};
+
+struct Solid {
+  std::string name;
+  ShapePointer shape;
+  double density = 1;
+  double shear_modulus = 1;
+  double viscosity = 0;
+  std::optional<VectorExpression> velocity;  ///< At t = 0; otherwise the fluid's.
+};
+
+struct TimeSettings {
+  double end = 1;
+  double cfl = 0.5;
+  std::optional<double> dt;
+  std::optional<double> max_dt;
+  std::optional<std::int64_t> max_steps;
+};
+
+enum class OutputField : std::uint8_t {
+  velocity,
+  pressure,
+  density,
+  level_set,
+  solid_id,
+  reference_map,
+  vorticity,
+  stress,
+  det_f,
+};
+inline constexpr std::array output_field_names{"velocity",      "pressure",  "density", "level_set", "solid_id",
+                                               "reference_map", "vorticity", "stress",  "det_f"};
+
+struct OutputSettings {
+  double fields_every = 0;
+  double diagnostics_every = 0;
+  std::filesystem::path directory;
+  std::vector<OutputField> fields;
+};
+
+struct Numerics {
+  /// An iterative pressure solve ends when the root mean square of ∇·u is below this, in units of speed over cell size.
+  double pressure_tolerance = 1e-10;
+};
+
+struct Case {
+  std::string title;
+  Domain domain;
+  Sides sides;
+  Fluid fluid;
+  std::vector<Solid> solids;
+  TimeSettings time;
+  OutputSettings output;
+  Numerics numerics;
+  std::string text;  ///< The case as TOML, with overrides applied and defaults written out.
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,46 @@
+// Formulas of place and time, as case files give them.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+
+#include "refmap/grid/box.hpp"
+
+namespace refmap::internal {
+
+using Constants = std::map<std::string, double>;
+
+/// A function of x, y, z and t. Copies share one parser.
+class Expression {
+ public:
+  Expression() = default;
+  explicit Expression(double value) : value_(value) {}
+  /// `variables` lists the letters of "xyzt" that the formula may use. Throws a bad-input `Error` that says what is
+  /// wrong with the formula.
+  Expression(const std::string& formula, const Constants& constants, const std::string& variables = "xyzt");
+
+  [[nodiscard]] double operator()(const Vector& x, double time) const { return parser_ ? evaluate(x, time) : value_; }
+  [[nodiscard]] bool is_constant() const { return !parser_; }
+  [[nodiscard]] bool is_zero() const { return is_constant() && value_ == 0; }
+  [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
+
+ private:
+  struct Parser;
+  [[nodiscard]] double evaluate(const Vector& x, double time) const;
+
+  double value_ = 0;
+  bool depends_on_time_ = false;
+  std::shared_ptr<Parser> parser_;
+};
+
+using VectorExpression = std::array<Expression, 3>;
+
+[[nodiscard]] inline bool depends_on_time(const VectorExpression& vector) {
+  return std::ranges::any_of(vector, &Expression::depends_on_time);
+}
+[[nodiscard]] inline bool is_zero(const VectorExpression& vector) {
+  return std::ranges::all_of(vector, &Expression::is_zero);
+}
+
+}  // namespace refmap::internal

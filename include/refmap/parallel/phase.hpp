@@ -1,0 +1,45 @@
+// Timers for the phases of a step. They feed summary.json, `refmap bench` and PETSc's -log_view.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace refmap::internal {
+
+enum class Phase : std::uint8_t {
+  advect_map,
+  extrapolate,
+  level_set,
+  mix,
+  advect_momentum,
+  viscous,
+  forces,
+  project,
+  pressure_solve,
+  reduce,
+  diagnostics,
+  output,
+};
+inline constexpr std::array phase_names{"advect_map", "extrapolate", "level_set",      "mix",    "advect_momentum", "viscous",
+                                        "forces",     "project",     "pressure_solve", "reduce", "diagnostics",     "output"};
+using PhaseSeconds = std::array<double, phase_names.size()>;
+
+/// Charges the time of its own life to a phase. Timers inside another's life do nothing.
+class PhaseTimer {
+ public:
+  explicit PhaseTimer(Phase phase);
+  PhaseTimer(const PhaseTimer&) = delete;
+  PhaseTimer& operator=(const PhaseTimer&) = delete;
+  PhaseTimer(PhaseTimer&&) = delete;
+  PhaseTimer& operator=(PhaseTimer&&) = delete;
+  ~PhaseTimer();
+
+ private:
+  std::size_t phase_;
+  double start_ = 0;
+};
+
+/// This rank's seconds in each phase since the last call.
+PhaseSeconds take_phase_seconds();
+
+}  // namespace refmap::internal

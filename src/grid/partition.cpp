@@ -1,0 +1,97 @@
+#include "refmap/grid/partition.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+#include <optional>
+#include <span>
+
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+namespace {
+
+std::array<std::vector<int>, 3> even_cuts(const Cell& cells, const Cell& blocks) {
+  std::array<std::vector<int>, 3> cuts;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int block = 0; block <= blocks[axis]; ++block) {
+      cuts[axis].push_back((block * (cells[axis] / blocks[axis])) + std::min(block, cells[axis] % blocks[axis]));
+    }
+  }
+  return cuts;
+}
+
+std::optional<Cell> cheapest_blocks(const Domain& domain, int ranks) {
+  // A cut across x shortens the vectorised rows, and its halo is scattered in memory.
+  constexpr Vector cost_of_cut{4, 1.01, 1};
+  std::optional<Cell> best;
+  double least = std::numeric_limits<double>::infinity();
+  const auto fits = [&](int axis, int blocks) { return blocks <= std::max(1, domain.cells[axis] / ghost_width); };
+  for (int x = 1; x <= ranks && fits(0, x); ++x) {
+    if (ranks % x != 0) continue;
+    for (int y = 1; y <= ranks / x && fits(1, y); ++y) {
+      const Cell blocks{x, y, ranks / x / y};
+      if (x * y * blocks[2] != ranks || !fits(2, blocks[2])) continue;
+      double cost = 0;
+      for (int axis = 0; axis < domain.dim; ++axis) cost += cost_of_cut[axis] * (blocks[axis] - 1) / domain.cells[axis];
+      if (cost < least) {
+        least = cost;
+        best = blocks;
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Partition::Partition(const Domain& domain, std::array<std::vector<int>, 3> cuts)
+    : dim_(domain.dim), periodic_(domain.periodic), cuts_(std::move(cuts)) {}
+
+Partition::Partition(const Domain& domain, const Cell& blocks) : Partition(domain, even_cuts(domain.cells, blocks)) {}
+
+Cell Partition::tile_of_rank(int rank) const {
+  return {rank % blocks(0), rank / blocks(0) % blocks(1), rank / (blocks(0) * blocks(1))};
+}
+
+int Partition::rank_of_tile(const Cell& tile) const {
+  return wrap(tile[0], blocks(0)) + (blocks(0) * (wrap(tile[1], blocks(1)) + (blocks(1) * wrap(tile[2], blocks(2)))));
+}
+
+bool Partition::has_tile(const Cell& tile) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!periodic_[axis] && (tile[axis] < 0 || tile[axis] >= blocks(axis))) return false;
+  }
+  return true;
+}
+
+Box Partition::tile_box(const Cell& tile) const {
+  Box box;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int shift = floor_div(tile[axis], blocks(axis)) * cells(axis);
+    const int block = wrap(tile[axis], blocks(axis));
+    box.lo[axis] = cuts_[axis][block] + shift;
+    box.hi[axis] = cuts_[axis][block + 1] + shift;
+  }
+  return box;
+}
+
+std::vector<Box> Partition::all_blocks(int ranks) const {
+  std::vector<Box> boxes(ranks);
+  for (int rank = 0; rank < ranks; ++rank) boxes[rank] = block(rank);
+  return boxes;
+}
+
+Cell choose_blocks(const Domain& domain, int ranks) {
+  if (const auto blocks = cheapest_blocks(domain, ranks)) return *blocks;
+  std::int64_t most = 1;
+  for (int axis = 0; axis < domain.dim; ++axis) most *= std::max(1, domain.cells[axis] / ghost_width);
+  int fewer = static_cast<int>(std::min<std::int64_t>(ranks, most));
+  while (!cheapest_blocks(domain, fewer)) --fewer;
+  throw Error(Status::bad_input,
+              fmt::format("{} cells cannot be shared among {} ranks: each needs a block at least {} cells wide. "
+                          "Use {} ranks, or more cells.",
+                          fmt::join(std::span(domain.cells).first(domain.dim), " x "), ranks, ghost_width, fewer));
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,83 @@
+#include "refmap/parallel/communicator.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+
+namespace refmap::internal {
+namespace {
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the signature is MPI's
+void sum_then_max(void* in, void* in_out, int* /*count*/, MPI_Datatype* type) {
+  int bytes = 0;
+  MPI_Type_size(*type, &bytes);
+  const std::size_t size = bytes / sizeof(double);
+  const auto* theirs = static_cast<const double*>(in);
+  auto* ours = static_cast<double*>(in_out);
+  const auto first_max = 1 + static_cast<std::size_t>(ours[0]);
+  for (std::size_t i = 1; i < first_max; ++i) ours[i] += theirs[i];
+  for (std::size_t i = first_max; i < size; ++i) ours[i] = std::max(ours[i], theirs[i]);
+}
+
+}  // namespace
+
+int rank_of(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+double global_sum(MPI_Comm comm, double value) {
+  global_sum(comm, std::span(&value, 1));
+  return value;
+}
+
+double global_max(MPI_Comm comm, double value) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
+  return value;
+}
+
+void global_sum(MPI_Comm comm, std::span<double> values) {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, comm);
+}
+
+void broadcast(MPI_Comm comm, std::string& text, int root) {
+  std::uint64_t size = text.size();
+  MPI_Bcast(&size, 1, MPI_UINT64_T, root, comm);
+  text.resize(size);
+  constexpr std::uint64_t piece = std::numeric_limits<int>::max();
+  for (std::uint64_t start = 0; start < size; start += piece) {
+    MPI_Bcast(&text[start], static_cast<int>(std::min(piece, size - start)), MPI_CHAR, root, comm);
+  }
+}
+
+Reduction::Reduction(std::size_t sum_count, std::size_t max_count)
+    : sum_count_(sum_count), values_(1 + sum_count + max_count, static_cast<double>(sum_count)) {
+  reset();
+}
+
+void Reduction::reset() {
+  std::ranges::fill(sums(), 0.0);
+  std::ranges::fill(maxima(), -std::numeric_limits<double>::infinity());
+}
+
+void Reduction::run(MPI_Comm comm) {
+  if (size_of(comm) == 1) return;
+  // As one element of a derived type, the list cannot be cut into pieces by MPI.
+  MPI_Datatype list = MPI_DATATYPE_NULL;
+  MPI_Type_contiguous(static_cast<int>(values_.size()), MPI_DOUBLE, &list);
+  MPI_Type_commit(&list);
+  MPI_Op operation = MPI_OP_NULL;
+  MPI_Op_create(sum_then_max, 1, &operation);
+  MPI_Allreduce(MPI_IN_PLACE, values_.data(), 1, list, operation, comm);
+  MPI_Op_free(&operation);
+  MPI_Type_free(&list);
+}
+
+}  // namespace refmap::internal

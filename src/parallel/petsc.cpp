@@ -1,0 +1,75 @@
+#include "refmap/parallel/petsc.hpp"
+
+#include <fmt/core.h>
+#include <petscsys.h>
+
+#include <chrono>
+#include <thread>
+
+#include "refmap/parallel/communicator.hpp"
+
+namespace refmap::internal {
+namespace {
+
+std::string& last_petsc_message() {
+  static std::string message;
+  return message;
+}
+
+/// Keeps the explanation for `petsc_check`, in place of a stack trace from every rank.
+PetscErrorCode remember_error(MPI_Comm /*comm*/, int /*line*/, const char* /*function*/, const char* /*file*/,
+                              PetscErrorCode code, PetscErrorType type, const char* message, void* /*context*/) {
+  if (type == PETSC_ERROR_INITIAL) last_petsc_message() = message != nullptr ? message : "";
+  return code;
+}
+
+bool all_ranks_arrive(MPI_Comm comm) {
+  using namespace std::chrono_literals;
+  MPI_Request barrier = MPI_REQUEST_NULL;
+  MPI_Ibarrier(comm, &barrier);
+  const auto deadline = std::chrono::steady_clock::now() + 20s;
+  int arrived = 0;
+  while (arrived == 0 && std::chrono::steady_clock::now() < deadline) {
+    MPI_Test(&barrier, &arrived, MPI_STATUS_IGNORE);
+    std::this_thread::sleep_for(1ms);
+  }
+  return arrived != 0;
+}
+
+}  // namespace
+
+void petsc_check(int code, Status status) {
+  if (code != 0) throw Error(status, fmt::format("PETSc: {} (error {})", last_petsc_message(), code));
+}
+
+Runtime::Runtime(std::vector<std::string> petsc_options) : arguments_(std::move(petsc_options)) {
+  arguments_.insert(arguments_.begin(), "refmap");
+  for (auto& argument : arguments_) pointers_.push_back(argument.data());
+  pointers_.push_back(nullptr);
+  int count = static_cast<int>(arguments_.size());
+  char** values = pointers_.data();
+  if (PetscInitialize(&count, &values, nullptr, nullptr) != 0) {
+    throw Error(Status::bad_input, "PETSc did not start; check the options after --");
+  }
+  petsc_check(PetscPushErrorHandler(remember_error, nullptr));
+  MPI_Comm_dup(MPI_COMM_WORLD, &error_comm_);
+}
+
+Runtime::~Runtime() {
+  MPI_Comm_free(&error_comm_);
+  static_cast<void>(PetscPopErrorHandler());
+  static_cast<void>(PetscFinalize());
+}
+
+Status Runtime::report(const Error& error) const {
+  int status = static_cast<int>(error.status());
+  if (!all_ranks_arrive(error_comm_)) {
+    fmt::print(stderr, "refmap: on rank {}: {}\n", rank_of(error_comm_), error.what());
+    MPI_Abort(MPI_COMM_WORLD, status);
+  }
+  if (rank_of(error_comm_) == 0) fmt::print(stderr, "refmap: {}\n", error.what());
+  MPI_Bcast(&status, 1, MPI_INT, 0, error_comm_);
+  return static_cast<Status>(status);
+}
+
+}  // namespace refmap::internal

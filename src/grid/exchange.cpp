@@ -25,20 +25,21 @@ Buffers& shared_buffers() {
 
 /// Calls `store(to, from)` for each cell of a box of the size `extent`; the pointers are at its first cell.
 template <class Store>
-void move_box(const Cell& extent, const double* from, const Strides& from_strides, double* to,
-              const Strides& to_strides, Store store) {
+void move_box(Cell extent, const double* from, const Strides& from_strides, double* to, const Strides& to_strides,
+              Store store) {
+  const int length = extent[0];
   for (int k = 0; k < extent[2]; ++k) {
     const double* source = from + (k * from_strides[2]);
     double* target = to + (k * to_strides[2]);
-    if (extent[0] <= ghost_width) {  // a halo across x: rows too short for a vector loop
-      for (int i = 0; i < extent[0]; ++i) {
+    if (length <= ghost_width) {  // a halo across x: rows too short for a vector loop
+      for (int i = 0; i < length; ++i) {
         for (int j = 0; j < extent[1]; ++j) store(target[i + (j * to_strides[1])], source[i + (j * from_strides[1])]);
       }
       continue;
     }
     for (int j = 0; j < extent[1]; ++j) {
       REFMAP_INDEPENDENT_ITERATIONS
-      for (int i = 0; i < extent[0]; ++i) store(target[i + (j * to_strides[1])], source[i + (j * from_strides[1])]);
+      for (int i = 0; i < length; ++i) store(target[i + (j * to_strides[1])], source[i + (j * from_strides[1])]);
     }
   }
 }
@@ -57,7 +58,8 @@ void start_messages(const std::vector<std::pair<int, std::int64_t>>& cells_by_pe
   }
 }
 
-void make_room(std::vector<double>& buffer, const std::vector<std::pair<int, std::int64_t>>& cells_by_peer, int fields) {
+void make_room(std::vector<double>& buffer, const std::vector<std::pair<int, std::int64_t>>& cells_by_peer,
+               int fields) {
   std::size_t size = 0;
   for (const auto& [peer, cells] : cells_by_peer) size += cells * fields;
   if (buffer.size() < size) buffer.resize(size);
@@ -80,7 +82,8 @@ Exchange::Route Exchange::make_route(std::vector<Transfer> transfers) const {
       route.local.push_back(transfer);
       continue;
     }
-    if (route.remote.empty() || route.remote.back().peer != transfer.peer) route.cells_by_peer.emplace_back(transfer.peer, 0);
+    if (route.remote.empty() || route.remote.back().peer != transfer.peer)
+      route.cells_by_peer.emplace_back(transfer.peer, 0);
     route.remote.push_back(transfer);
     route.cells_by_peer.back().second += transfer.box.count();
   }
@@ -94,9 +97,10 @@ void Exchange::run(const Route& out, const Route& in, int field_count, const Fie
   buffers.requests.clear();
   make_room(buffers.incoming, in.cells_by_peer, field_count);
   make_room(buffers.outgoing, out.cells_by_peer, field_count);
-  start_messages(in.cells_by_peer, field_count, buffers.incoming.data(), [&](double* data, int count, int peer, MPI_Request* request) {
-    MPI_Irecv(data, count, MPI_DOUBLE, peer, exchange_tag, comm_, request);
-  });
+  start_messages(in.cells_by_peer, field_count, buffers.incoming.data(),
+                 [&](double* data, int count, int peer, MPI_Request* request) {
+                   MPI_Irecv(data, count, MPI_DOUBLE, peer, exchange_tag, comm_, request);
+                 });
 
   double* packed = buffers.outgoing.data();
   for (const auto& [peer, key, block, box] : out.remote) {
@@ -105,16 +109,18 @@ void Exchange::run(const Route& out, const Route& in, int field_count, const Fie
       move_box(box.hi - box.lo, &from(box.lo), from.layout().strides(), packed, Layout(box).strides(), assign);
     }
   }
-  start_messages(out.cells_by_peer, field_count, buffers.outgoing.data(), [&](double* data, int count, int peer, MPI_Request* request) {
-    MPI_Isend(data, count, MPI_DOUBLE, peer, exchange_tag, comm_, request);
-  });
+  start_messages(out.cells_by_peer, field_count, buffers.outgoing.data(),
+                 [&](double* data, int count, int peer, MPI_Request* request) {
+                   MPI_Isend(data, count, MPI_DOUBLE, peer, exchange_tag, comm_, request);
+                 });
 
   for (std::size_t i = 0; i < out.local.size(); ++i) {
     const Box& box = out.local[i].box;
     for (int number = 0; number < field_count; ++number) {
       Field& from = source(out.local[i].block, number);
       Field& to = target(in.local[i].block, number);
-      move_box(box.hi - box.lo, &from(box.lo), from.layout().strides(), &to(in.local[i].box.lo), to.layout().strides(), store);
+      move_box(box.hi - box.lo, &from(box.lo), from.layout().strides(), &to(in.local[i].box.lo), to.layout().strides(),
+               store);
     }
   }
 

@@ -13,7 +13,8 @@ struct PhaseLog {
   PhaseLog() {
     PetscClassId owner = 0;
     petsc_check(PetscClassIdRegister("refmap", &owner));
-    for (std::size_t i = 0; i < events.size(); ++i) petsc_check(PetscLogEventRegister(phase_names[i], owner, &events[i]));
+    for (std::size_t i = 0; i < events.size(); ++i)
+      petsc_check(PetscLogEventRegister(phase_names[i], owner, &events[i]));
   }
 
   std::array<PetscLogEvent, phase_names.size()> events{};

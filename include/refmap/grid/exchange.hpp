@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "refmap/grid/partition.hpp"
 #include "refmap/grid/field.hpp"
+#include "refmap/grid/partition.hpp"
 
 namespace refmap::internal {
 

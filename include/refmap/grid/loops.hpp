@@ -98,8 +98,9 @@ double sum_cells(const Box& box, const Layout& layout, Kernel kernel) {
 /// The largest of results that are not negative. A NaN counts as infinite, so that it cannot be overlooked.
 template <class Kernel>
 double max_cells(const Box& box, const Layout& layout, Kernel kernel) {
-  return reduce_cells(box, layout, layout, 0.0, [](double a, double b) { return larger(a, b); },
-                      [kernel](Offset at, Offset) { return smaller(kernel(at), std::numeric_limits<double>::infinity()); });
+  return reduce_cells(
+      box, layout, layout, 0.0, [](double a, double b) { return larger(a, b); },
+      [kernel](Offset at, Offset) { return smaller(kernel(at), std::numeric_limits<double>::infinity()); });
 }
 
 /// Copies the cells of `box`, which both fields hold.

@@ -1,0 +1,23 @@
+// Reads a case file.
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "refmap/model/case.hpp"
+
+namespace refmap::internal {
+
+/// Collective: rank 0 reads the file. Each override is KEY=VALUE, as `--set` takes it. Throws a bad-input `Error` that
+/// lists every mistake with its file, line and key.
+[[nodiscard]] Case read_case(MPI_Comm comm, const std::filesystem::path& file,
+                             const std::vector<std::string>& overrides = {});
+
+/// The same for text in memory. `file` names it in messages, and anchors its relative paths.
+[[nodiscard]] Case parse_case(const std::string& text, const std::filesystem::path& file = "case.toml",
+                              const std::vector<std::string>& overrides = {});
+
+}  // namespace refmap::internal

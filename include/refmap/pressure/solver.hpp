@@ -1,0 +1,38 @@
+// The pressure equation, through a PETSc KSP with the options prefix "pressure_".
+#pragma once
+
+#include <memory>
+
+#include "refmap/grid/grid.hpp"
+
+namespace refmap::internal {
+
+/// Solves −∇·(∇p/ρ) = f on the compact stencil, with ∂p/∂n = 0 on every side that is not periodic. A face's ρ is the
+/// arithmetic mean of its two cells'.
+class PressureSolver {
+ public:
+  /// For a density that is the same everywhere and always.
+  PressureSolver(const Grid& grid, double density);
+  PressureSolver(const PressureSolver&) = delete;
+  PressureSolver& operator=(const PressureSolver&) = delete;
+  PressureSolver(PressureSolver&&) = delete;
+  PressureSolver& operator=(PressureSolver&&) = delete;
+  ~PressureSolver();
+
+  /// f on the owned cells, without ghosts. The caller fills it before each solve, which may overwrite it.
+  [[nodiscard]] Field& source();
+  /// False for a direct solve, which needs no tolerance.
+  [[nodiscard]] bool is_iterative() const;
+
+  /// Collective. `pressure` holds a first guess, and receives the solution of zero mean on the owned cells. The mean
+  /// of f is ignored. An iterative solve ends when the root mean square of the residual is at most `tolerance`.
+  /// Returns the iterations. Throws a numerical-failure `Error` if they do not converge; an f that is not finite gives
+  /// a pressure that is not finite instead, for the caller to explain.
+  int solve(Field& pressure, double tolerance);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace refmap::internal

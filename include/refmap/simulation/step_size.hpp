@@ -1,0 +1,31 @@
+// The choice of Δt.
+#pragma once
+
+#include <limits>
+
+#include "refmap/model/case.hpp"
+
+namespace refmap::internal {
+
+/// The largest stable Δt for each process. Infinite where the process is absent.
+struct StepLimits {
+  static constexpr double none = std::numeric_limits<double>::infinity();
+  double advective = none;
+  double elastic = none;
+  double viscous = none;
+  double acceleration = none;
+
+  [[nodiscard]] double least() const { return std::min({advective, elastic, viscous, acceleration}); }
+};
+
+/// The limits at t = 0, from samples of the case's velocities. It needs no grid, so it is quick at any size.
+[[nodiscard]] StepLimits estimate_step_limits(const Case& setup);
+
+/// The explicit viscous limit, wherever in a cell an interface may lie.
+[[nodiscard]] double viscous_limit(const Case& setup);
+
+/// The step, at most `limit`, that covers `remaining` in equal steps. A sliver would spoil the pressure, which scales
+/// with 1/Δt.
+[[nodiscard]] double equal_step(double remaining, double limit);
+
+}  // namespace refmap::internal

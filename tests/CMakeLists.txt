@@ -6,3 +6,44 @@ target_include_directories(refmap_tests PRIVATE .)
 target_compile_definitions(refmap_tests PRIVATE REFMAP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(refmap_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # compiles sooner; the library does the work
 target_link_libraries(refmap_tests PRIVATE refmap_core GTest::gtest GTest::gmock)
+
+set(environment_file ${PROJECT_SOURCE_DIR}/scripts/one-machine.env)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${environment_file})
+file(STRINGS ${environment_file} test_environment REGEX "^[A-Z]")
+set(test_timeout 600)
+if(REFMAP_SANITIZE)
+  list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)  # Open MPI leaks
+endif()
+if(REFMAP_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(test_timeout 3600)
+endif()
+
+# Starting MPI takes longer than most tests, so one launch runs all that the filter selects.
+function(add_mpi_test name ranks filter)
+  add_test(NAME ${name}
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:refmap_tests> --gtest_filter=${filter})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${test_environment}" PROCESSORS ${ranks} TIMEOUT ${test_timeout}
+    FAIL_REGULAR_EXPRESSION "Running 0 tests" ${ARGN})
+endfunction()
+
+# The second pattern matches parameterised suites, whose names follow a prefix.
+set(slow_suites "Slow*:*/Slow*.*")
+foreach(ranks RANGE 1 4)
+  add_mpi_test(unit_on_${ranks} ${ranks} "-${slow_suites}")
+endforeach()
+add_mpi_test(ranks_on_6 6 "Ranks*:*/Ranks*.*")
+add_mpi_test(slow_on_2 2 "${slow_suites}" LABELS slow TIMEOUT 7200)
+
+# The system's interpreter is the one that sees the system's Python packages.
+find_program(REFMAP_PYTHON python3 HINTS /usr/bin)
+file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script IN LISTS cli_tests)
+  cmake_path(GET script STEM module)
+  string(REGEX REPLACE "^test_" "cli_" name ${module})
+  add_test(NAME ${name} COMMAND ${REFMAP_PYTHON} -B -m unittest --verbose ${module}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${test_environment};REFMAP=$<TARGET_FILE:refmap>;MPIEXEC=${MPIEXEC_EXECUTABLE}"
+    PROCESSORS 2 TIMEOUT ${test_timeout} FAIL_REGULAR_EXPRESSION "Ran 0 tests")
+endforeach()

@@ -149,7 +149,7 @@ void Exchange::copy(std::span<Field* const> fields) const {
 }
 
 void Exchange::copy(const Field& source, Field& target) const {
-  // NOLINTNEXTLINE(*-const-cast): sources are only read
+  // Sources are only read.
   copy(1, [&](int, int) -> Field& { return const_cast<Field&>(source); }, [&](int, int) -> Field& { return target; });
 }
 

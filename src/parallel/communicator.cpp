@@ -7,7 +7,6 @@
 namespace refmap::internal {
 namespace {
 
-// NOLINTNEXTLINE(readability-non-const-parameter): the signature is MPI's
 void sum_then_max(void* in, void* in_out, int* /*count*/, MPI_Datatype* type) {
   int bytes = 0;
   MPI_Type_size(*type, &bytes);

@@ -23,8 +23,8 @@ int main(int argc, char** argv) {
   const refmap::internal::Runtime runtime;
   if (rank_of(MPI_COMM_WORLD) != 0) {
     auto& listeners = testing::UnitTest::GetInstance()->listeners();
-    delete listeners.Release(listeners.default_result_printer());  // NOLINT(*-owning-memory): GoogleTest's interface
-    listeners.Append(new FailurePrinter);                          // NOLINT(*-owning-memory)
+    delete listeners.Release(listeners.default_result_printer());
+    listeners.Append(new FailurePrinter);
   }
   return static_cast<int>(refmap::internal::global_max(MPI_COMM_WORLD, RUN_ALL_TESTS()));
 }

@@ -6,7 +6,7 @@
 
 #include "refmap/grid/exchange.hpp"
 
-struct _p_DM;  // NOLINT(*-reserved-identifier,cert-dcl*,*-identifier-naming): PETSc's DM, without its large headers
+struct _p_DM;  // PETSc's DM, without its large headers
 
 namespace refmap::internal {
 

@@ -62,7 +62,7 @@ template <class Combine, class Kernel>
                                                     Combine combine, Kernel kernel) {
   constexpr Offset piece = 256;
   const Offset length = box.extent(0);
-  std::array<double, piece> partial;  // NOLINT(*-member-init): only the part in use is filled
+  std::array<double, piece> partial;  // Only the part in use is filled.
   const Offset used = std::clamp<Offset>(length, 0, piece);
   std::fill_n(partial.begin(), used, neutral);
   for_each_row(box, [&](const Cell& first) {

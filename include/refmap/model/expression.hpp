@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "refmap/grid/box.hpp"
 
@@ -33,6 +34,11 @@ class Expression {
   bool depends_on_time_ = false;
   std::shared_ptr<Parser> parser_;
 };
+
+/// The variables and constants that a formula names, pi aside. None if the formula is malformed.
+[[nodiscard]] std::vector<std::string> names_in(const std::string& formula);
+/// Whether `name` is an identifier, and is not taken by a variable, a function or pi.
+[[nodiscard]] bool can_name_constant(const std::string& name);
 
 using VectorExpression = std::array<Expression, 3>;
 

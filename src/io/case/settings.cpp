@@ -1,0 +1,67 @@
+// [time], [output] and [numerics].
+#include <cmath>
+
+#include "refmap/io/case/sections.hpp"
+
+namespace refmap::internal {
+
+namespace {
+
+constexpr NumberRule courant_number{"a number above 0 and at most 1", [](double cfl) { return cfl > 0 && cfl <= 1; }};
+constexpr NumberRule tolerance{"a number between 0 and 1", [](double value) { return value > 0 && value < 1; }};
+constexpr NumberRule step_count{"a whole number from 1 to 1e18",
+                                [](double n) { return n >= 1 && n <= 1e18 && n == std::floor(n); }};
+
+std::vector<OutputField> read_fields(CaseTable& table) {
+  toml::array usual;
+  for (std::size_t index = 0; index < output_field_names.size(); ++index) {
+    const auto field = static_cast<OutputField>(index);
+    if (field != OutputField::stress && field != OutputField::det_f) usual.push_back(output_field_names[index]);
+  }
+  table.set_default("fields", std::move(usual));
+
+  std::vector<OutputField> fields;
+  for (const std::size_t index : table.choices("fields", {output_field_names.begin(), output_field_names.end()})) {
+    fields.push_back(static_cast<OutputField>(index));
+  }
+  if (const toml::array* listed = table.find("fields")->as_array(); listed != nullptr && listed->empty()) {
+    table.report("fields", "expected at least one field; fields_every = 0 turns snapshots off");
+  }
+  return fields;
+}
+
+}  // namespace
+
+TimeSettings read_time(CaseTable& table) {
+  TimeSettings time;
+  time.end = table.number("end", positive_number).value_or(time.end);
+  time.cfl = table.number("cfl", courant_number, time.cfl);
+  if (table.has("dt")) time.dt = table.number("dt", positive_number);
+  if (table.has("max_dt")) time.max_dt = table.number("max_dt", positive_number);
+  if (time.dt && time.max_dt && *time.dt > *time.max_dt) table.report("dt", "expected a step no longer than max_dt");
+  if (table.has("max_steps")) {
+    if (const auto steps = table.number("max_steps", step_count)) time.max_steps = static_cast<std::int64_t>(*steps);
+  }
+  return time;
+}
+
+OutputSettings read_output(CaseTable& table, double end_time) {
+  OutputSettings output;
+  output.fields_every = table.number("fields_every", non_negative_number, end_time / 10);
+  output.diagnostics_every = table.number("diagnostics_every", non_negative_number, end_time / 100);
+  table.set_default("directory", ("output" / table.document().file.stem()).string());
+  if (const auto directory = table.text("directory")) {
+    if (directory->empty()) table.report("directory", "expected the name of a folder");
+    output.directory = *directory;
+  }
+  output.fields = read_fields(table);
+  return output;
+}
+
+Numerics read_numerics(CaseTable& table) {
+  Numerics numerics;
+  numerics.pressure_tolerance = table.number("pressure_tolerance", tolerance, numerics.pressure_tolerance);
+  return numerics;
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,114 @@
+#include "refmap/model/expression.hpp"
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <cctype>
+#include <cmath>
+#include <numbers>
+#include <string_view>
+
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+
+namespace {
+
+constexpr std::string_view variable_letters = "xyzt";
+
+mu::Parser make_parser() {
+  mu::Parser parser;
+  parser.ClearConst();  // muparser's own _pi has only 13 digits
+  parser.DefineConst("pi", std::numbers::pi);
+  return parser;
+}
+
+[[noreturn]] void reject(const std::string& formula, const std::string& reason) {
+  throw Error(Status::bad_input, fmt::format("in the formula \"{}\": {}", formula, reason));
+}
+
+/// muparser would take "x = 1" as an assignment, with the value 1.
+bool has_assignment(std::string_view formula) {
+  for (std::size_t i = 0; i < formula.size(); ++i) {
+    const std::string_view pair = formula.substr(i, 2);
+    if (pair == "==" || pair == "!=" || pair == "<=" || pair == ">=") {
+      ++i;
+    } else if (formula[i] == '=') {
+      return true;
+    }
+  }
+  return false;
+}
+
+std::string known_names(const Constants& constants, const std::string& variables) {
+  std::string names;
+  for (const char letter : variables) names += fmt::format("{}, ", letter);
+  for (const auto& constant : constants) names += constant.first + ", ";
+  return names + "pi";
+}
+
+}  // namespace
+
+struct Expression::Parser {
+  mu::Parser formula = make_parser();
+  std::array<double, 4> arguments{};  // x, y, z and t; the formula holds their addresses
+};
+
+Expression::Expression(const std::string& formula, const Constants& constants, const std::string& variables) {
+  if (has_assignment(formula)) reject(formula, "a formula cannot assign; to compare, write ==");
+  if (formula.find("**") != std::string::npos) reject(formula, "write a power with ^");
+
+  auto parser = std::make_shared<Parser>();
+  bool varies = false;
+  try {
+    for (const auto& [name, value] : constants) parser->formula.DefineConst(name, value);
+    for (const char letter : variables) {
+      parser->formula.DefineVar(std::string(1, letter), &parser->arguments.at(variable_letters.find(letter)));
+    }
+    parser->formula.SetExpr(formula);
+    for (const auto& [name, address] : parser->formula.GetUsedVar()) {
+      if (address == nullptr) {
+        reject(formula,
+               fmt::format("unknown name '{}'; here a formula may use {}", name, known_names(constants, variables)));
+      }
+      varies = true;
+      depends_on_time_ = depends_on_time_ || name == "t";
+    }
+    value_ = parser->formula.Eval();
+  } catch (const mu::ParserError& error) {
+    reject(formula, error.GetMsg());
+  }
+  if (parser->formula.GetNumResults() != 1) reject(formula, "expected one value, not a list; the decimal mark is '.'");
+  if (varies) {
+    parser_ = std::move(parser);
+  } else if (!std::isfinite(value_)) {
+    reject(formula, "the value is not a finite number");
+  }
+}
+
+double Expression::evaluate(const Vector& x, double time) const {
+  parser_->arguments = {x[0], x[1], x[2], time};
+  return parser_->formula.Eval();
+}
+
+std::vector<std::string> names_in(const std::string& formula) {
+  try {
+    mu::Parser parser = make_parser();
+    parser.SetExpr(formula);
+    std::vector<std::string> names;
+    for (const auto& variable : parser.GetUsedVar()) names.push_back(variable.first);
+    return names;
+  } catch (const mu::ParserError&) {
+    return {};
+  }
+}
+
+bool can_name_constant(const std::string& name) {
+  const auto is_word_character = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  const bool is_identifier = !name.empty() && std::isdigit(static_cast<unsigned char>(name[0])) == 0 &&
+                             std::ranges::all_of(name, is_word_character);
+  const bool is_variable = name.size() == 1 && variable_letters.find(name) != std::string_view::npos;
+  return is_identifier && !is_variable && name != "pi" && !make_parser().GetFunDef().contains(name);
+}
+
+}  // namespace refmap::internal

@@ -27,7 +27,7 @@ class PressureSolver {
   /// Collective. `pressure` holds a first guess, and receives the solution of zero mean on the owned cells. The mean
   /// of f is ignored. An iterative solve ends when the root mean square of the residual is at most `tolerance`.
   /// Returns the iterations. Throws a numerical-failure `Error` if they do not converge; an f that is not finite gives
-  /// a pressure that is not finite instead, for the caller to explain.
+  /// a pressure that is not finite instead, for the caller to explain. The pressure's ghosts are overwritten.
   int solve(Field& pressure, double tolerance);
 
  private:

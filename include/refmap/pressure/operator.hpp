@@ -1,0 +1,76 @@
+// The matrix of the pressure equation, as PETSc sees it.
+#pragma once
+
+#include <petscmat.h>
+
+#include <exception>
+
+#include "refmap/grid/grid.hpp"
+#include "refmap/parallel/handle.hpp"
+
+namespace refmap::internal {
+
+using MatHandle = Handle<Mat, MatDestroy>;
+using VecHandle = Handle<Vec, VecDestroy>;
+
+/// Runs C++ on behalf of PETSc, through which no exception may pass.
+template <class Work>
+PetscErrorCode petsc_callback(Work work) noexcept {
+  try {
+    work();
+    return PetscErrorCode{};
+  } catch (const std::exception& error) {
+    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", error.what());
+  }
+}
+
+/// Calls `work(const double* x, double* y)` with this rank's part of two vectors.
+template <class Work>
+PetscErrorCode with_arrays(Vec x, Vec y, Work work) {
+  const double* in = nullptr;
+  double* out = nullptr;
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArrayWrite(y, &out));
+  const PetscErrorCode code = petsc_callback([&] { work(in, out); });
+  PetscCall(VecRestoreArrayWrite(y, &out));
+  PetscCall(VecRestoreArrayRead(x, &in));
+  return code;
+}
+
+/// (A p)[cell] = Σ weight · (p[cell] − p[neighbour]) over the cell's faces, except those on a side that is not
+/// periodic. Vectors hold the owned cells, x fastest, as the DMDA's do.
+class PressureOperator {
+ public:
+  /// A is −∇·(coefficient ∇p). The grid must outlive it.
+  PressureOperator(const Grid& grid, double coefficient);
+  PressureOperator(const PressureOperator&) = delete;
+  PressureOperator& operator=(const PressureOperator&) = delete;
+  PressureOperator(PressureOperator&&) = delete;
+  PressureOperator& operator=(PressureOperator&&) = delete;
+  ~PressureOperator() = default;
+
+  /// The operator behind a `shell()`. This is how a preconditioner learns of the grid and the weights.
+  [[nodiscard]] static PressureOperator& of(Mat shell);
+
+  [[nodiscard]] const Grid& grid() const { return *grid_; }
+  /// Of the faces normal to each axis.
+  [[nodiscard]] const Vector& weights() const { return weights_; }
+  /// The matrix-free form.
+  [[nodiscard]] Mat shell() const { return shell_.get(); }
+  /// Collective. The same matrix with its entries stored, for PETSc's own preconditioners.
+  [[nodiscard]] MatHandle assemble() const;
+
+ private:
+  static PetscErrorCode multiply(Mat shell, Vec x, Vec y);
+  void apply(const double* p, double* result);
+
+  const Grid* grid_;
+  Vector weights_{};
+  Field ghosted_;  // empty until the first product; a direct solve needs none
+  MatHandle shell_;
+};
+
+/// Tells PETSc that the matrix is symmetric and that constants are its null space.
+void declare_constant_null_space(Mat matrix);
+
+}  // namespace refmap::internal

@@ -1,0 +1,16 @@
+// refmap's own preconditioners, registered with PETSc.
+#pragma once
+
+#include <string_view>
+
+namespace refmap::internal {
+
+inline constexpr const char* fft_preconditioner = "fft";
+
+/// Makes their names known to -pressure_pc_type. It may be called again.
+void register_preconditioners();
+
+/// Whether a preconditioner works on `PressureOperator::shell()`, so that no matrix needs to be assembled.
+[[nodiscard]] bool is_matrix_free(std::string_view preconditioner);
+
+}  // namespace refmap::internal

@@ -1,0 +1,94 @@
+#include "refmap/pressure/operator.hpp"
+
+#include <petscdmda.h>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/parallel/petsc.hpp"
+
+namespace refmap::internal {
+namespace {
+
+MatStencil stencil_of(const Cell& cell) { return {.k = cell[2], .j = cell[1], .i = cell[0], .c = 0}; }
+
+template <int D>
+void apply_stencil(const Box& owned, const Vector& weights, const Field& ghosted, double* result) {
+  for_each_cell(owned, ghosted.layout(), Layout(owned),
+                [=, p = ghosted.data(), strides = ghosted.layout().strides()](Offset at, Offset out) {
+                  double sum = 0;
+                  for_each_axis<D>([&](auto axis) {
+                    sum += weights[axis] * ((p[at] - p[at - strides[axis]]) + (p[at] - p[at + strides[axis]]));
+                  });
+                  result[out] = sum;
+                });
+}
+
+}  // namespace
+
+PressureOperator::PressureOperator(const Grid& grid, double coefficient) : grid_(&grid) {
+  for (int axis = 0; axis < grid.dim(); ++axis) weights_[axis] = coefficient / square(grid.domain().spacing(axis));
+  const auto local = static_cast<PetscInt>(grid.owned().count());
+  const auto global = static_cast<PetscInt>(grid.domain().box().count());
+  petsc_check(MatCreateShell(grid.comm(), local, local, global, global, this, shell_.out()));
+  // NOLINTNEXTLINE(*-reinterpret-cast): PETSc's interface
+  petsc_check(MatShellSetOperation(shell(), MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+}
+
+PressureOperator& PressureOperator::of(Mat shell) {
+  PressureOperator* self = nullptr;
+  petsc_check(MatShellGetContext(shell, static_cast<void*>(&self)));
+  if (self == nullptr) throw Error(Status::bad_input, "this preconditioner only works as -pressure_pc_type itself");
+  return *self;
+}
+
+PetscErrorCode PressureOperator::multiply(Mat shell, Vec x, Vec y) {
+  return with_arrays(x, y, [&](const double* p, double* result) { of(shell).apply(p, result); });
+}
+
+void PressureOperator::apply(const double* p, double* result) {
+  const Box& owned = grid_->owned();
+  if (ghosted_.empty()) ghosted_ = grid_->make_field();
+  for_each_cell(owned, Layout(owned), ghosted_.layout(),
+                [p, ghosted = ghosted_.data()](Offset from, Offset to) { ghosted[to] = p[from]; });
+  grid_->exchange({&ghosted_});
+  grid_->mirror(ghosted_);
+  with_dimension(grid_->dim(), [&](auto dim) { apply_stencil<dim>(owned, weights_, ghosted_, result); });
+}
+
+MatHandle PressureOperator::assemble() const {
+  const Domain& domain = grid_->domain();
+  MatHandle matrix;
+  petsc_check(DMCreateMatrix(grid_->dmda(), matrix.out()));
+  for_each_index(grid_->owned(), [&](const Cell& cell) {
+    std::array<MatStencil, 7> columns{stencil_of(cell)};
+    std::array<double, 7> entries{};
+    PetscInt count = 1;
+    for (int axis = 0; axis < domain.dim; ++axis) {
+      for (const int step : {-1, 1}) {
+        Cell neighbor = cell;
+        neighbor[axis] += step;
+        if (!domain.periodic[axis] && !domain.box().contains(neighbor)) continue;
+        entries[0] += weights_[axis];
+        entries[count] = -weights_[axis];
+        columns[count++] = stencil_of(neighbor);
+      }
+    }
+    // Added, because both neighbours are one cell on a periodic axis of two.
+    petsc_check(
+        MatSetValuesStencil(matrix.get(), 1, columns.data(), count, columns.data(), entries.data(), ADD_VALUES));
+  });
+  petsc_check(MatAssemblyBegin(matrix.get(), MAT_FINAL_ASSEMBLY));
+  petsc_check(MatAssemblyEnd(matrix.get(), MAT_FINAL_ASSEMBLY));
+  declare_constant_null_space(matrix.get());
+  return matrix;
+}
+
+void declare_constant_null_space(Mat matrix) {
+  MPI_Comm comm = MPI_COMM_NULL;
+  petsc_check(PetscObjectGetComm(reinterpret_cast<PetscObject>(matrix), &comm));  // NOLINT(*-reinterpret-cast)
+  Handle<MatNullSpace, MatNullSpaceDestroy> constants;
+  petsc_check(MatNullSpaceCreate(comm, PETSC_TRUE, 0, nullptr, constants.out()));
+  petsc_check(MatSetNullSpace(matrix, constants.get()));
+  petsc_check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,223 @@
+#include "refmap/pressure/solver.hpp"
+
+#include <fmt/core.h>
+#include <petscksp.h>
+
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/parallel/petsc.hpp"
+#include "refmap/pressure/operator.hpp"
+#include "refmap/pressure/preconditioners.hpp"
+
+namespace refmap::internal {
+namespace {
+
+constexpr const char* prefix = "pressure_";
+
+/// The least residual that is asked for, relative to the right-hand side.
+constexpr double round_off = 256 * std::numeric_limits<double>::epsilon();
+
+void check_options(int code) { petsc_check(code, Status::bad_input); }
+
+std::string option(const char* name, const char* otherwise) {
+  std::array<char, 256> value{};
+  check_options(PetscOptionsGetString(nullptr, prefix, name, value.data(), value.size(), nullptr));
+  return value[0] != '\0' ? value.data() : otherwise;
+}
+
+/// The types of the PC and the KSP, from the options or by default.
+struct Method {
+  std::string preconditioner = option("-pc_type", fft_preconditioner);
+  bool exact = preconditioner == fft_preconditioner;
+  std::string krylov = option("-ksp_type", exact ? KSPPREONLY : KSPCG);
+  bool iterative = krylov != KSPPREONLY && krylov != "none";
+};
+
+/// Lends a field's memory to a Vec. For that time the owned cells are moved together, over the ghosts.
+class Loan {
+ public:
+  enum class Values : bool { discard, keep };
+
+  Loan(Vec vector, Field& field, const Box& owned, Values values) : vector_(vector), field_(&field), packed_(owned) {
+    if (values == Values::keep && has_ghosts()) {
+      for_each_row(owned, [&](const Cell& row) { move_row(packed_.offset(row), field.layout().offset(row)); });
+    }
+    petsc_check(VecPlaceArray(vector, field.data()));
+  }
+  Loan(const Loan&) = delete;
+  Loan& operator=(const Loan&) = delete;
+  Loan(Loan&&) = delete;
+  Loan& operator=(Loan&&) = delete;
+  ~Loan() {
+    static_cast<void>(VecResetArray(vector_));
+    if (!has_ghosts()) return;
+    const Offset length = packed_.stride(1);
+    const Box& owned = packed_.box();
+    Offset from = owned.count();
+    for (int k = owned.hi[2] - 1; k >= owned.lo[2]; --k) {
+      for (int j = owned.hi[1] - 1; j >= owned.lo[1]; --j) {
+        move_row(field_->layout().offset({owned.lo[0], j, k}), from -= length);
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] bool has_ghosts() const { return field_->layout().box() != packed_.box(); }
+  void move_row(Offset to, Offset from) {
+    std::memmove(field_->data() + to, field_->data() + from, packed_.stride(1) * sizeof(double));
+  }
+
+  Vec vector_;
+  Field* field_;
+  Layout packed_;
+};
+
+VecHandle vector_without_memory(const Grid& grid) {
+  VecHandle vector;
+  petsc_check(VecCreateMPIWithArray(grid.comm(), 1, static_cast<PetscInt>(grid.owned().count()),
+                                    static_cast<PetscInt>(grid.domain().box().count()), nullptr, vector.out()));
+  return vector;
+}
+
+double norm(Vec vector) {
+  double result = 0;
+  petsc_check(VecNorm(vector, NORM_2, &result));
+  return result;
+}
+
+void remove_mean(Vec vector, double cells) {
+  double sum = 0;
+  petsc_check(VecSum(vector, &sum));
+  petsc_check(VecShift(vector, -sum / cells));
+}
+
+}  // namespace
+
+struct PressureSolver::State {
+  State(const Grid& whole, double density)
+      : grid(whole),
+        scale(method.iterative ? density * square(grid.domain().min_spacing()) : 1),
+        matrix(grid, scale / density),
+        source(Layout(grid.owned())),
+        right_side(vector_without_memory(grid)),
+        solution(vector_without_memory(grid)) {}
+
+  void create_ksp();
+  int iterate(double tolerance);
+  void drop_guess_unless_better_than_zero();
+  int run_ksp() const;
+
+  Grid grid;
+  Method method;
+  /// Multiplies both sides, so that the entries are near 1 in any units. PETSc's pivot thresholds are absolute.
+  double scale;
+  PressureOperator matrix;
+  MatHandle assembled;
+  Field source;
+  VecHandle right_side;
+  VecHandle solution;
+  VecHandle residual;
+  Handle<KSP, KSPDestroy> ksp;
+  double tolerance_from_options = 0;
+};
+
+void PressureSolver::State::create_ksp() {
+  if (!method.iterative && !method.exact) {
+    throw Error(
+        Status::bad_input,
+        fmt::format("-pressure_ksp_type {} would leave the pressure unsolved with -pressure_pc_type {}. Use cg.",
+                    method.krylov, method.preconditioner));
+  }
+  register_preconditioners();
+  petsc_check(KSPCreate(grid.comm(), ksp.out()));
+  petsc_check(KSPSetOptionsPrefix(ksp.get(), prefix));
+  PC pc = nullptr;
+  petsc_check(KSPGetPC(ksp.get(), &pc));
+  check_options(PCSetType(pc, method.preconditioner.c_str()));
+  check_options(KSPSetType(ksp.get(), method.krylov.c_str()));
+  if (!is_matrix_free(method.preconditioner)) assembled = matrix.assemble();
+  petsc_check(
+      KSPSetOperators(ksp.get(), matrix.shell(), assembled.get() != nullptr ? assembled.get() : matrix.shell()));
+  if (method.iterative) {
+    declare_constant_null_space(matrix.shell());
+    petsc_check(KSPSetNormType(ksp.get(), KSP_NORM_UNPRECONDITIONED));
+    petsc_check(KSPSetInitialGuessNonzero(ksp.get(), PETSC_TRUE));
+    petsc_check(KSPSetTolerances(ksp.get(), 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+    petsc_check(MatCreateVecs(matrix.shell(), nullptr, residual.out()));
+  }
+  check_options(KSPSetFromOptions(ksp.get()));
+  petsc_check(KSPGetTolerances(ksp.get(), nullptr, &tolerance_from_options, nullptr, nullptr));
+  check_options(KSPSetUp(ksp.get()));
+  check_options(KSPSetUpOnBlocks(ksp.get()));
+}
+
+/// The round-off of a far larger guess would keep the residual from ever reaching the tolerance.
+void PressureSolver::State::drop_guess_unless_better_than_zero() {
+  petsc_check(MatResidual(matrix.shell(), right_side.get(), solution.get(), residual.get()));
+  const bool better = norm(residual.get()) < norm(right_side.get());
+  if (!better) petsc_check(VecSet(solution.get(), 0));
+}
+
+int PressureSolver::State::iterate(double tolerance) {
+  const auto cells = static_cast<double>(grid.domain().box().count());
+  petsc_check(VecScale(right_side.get(), scale));
+  const double size = norm(right_side.get());
+  if (!std::isfinite(size)) {
+    double* values = nullptr;  // VecSet refuses a NaN
+    petsc_check(VecGetArrayWrite(solution.get(), &values));
+    std::fill_n(values, grid.owned().count(), std::numeric_limits<double>::quiet_NaN());
+    petsc_check(VecRestoreArrayWrite(solution.get(), &values));
+    return 0;
+  }
+  remove_mean(right_side.get(), cells);
+  drop_guess_unless_better_than_zero();
+
+  double relative = 0;
+  double divergent = 0;
+  PetscInt most = 0;
+  petsc_check(KSPGetTolerances(ksp.get(), &relative, nullptr, &divergent, &most));
+  const double absolute = std::max({round_off * size, scale * tolerance * std::sqrt(cells), tolerance_from_options});
+  petsc_check(KSPSetTolerances(ksp.get(), relative, absolute, divergent, most));
+  const int iterations = run_ksp();
+  remove_mean(solution.get(), cells);
+  return iterations;
+}
+
+int PressureSolver::State::run_ksp() const {
+  petsc_check(KSPSolve(ksp.get(), right_side.get(), solution.get()));
+  PetscInt iterations = 0;
+  KSPConvergedReason reason{};
+  petsc_check(KSPGetIterationNumber(ksp.get(), &iterations));
+  petsc_check(KSPGetConvergedReason(ksp.get(), &reason));
+  if (reason < 0) {
+    throw Error(
+        Status::numerical_failure,
+        fmt::format("the pressure solve ({} with {}) did not converge: {} after {} iterations. Try another "
+                    "-pressure_pc_type or a larger -pressure_ksp_max_it; -pressure_ksp_monitor shows the residuals.",
+                    method.krylov, method.preconditioner, KSPConvergedReasons[reason], iterations));
+  }
+  return static_cast<int>(iterations);
+}
+
+PressureSolver::PressureSolver(const Grid& grid, double density) : state_(std::make_unique<State>(grid, density)) {
+  state_->create_ksp();
+}
+
+PressureSolver::~PressureSolver() = default;
+
+Field& PressureSolver::source() { return state_->source; }
+
+bool PressureSolver::is_iterative() const { return state_->method.iterative; }
+
+int PressureSolver::solve(Field& pressure, double tolerance) {
+  using enum Loan::Values;
+  const Box& owned = state_->grid.owned();
+  const Loan source(state_->right_side.get(), state_->source, owned, keep);
+  const Loan solution(state_->solution.get(), pressure, owned, is_iterative() ? keep : discard);
+  return is_iterative() ? state_->iterate(tolerance) : state_->run_ksp();
+}
+
+}  // namespace refmap::internal

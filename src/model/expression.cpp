@@ -76,7 +76,11 @@ Expression::Expression(const std::string& formula, const Constants& constants, c
     }
     value_ = parser->formula.Eval();
   } catch (const mu::ParserError& error) {
-    reject(formula, error.GetMsg());
+    // muparser takes a misspelt function for a variable, and then blames the parenthesis.
+    const bool at_call = error.GetCode() == mu::ecUNEXPECTED_PARENS && error.GetToken() == "(";
+    reject(formula, at_call ? fmt::format("expected a known function or an operator before the '(' at position {}",
+                                          error.GetPos())
+                            : error.GetMsg());
   }
   if (parser->formula.GetNumResults() != 1) reject(formula, "expected one value, not a list; the decimal mark is '.'");
   if (varies) {

@@ -1,0 +1,24 @@
+#include "refmap/study/check.hpp"
+
+#include <iostream>
+
+#include "commands.hpp"
+#include "refmap/io/case_file.hpp"
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+
+void add_check_command(CLI::App& program) {
+  const auto input = std::make_shared<CaseArguments>();
+  const auto ranks = std::make_shared<int>(size_of(MPI_COMM_WORLD));
+  CLI::App& command = *program.add_subcommand("check", "Validate a case; print its step limits, partition and memory");
+  input->add_to(command);
+  command.add_option("--ranks", *ranks, "The number of ranks to plan for")->check(CLI::Range(1, 1 << 24));
+  command.callback([input, ranks] {
+    const Case setup = read_case(MPI_COMM_WORLD, input->file, input->overrides);
+    on_root(MPI_COMM_WORLD, Status::bad_input, [&] { std::cout << check_report(setup, *ranks) << std::flush; });
+  });
+}
+
+}  // namespace refmap::internal

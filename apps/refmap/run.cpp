@@ -1,0 +1,47 @@
+#include "refmap/study/run.hpp"
+
+#include <fmt/core.h>
+
+#include "commands.hpp"
+#include "refmap/io/case_file.hpp"
+
+namespace refmap::internal {
+namespace {
+
+struct RunArguments {
+  CaseArguments input;
+  std::optional<std::string> folder;
+  RunOptions options;
+};
+
+std::string toml_string(const std::string& text) {
+  std::string quoted = "\"";
+  for (const unsigned char letter : text) {
+    const bool special = letter < ' ' || letter == '"' || letter == '\\';
+    quoted += special ? fmt::format("\\u{:04x}", letter) : std::string(1, static_cast<char>(letter));
+  }
+  return quoted + '"';
+}
+
+void run(RunArguments arguments) {
+  // As an override it reaches case.toml, which would otherwise point at another run's folder.
+  if (arguments.folder) arguments.input.overrides.push_back("output.directory=" + toml_string(*arguments.folder));
+  const Case setup = read_case(MPI_COMM_WORLD, arguments.input.file, arguments.input.overrides);
+  arguments.options.case_file = arguments.input.file;
+  run_case(MPI_COMM_WORLD, setup, arguments.options);
+}
+
+}  // namespace
+
+void add_run_command(CLI::App& program) {
+  const auto arguments = std::make_shared<RunArguments>();
+  CLI::App& command = *program.add_subcommand("run", "Run a case");
+  arguments->input.add_to(command);
+  command.add_option("-o,--output", arguments->folder, "The output folder (default: output/<case name>)")
+      ->type_name("DIR");
+  command.add_flag("--overwrite", arguments->options.overwrite, "Replace the results that the folder holds");
+  command.add_flag("-q,--quiet", arguments->options.quiet, "Print nothing but errors");
+  command.callback([arguments] { run(*arguments); });
+}
+
+}  // namespace refmap::internal

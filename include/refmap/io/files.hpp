@@ -1,0 +1,32 @@
+// Writing files on one rank. Each failure is an I/O `Error` that names the file.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+
+inline constexpr std::string_view temporary_suffix = ".tmp";
+
+[[nodiscard]] Error write_error(const std::filesystem::path& path, const std::string& reason);
+
+/// The name of a file while it is incomplete.
+[[nodiscard]] std::filesystem::path temporary_name(const std::filesystem::path& path);
+/// Renames `temporary_name(path)` to `path`.
+void publish(const std::filesystem::path& path);
+/// A reader sees either the old file or the new one, whole.
+void replace_file(const std::filesystem::path& path, std::string_view text);
+/// The text has left the process on return. On failure, no part of it stays in the file.
+void append_to_file(const std::filesystem::path& path, std::string_view text);
+
+void make_folder(const std::filesystem::path& path);
+/// Writes a file and removes it again.
+void check_writable(const std::filesystem::path& path);
+/// Claims disk space for a range of a file, if the file system offers that.
+void reserve_space(const std::filesystem::path& path, std::uint64_t offset, std::uint64_t bytes);
+
+}  // namespace refmap::internal

@@ -1,0 +1,33 @@
+// The folder that takes a run's results, and the names of the files in it.
+#pragma once
+
+#include <mpi.h>
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+
+namespace refmap::internal {
+
+namespace output_names {
+inline constexpr const char* setup = "case.toml";
+inline constexpr const char* diagnostics = "diagnostics.csv";
+inline constexpr const char* solids = "solids.csv";
+inline constexpr const char* summary = "summary.json";
+inline constexpr const char* xdmf = "fields.xmf2";
+inline constexpr const char* series = "fields.vtkhdf.series";
+inline constexpr const char* snapshots = "fields";
+
+/// Relative to the output folder.
+[[nodiscard]] std::string snapshot(std::size_t number);
+}  // namespace output_names
+
+/// Collective. Throws a bad-input `Error` if `folder` is no folder, or holds results that may not be overwritten.
+void check_output_folder(MPI_Comm comm, const std::filesystem::path& folder, bool overwrite);
+
+/// Collective. Makes the folder, removes refmap's own files from it and writes case.toml. If that replaces `input`, the
+/// file that the case came from, with another text, the original is kept beside it.
+void prepare_output_folder(MPI_Comm comm, const std::filesystem::path& folder, const std::string& case_text,
+                           const std::filesystem::path& input = {});
+
+}  // namespace refmap::internal

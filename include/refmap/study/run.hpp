@@ -1,0 +1,23 @@
+// Runs a case from start to end, and fills its output folder.
+#pragma once
+
+#include <functional>
+
+#include "refmap/io/summary.hpp"
+#include "refmap/model/case.hpp"
+#include "refmap/simulation/diagnostics.hpp"
+
+namespace refmap::internal {
+
+struct RunOptions {
+  bool overwrite = false;
+  bool quiet = false;
+  std::filesystem::path case_file;  ///< Where the case came from, if from a file. It is never lost to `overwrite`.
+  /// Called on every rank with each row of the tables. If it throws, it must do so on all.
+  std::function<void(const Diagnostics&)> observe;
+};
+
+/// Collective. A failure is recorded in summary.json, after a last snapshot if it is numerical, and then thrown.
+RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options = {});
+
+}  // namespace refmap::internal

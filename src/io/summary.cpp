@@ -1,0 +1,66 @@
+#include "refmap/io/summary.hpp"
+
+#include <fftw3.h>
+#include <fmt/core.h>
+#include <hdf5.h>
+#include <nlohmann/json.hpp>
+#include <petscversion.h>
+#include <sys/resource.h>
+
+#include "refmap/io/files.hpp"
+#include "refmap/io/output_folder.hpp"
+#include "refmap/parallel/communicator.hpp"
+
+namespace refmap::internal {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+double peak_memory_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);  // NOLINT(*-union-access): glibc's layout
+}
+
+Json versions() {
+  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+  int length = 0;
+  MPI_Get_library_version(text.data(), &length);
+  const std::string mpi = text.data();
+  return {{"refmap", refmap_version()},
+          {"petsc", fmt::format("{}.{}.{}", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR)},
+          {"hdf5", fmt::format("{}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE)},
+          {"fftw", static_cast<const char*>(fftw_version)},
+          {"mpi", mpi.substr(0, mpi.find_first_of(",\n"))},
+          {"compiler", __VERSION__}};
+}
+
+}  // namespace
+
+std::string refmap_version() { return REFMAP_VERSION; }
+
+void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Domain& domain, const RunSummary& run) {
+  const double step_seconds = global_max(comm, run.step_seconds);
+  const double cell_steps = static_cast<double>(domain.box().count()) * static_cast<double>(run.steps);
+  Json json;
+  json["status"] = run.status;
+  if (!run.message.empty()) json["message"] = run.message;
+  json["steps"] = run.steps;
+  json["time"] = run.time;
+  json["cells"] = std::vector<int>(domain.cells.begin(), domain.cells.begin() + domain.dim);
+  json["ranks"] = size_of(comm);
+  json["step_seconds"] = step_seconds;
+  json["wall_seconds"] = global_max(comm, run.wall_seconds);
+  json["ns_per_cell_step"] = run.steps > 0 ? Json(1e9 * step_seconds / cell_steps) : Json();
+  json["peak_memory_bytes"] = static_cast<std::int64_t>(global_sum(comm, peak_memory_bytes()));
+  for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
+    json["phase_seconds"][phase_names[phase]] = global_max(comm, run.phase_seconds[phase]);
+  }
+  json["versions"] = versions();
+  on_root(comm, Status::io_failure, [&] {
+    // A message may quote a path that is not UTF-8.
+    replace_file(folder / output_names::summary, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+  });
+}
+
+}  // namespace refmap::internal

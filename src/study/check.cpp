@@ -1,0 +1,95 @@
+#include "refmap/study/check.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "refmap/grid/partition.hpp"
+#include "refmap/simulation/step_size.hpp"
+#include "refmap/study/progress.hpp"
+#include "refmap/study/schedule.hpp"
+
+namespace refmap::internal {
+namespace {
+
+using NamedLimit = std::pair<const char*, double>;
+
+std::array<NamedLimit, 4> named(const StepLimits& limits) {
+  return {{{"advective", limits.advective},
+           {"elastic", limits.elastic},
+           {"viscous", limits.viscous},
+           {"acceleration", limits.acceleration}}};
+}
+
+std::string counted(std::size_t count, const char* one, const char* many) {
+  return fmt::format("{} {}", count, count == 1 ? one : many);
+}
+
+std::string line(const std::string& label, const std::string& text) { return fmt::format("{:<16}{}\n", label, text); }
+
+std::string describe_bytes(double bytes) {
+  constexpr std::array units{"kB", "MB", "GB", "TB", "PB"};
+  std::size_t unit = 0;
+  for (bytes /= 1000; bytes >= 999.5 && unit + 1 < units.size(); bytes /= 1000) ++unit;
+  return fmt::format("{:.3g} {}", bytes, units[unit]);
+}
+
+std::string describe_steps(const Case& setup) {
+  const TimeSettings& time = setup.time;
+  const StepLimits limits = estimate_step_limits(setup);
+  std::string text = "Step limits at t = 0\n";
+  for (const auto& [name, limit] : named(limits)) {
+    text += line(fmt::format("  {}", name), std::isinf(limit) ? "none" : fmt::format("{:.4g}", limit));
+  }
+  const double interval = Schedule(setup.output, time.end).shortest_interval();
+  const double longest = std::min({time.dt.value_or(limits.least()), time.max_dt.value_or(interval), interval});
+  const double dt = equal_step(interval, longest);
+  const double steps = std::round(time.end / dt);
+  text += line("Time step", fmt::format("{:.4g} ({})", dt, time.dt ? "fixed" : "automatic"));
+  text += line("Steps", fmt::format("about {:.0f} to t = {:.6g}", steps, time.end));
+  if (time.max_steps && static_cast<double>(*time.max_steps) < steps) {
+    text += line("", fmt::format("time.max_steps ends the run after {}", *time.max_steps));
+  }
+  return text;
+}
+
+std::string describe_partition(const Domain& domain, int ranks) {
+  const Cell blocks = choose_blocks(domain, ranks);
+  Box largest;
+  for (int axis = 0; axis < 3; ++axis) largest.hi[axis] = ((domain.cells[axis] - 1) / blocks[axis]) + 1;
+  const double bytes_per_cell = domain.dim == 2 ? 200 : 300;
+  const auto memory = [&](const Box& box) { return describe_bytes(bytes_per_cell * static_cast<double>(box.count())); };
+  return line("Partition", fmt::format("{} ranks, with up to {} cells each", describe_counts(blocks, domain.dim),
+                                       describe_counts(largest.hi, domain.dim))) +
+         line("Memory", fmt::format("about {} for fields, {} per rank", memory(domain.box()), memory(largest)));
+}
+
+}  // namespace
+
+std::string describe_case(const Case& setup, int ranks) {
+  return fmt::format("{}{}{} cells, {}, {}", setup.title, setup.title.empty() ? "" : ": ",
+                     describe_counts(setup.domain.cells, setup.domain.dim),
+                     counted(setup.solids.size(), "body", "bodies"), counted(ranks, "rank", "ranks"));
+}
+
+std::vector<std::string> case_warnings(const Case& setup) {
+  std::vector<std::string> warnings;
+  if (!setup.time.dt) return warnings;
+  const double dt = *setup.time.dt;
+  for (const auto& [name, limit] : named(estimate_step_limits(setup))) {
+    if (dt <= limit) continue;
+    warnings.push_back(fmt::format(
+        "time.dt = {:.4g} is above the {} limit of {:.4g}, so the run may blow up; lower it or leave it out", dt, name,
+        limit));
+  }
+  return warnings;
+}
+
+std::string check_report(const Case& setup, int ranks) {
+  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup) +
+                     describe_partition(setup.domain, ranks) + line("Output", setup.output.directory.string());
+  for (const std::string& warning : case_warnings(setup)) text += fmt::format("warning: {}\n", warning);
+  return text;
+}
+
+}  // namespace refmap::internal

@@ -16,6 +16,7 @@ void dispatch(std::vector<std::string> arguments) {
   program.require_subcommand(0, 1);  // requiring one would hide the name of a misspelt command
   add_run_command(program);
   add_check_command(program);
+  add_bench_command(program);
 
   try {
     std::ranges::reverse(arguments);  // CLI11 reads from the back

@@ -91,4 +91,10 @@ void declare_constant_null_space(Mat matrix) {
   petsc_check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
 }
 
+void remove_mean(Vec vector) {
+  double mean = 0;
+  petsc_check(VecMean(vector, &mean));
+  petsc_check(VecShift(vector, -mean));
+}
+
 }  // namespace refmap::internal

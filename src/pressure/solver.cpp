@@ -88,12 +88,6 @@ double norm(Vec vector) {
   return result;
 }
 
-void remove_mean(Vec vector, double cells) {
-  double sum = 0;
-  petsc_check(VecSum(vector, &sum));
-  petsc_check(VecShift(vector, -sum / cells));
-}
-
 }  // namespace
 
 struct PressureSolver::State {
@@ -172,7 +166,7 @@ int PressureSolver::State::iterate(double tolerance) {
     petsc_check(VecRestoreArrayWrite(solution.get(), &values));
     return 0;
   }
-  remove_mean(right_side.get(), cells);
+  remove_mean(right_side.get());
   drop_guess_unless_better_than_zero();
 
   double relative = 0;
@@ -182,7 +176,7 @@ int PressureSolver::State::iterate(double tolerance) {
   const double absolute = std::max({round_off * size, scale * tolerance * std::sqrt(cells), tolerance_from_options});
   petsc_check(KSPSetTolerances(ksp.get(), relative, absolute, divergent, most));
   const int iterations = run_ksp();
-  remove_mean(solution.get(), cells);
+  remove_mean(solution.get());
   return iterations;
 }
 
@@ -192,7 +186,8 @@ int PressureSolver::State::run_ksp() const {
   KSPConvergedReason reason{};
   petsc_check(KSPGetIterationNumber(ksp.get(), &iterations));
   petsc_check(KSPGetConvergedReason(ksp.get(), &reason));
-  if (reason < 0) {
+  const bool untested = method.iterative && reason == KSP_CONVERGED_ITS;
+  if (reason < 0 || untested) {
     throw Error(
         Status::numerical_failure,
         fmt::format("the pressure solve ({} with {}) did not converge: {} after {} iterations. Try another "

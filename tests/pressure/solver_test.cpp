@@ -194,15 +194,17 @@ TEST(PressureSolver, PassesOnASourceThatIsNotFinite) {
 }
 
 TEST(PressureSolver, ReportsThatItDidNotConverge) {
-  const Options options("-pressure_pc_type jacobi -pressure_ksp_max_it 2");
-  Problem problem(Grid(MPI_COMM_WORLD, small));
-  EXPECT_EQ(status_of([&] { problem.solve(1e-9); }), Status::numerical_failure);
+  for (const std::string test : {"default", "skip"}) {
+    const Options options("-pressure_pc_type jacobi -pressure_ksp_max_it 2 -pressure_ksp_convergence_test " + test);
+    Problem problem(Grid(MPI_COMM_WORLD, small));
+    EXPECT_EQ(status_of([&] { problem.solve(1e-9); }), Status::numerical_failure) << test;
+  }
 }
 
 TEST(PressureSolver, RefusesBadOptions) {
   const Grid grid(MPI_COMM_WORLD, small);
   for (const char* text :
-       {"-pressure_pc_type nonsense", "-pressure_ksp_type nonsense", "-pressure_ksp_norm_type nonsense",
+       {"-pressure_pc_type nonsense", "-pressure_ksp_type nonsense", "-pressure_ksp_type cg -pressure_ksp_max_it many",
         "-pressure_ksp_type preonly -pressure_pc_type jacobi", "-pressure_pc_type bjacobi -pressure_sub_pc_type fft"}) {
     const Options options(text);
     EXPECT_EQ(status_of([&] { const PressureSolver solver(grid, density); }), Status::bad_input) << text;

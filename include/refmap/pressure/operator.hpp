@@ -73,4 +73,6 @@ class PressureOperator {
 /// Tells PETSc that the matrix is symmetric and that constants are its null space.
 void declare_constant_null_space(Mat matrix);
 
+void remove_mean(Vec vector);
+
 }  // namespace refmap::internal

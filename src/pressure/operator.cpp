@@ -78,7 +78,8 @@ MatHandle PressureOperator::assemble() const {
   });
   petsc_check(MatAssemblyBegin(matrix.get(), MAT_FINAL_ASSEMBLY));
   petsc_check(MatAssemblyEnd(matrix.get(), MAT_FINAL_ASSEMBLY));
-  declare_constant_null_space(matrix.get());
+  petsc_check(MatSetOption(matrix.get(), MAT_SYMMETRIC, PETSC_TRUE));
+  petsc_check(MatSetOption(matrix.get(), MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   return matrix;
 }
 
@@ -88,7 +89,6 @@ void declare_constant_null_space(Mat matrix) {
   Handle<MatNullSpace, MatNullSpaceDestroy> constants;
   petsc_check(MatNullSpaceCreate(comm, PETSC_TRUE, 0, nullptr, constants.out()));
   petsc_check(MatSetNullSpace(matrix, constants.get()));
-  petsc_check(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
 }
 
 void remove_mean(Vec vector) {

@@ -82,6 +82,19 @@ VecHandle vector_without_memory(const Grid& grid) {
   return vector;
 }
 
+/// The matrix to build a preconditioner from, shifted by about a thousandth of its least eigenvalue above zero. On the
+/// singular matrix a coarse-grid factorisation returns huge constants, whose round-off stalls CG and then derails it.
+MatHandle assemble_regular(const PressureOperator& matrix) {
+  const Domain& domain = matrix.grid().domain();
+  double shift = std::numeric_limits<double>::infinity();
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    shift = std::min(shift, matrix.weights()[axis] * square(0.1 / domain.cells[axis]));
+  }
+  MatHandle assembled = matrix.assemble();
+  petsc_check(MatShift(assembled.get(), shift));
+  return assembled;
+}
+
 double norm(Vec vector) {
   double result = 0;
   petsc_check(VecNorm(vector, NORM_2, &result));
@@ -132,7 +145,7 @@ void PressureSolver::State::create_ksp() {
   petsc_check(KSPGetPC(ksp.get(), &pc));
   check_options(PCSetType(pc, method.preconditioner.c_str()));
   check_options(KSPSetType(ksp.get(), method.krylov.c_str()));
-  if (!is_matrix_free(method.preconditioner)) assembled = matrix.assemble();
+  if (!is_matrix_free(method.preconditioner)) assembled = assemble_regular(matrix);
   petsc_check(
       KSPSetOperators(ksp.get(), matrix.shell(), assembled.get() != nullptr ? assembled.get() : matrix.shell()));
   if (method.iterative) {
@@ -167,6 +180,7 @@ int PressureSolver::State::iterate(double tolerance) {
     return 0;
   }
   remove_mean(right_side.get());
+  remove_mean(right_side.get());  // what a long sum leaves of a large mean can exceed the tolerance
   drop_guess_unless_better_than_zero();
 
   double relative = 0;

@@ -30,6 +30,7 @@ std::optional<double> measure_yardstick() {
   const Grid grid(MPI_COMM_SELF, {.cells = {256, 256, 1}});
   const auto cells = static_cast<double>(grid.owned().count());
   const MatHandle matrix = PressureOperator(grid, 1).assemble();
+  declare_constant_null_space(matrix.get());
   VecHandle solution;
   VecHandle source;
   petsc_check(MatCreateVecs(matrix.get(), solution.out(), source.out()));

@@ -175,6 +175,12 @@ TEST_P(PressureIterative, StopsAtRoundOffFromAnyGuessInAnyUnits) {
   }
 }
 
+TEST_P(PressureIterative, ReachesRoundOffOnAFinePeriodicGrid) {
+  Problem problem(Grid(MPI_COMM_WORLD, {.cells = {64, 64, 1}, .periodic = {true, true, false}}));
+  problem.solve();
+  problem.expect_solved(1e-12);
+}
+
 INSTANTIATE_TEST_SUITE_P(Options, PressureIterative,
                          testing::Values("-pressure_pc_type hypre", "-pressure_pc_type gamg",
                                          "-pressure_pc_type jacobi", "-pressure_ksp_type cg",

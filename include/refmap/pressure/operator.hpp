@@ -70,7 +70,7 @@ class PressureOperator {
   MatHandle shell_;
 };
 
-/// Tells PETSc that the matrix is symmetric and that constants are its null space.
+/// Makes a KSP on this matrix keep constants out of its iterates.
 void declare_constant_null_space(Mat matrix);
 
 void remove_mean(Vec vector);

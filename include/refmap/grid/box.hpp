@@ -69,4 +69,14 @@ constexpr void for_each_index(const Box& box, Visit visit) {
   }
 }
 
+/// Calls `visit(box)` for boxes that together make up the `width` cells around `inner`, each once.
+template <class Visit>
+constexpr void for_each_ghost_box(Box inner, int width, int dim, Visit visit) {
+  for (int axis = 0; axis < dim; ++axis) {
+    visit(inner.with(axis, inner.lo[axis] - width, inner.lo[axis]));
+    visit(inner.with(axis, inner.hi[axis], inner.hi[axis] + width));
+    inner = inner.with(axis, inner.lo[axis] - width, inner.hi[axis] + width);
+  }
+}
+
 }  // namespace refmap::internal

@@ -1,6 +1,7 @@
 // Vectorised loops over cells. A kernel must not read what it writes at another cell.
 #pragma once
 
+#include <bit>
 #include <limits>
 #include <type_traits>
 #include <utility>
@@ -55,16 +56,23 @@ void for_each_cell(const Box& box, const Layout& layout, Kernel kernel) {
   for_each_cell(box, layout, layout, [kernel](Offset at, Offset) { kernel(at); });
 }
 
-/// Combines the results of `kernel(offset in a, offset in b)`. Each place in a piece of a row has its own partial
-/// result, so the loop vectorises without leave to reorder arithmetic.
+/// std::max and std::min by value; returning a reference keeps a loop from vectorising.
+[[nodiscard]] constexpr double larger(double a, double b) { return a > b ? a : b; }
+[[nodiscard]] constexpr double smaller(double a, double b) { return a < b ? a : b; }
+[[nodiscard]] constexpr double square(double x) { return x * x; }
+
+/// Combines the results of `kernel(offset in a, offset in b)`, a number or an array of them, starting from zero. Each
+/// place in a piece of a row has its own partial result, so the loop vectorises without reordering arithmetic.
 template <class Combine, class Kernel>
-[[gnu::flatten, gnu::noinline]] double reduce_cells(const Box& box, const Layout& a, const Layout& b, double neutral,
-                                                    Combine combine, Kernel kernel) {
+[[gnu::flatten, gnu::noinline]] auto reduce_cells(const Box& box, const Layout& a, const Layout& b, Combine combine,
+                                                  Kernel kernel) {
+  using Result = decltype(kernel(0, 0));
+  constexpr std::size_t results = sizeof(Result) / sizeof(double);
   constexpr Offset piece = 256;
   const Offset length = box.extent(0);
-  std::array<double, piece> partial;  // Only the part in use is filled.
   const Offset used = std::clamp<Offset>(length, 0, piece);
-  std::fill_n(partial.begin(), used, neutral);
+  std::array<std::array<double, piece>, results> partial;  // only the part in use is filled
+  for (auto& places : partial) std::fill_n(places.begin(), used, 0.0);
   for_each_row(box, [&](const Cell& first) {
     const Kernel local = kernel;
     for (Offset start = 0; start < length; start += piece) {
@@ -72,35 +80,36 @@ template <class Combine, class Kernel>
       const Offset in_b = b.offset(first) + start;
       const Offset count = std::min(piece, length - start);
       REFMAP_INDEPENDENT_ITERATIONS
-      for (Offset i = 0; i < count; ++i) partial[i] = combine(partial[i], local(in_a + i, in_b + i));
+      for (Offset i = 0; i < count; ++i) {
+        const std::array<double, results> values{local(in_a + i, in_b + i)};
+        for (std::size_t n = 0; n < results; ++n) partial[n][i] = combine(partial[n][i], values[n]);
+      }
     }
   });
-  double result = neutral;
-  for (Offset i = 0; i < used; ++i) result = combine(result, partial[i]);
-  return result;
-}
-
-/// std::max and std::min by value; returning a reference keeps a loop from vectorising.
-[[nodiscard]] constexpr double larger(double a, double b) { return a > b ? a : b; }
-[[nodiscard]] constexpr double smaller(double a, double b) { return a < b ? a : b; }
-[[nodiscard]] constexpr double square(double x) { return x * x; }
-
-template <class Kernel>
-double sum_cells(const Box& box, const Layout& a, const Layout& b, Kernel kernel) {
-  return reduce_cells(box, a, b, 0.0, [](double sum, double value) { return sum + value; }, kernel);
+  std::array<double, results> total{};
+  for (std::size_t n = 0; n < results; ++n) {
+    for (Offset i = 0; i < used; ++i) total[n] = combine(total[n], partial[n][i]);
+  }
+  return std::bit_cast<Result>(total);
 }
 
 template <class Kernel>
-double sum_cells(const Box& box, const Layout& layout, Kernel kernel) {
+auto sum_cells(const Box& box, const Layout& a, const Layout& b, Kernel kernel) {
+  return reduce_cells(box, a, b, [](double sum, double value) { return sum + value; }, kernel);
+}
+
+template <class Kernel>
+auto sum_cells(const Box& box, const Layout& layout, Kernel kernel) {
   return sum_cells(box, layout, layout, [kernel](Offset at, Offset) { return kernel(at); });
 }
 
 /// The largest of results that are not negative. A NaN counts as infinite, so that it cannot be overlooked.
 template <class Kernel>
-double max_cells(const Box& box, const Layout& layout, Kernel kernel) {
-  return reduce_cells(
-      box, layout, layout, 0.0, [](double a, double b) { return larger(a, b); },
-      [kernel](Offset at, Offset) { return smaller(kernel(at), std::numeric_limits<double>::infinity()); });
+auto max_cells(const Box& box, const Layout& layout, Kernel kernel) {
+  const auto combine = [](double most, double value) {
+    return larger(most, smaller(value, std::numeric_limits<double>::infinity()));
+  };
+  return reduce_cells(box, layout, layout, combine, [kernel](Offset at, Offset) { return kernel(at); });
 }
 
 /// Copies the cells of `box`, which both fields hold.

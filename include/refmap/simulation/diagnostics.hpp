@@ -42,4 +42,9 @@ struct Diagnostics {
   }
 };
 
+struct SimulationState;
+
+/// Collective.
+[[nodiscard]] Diagnostics measure(const SimulationState& state);
+
 }  // namespace refmap::internal

@@ -11,6 +11,8 @@
 
 namespace refmap::internal {
 
+struct SimulationState;
+
 /// All members that compute are collective, and throw on all ranks alike.
 class Simulation {
  public:
@@ -33,6 +35,7 @@ class Simulation {
   [[nodiscard]] double dt() const;
   [[nodiscard]] double max_speed() const;
 
+  [[nodiscard]] SimulationState& state() { return *state_; }
   [[nodiscard]] Diagnostics diagnostics();
 
   /// Takes a field's components on this rank's cells: 1, or 3 for a vector, or 6 for the stress (xx, yy, zz, xy, yz,
@@ -41,8 +44,7 @@ class Simulation {
   void visit_fields(std::span<const OutputField> fields, const FieldVisitor& visit);
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  std::unique_ptr<SimulationState> state_;
 };
 
 }  // namespace refmap::internal

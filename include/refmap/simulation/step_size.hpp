@@ -18,6 +18,12 @@ struct StepLimits {
   [[nodiscard]] double least() const { return std::min({advective, elastic, viscous, acceleration}); }
 };
 
+/// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`.
+[[nodiscard]] StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate, double wave_speed, double viscous);
+
+/// Whether a velocity of the case is a function of time.
+[[nodiscard]] bool is_driven_in_time(const Case& setup);
+
 /// The limits at t = 0, from samples of the case's velocities. It needs no grid, so it is quick at any size.
 [[nodiscard]] StepLimits estimate_step_limits(const Case& setup);
 

@@ -1,0 +1,25 @@
+// Advection of momentum, with the mass that carries it.
+#pragma once
+
+#include "refmap/flow/state.hpp"
+
+namespace refmap::internal {
+
+/// RK4 in Horner's form: each stage starts from the old value and goes this fraction of the step, with the last stage's
+/// rate. On frozen face velocities advection is linear, and this equals the classical RK4 without its running sum.
+inline constexpr std::array runge_kutta_fractions{1.0 / 4, 1.0 / 3, 1.0 / 2, 1.0};
+
+class MomentumAdvection {
+ public:
+  MomentumAdvection(const Grid& grid, const Medium& medium);
+
+  /// The cell velocity after `dt` of advection alone. It stays valid until the next call.
+  [[nodiscard]] VectorField& advect(FlowState& flow, const Property& density, double dt);
+
+ private:
+  const Grid* grid_;
+  std::array<VectorField, 2> stage_velocity_;
+  std::array<Field, 2> stage_density_;
+};
+
+}  // namespace refmap::internal

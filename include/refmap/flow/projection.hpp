@@ -1,0 +1,39 @@
+// The projection, with forces balanced against the pressure gradient on the faces.
+#pragma once
+
+#include "refmap/flow/boundary.hpp"
+#include "refmap/flow/state.hpp"
+#include "refmap/pressure/solver.hpp"
+
+namespace refmap::internal {
+
+class Projection {
+ public:
+  Projection(const Grid& grid, const Medium& medium, double tolerance);
+
+  /// Makes new face velocities without divergence from the cell velocities, `dt` of `force` (per volume, on faces) and
+  /// the pressure. Leaves each face's net acceleration in `force`. Returns the pressure solver's iterations.
+  int project_faces(FlowState& flow, const Property& density, const Boundary& boundary, VectorField& force, double dt);
+
+ private:
+  [[nodiscard]] double residual_tolerance(const VectorField& face_velocity, double dt) const;
+
+  const Grid* grid_;
+  PressureSolver solver_;
+  double tolerance_;
+};
+
+/// This rank's largest values. They are infinite where the flow is not finite.
+struct FlowExtremes {
+  double courant_rate = 0;       ///< Σ|uᵢ|/Δxᵢ
+  double acceleration_rate = 0;  ///< Σ|aᵢ|/Δxᵢ
+  double speed = 0;
+};
+
+/// Gives each cell the mean of its faces' accelerations, for `dt`.
+FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow);
+
+/// This rank's largest |∇·u| of the face velocities.
+[[nodiscard]] double max_divergence(const Grid& grid, const VectorField& face_velocity);
+
+}  // namespace refmap::internal

@@ -1,0 +1,63 @@
+// What the flow carries from step to step, and the medium that it moves in.
+#pragma once
+
+#include "refmap/grid/grid.hpp"
+
+namespace refmap::internal {
+
+struct FlowState {
+  explicit FlowState(const Grid& grid)
+      : velocity(grid.make_vector_field()),
+        face_velocity(grid.make_vector_field()),
+        acceleration(grid.make_vector_field()),
+        pressure(grid.make_field()) {}
+
+  VectorField velocity;       ///< At cell centres.
+  VectorField face_velocity;  ///< Normal to each face of the owned cells, and free of divergence.
+  VectorField acceleration;   ///< Of the last step, from all but advection.
+  Field pressure;
+};
+
+/// A property of the medium. Where all materials agree on it, it takes no memory and no loads.
+struct Property {
+  double uniform = 0;  ///< The fluid's value.
+  Field field;         ///< Empty if that value holds everywhere; otherwise its ghosts are filled.
+
+  [[nodiscard]] bool varies() const { return !field.empty(); }
+  [[nodiscard]] double operator()(const Cell& cell) const { return varies() ? field(cell) : uniform; }
+};
+
+struct Medium {
+  Property density;
+  Property viscosity;
+};
+
+/// Kernels read a property through one of these two.
+struct UniformValues {
+  static constexpr bool varies = false;
+  double value;
+  double inverse = 1 / value;
+
+  [[nodiscard]] double operator[](Offset /*cell*/) const { return value; }
+  [[nodiscard]] double on_face(Offset /*face*/, Offset /*stride*/) const { return value; }
+  [[nodiscard]] double inverse_at(Offset /*cell*/) const { return inverse; }
+  [[nodiscard]] double inverse_on_face(Offset /*face*/, Offset /*stride*/) const { return inverse; }
+};
+
+struct VaryingValues {
+  static constexpr bool varies = true;
+  const double* values;
+
+  [[nodiscard]] double operator[](Offset cell) const { return values[cell]; }
+  [[nodiscard]] double on_face(Offset face, Offset stride) const { return 0.5 * (values[face - stride] + values[face]); }
+  [[nodiscard]] double inverse_at(Offset cell) const { return 1 / values[cell]; }
+  [[nodiscard]] double inverse_on_face(Offset face, Offset stride) const { return 1 / on_face(face, stride); }
+};
+
+template <class Work>
+decltype(auto) with_values(const Property& property, Work work) {
+  if (property.varies()) return work(VaryingValues{property.field.data()});
+  return work(UniformValues{property.uniform});
+}
+
+}  // namespace refmap::internal

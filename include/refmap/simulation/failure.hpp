@@ -1,0 +1,13 @@
+// Explanations of a run that cannot go on. Each is collective, and throws on all ranks.
+#pragma once
+
+#include "refmap/simulation/state.hpp"
+
+namespace refmap::internal {
+
+[[noreturn]] void fail_with_blow_up(SimulationState& state, const std::string& symptom);
+[[noreturn]] void fail_with_lost_body(SimulationState& state, std::size_t body, double volume);
+/// The centre of the fastest cell, or of the first whose velocity is not finite, as text.
+[[nodiscard]] std::string place_of_fastest_cell(const SimulationState& state);
+
+}  // namespace refmap::internal

@@ -1,0 +1,79 @@
+// Everything that a simulation holds.
+#pragma once
+
+#include <optional>
+
+#include "refmap/flow/advection.hpp"
+#include "refmap/flow/boundary.hpp"
+#include "refmap/flow/projection.hpp"
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/simulation/step_size.hpp"
+#include "refmap/solid/elastic_force.hpp"
+
+namespace refmap::internal {
+
+/// The numbers that pass from one step to the next. All ranks hold the same.
+struct Clock {
+  std::int64_t steps = 0;
+  double time = 0;
+  double dt = 0;  ///< Of the last step. ξ lags the velocity by half of it.
+  double dt_limit = 0;  ///< What stability allows for the next step.
+  double first_dt_limit = 0;
+  double dissipated_energy = 0;
+  double max_speed = 0;
+  int pressure_iterations = 0;
+};
+
+/// What a rank learns in a step, before all ranks agree on it.
+struct StepFindings {
+  FlowExtremes extremes;
+  double wave_speed = 0;
+  double dissipated_energy = 0;
+  int pressure_iterations = 0;
+};
+
+struct SimulationState {
+  SimulationState(MPI_Comm comm, Case case_to_run);
+  SimulationState(const SimulationState&) = delete;
+  SimulationState& operator=(const SimulationState&) = delete;
+  SimulationState(SimulationState&&) = delete;
+  SimulationState& operator=(SimulationState&&) = delete;
+  ~SimulationState() = default;
+
+  Case setup;
+  Grid grid;
+  Clock clock;
+  FlowState flow;
+  Bodies bodies;
+  std::vector<double> initial_volumes;
+  bool failed = false;
+  double viscous_dt_limit;
+
+  // Made anew in each step
+  Medium medium;
+  Boundary boundary;
+  VectorField force;
+  ElasticForce elastic_force;
+  MomentumAdvection advection;
+  std::optional<Projection> projection;  ///< Absent where the velocity is prescribed.
+  Reduction reduction;
+};
+
+/// Steps 1 to 4: advects ξ by `dt`, extrapolates it, rebuilds φ and mixes the medium.
+void advance_bodies(Bodies& bodies, const VectorField& face_velocity, double dt, Medium& medium);
+/// Steps 5 to 7, or the prescribed velocity. With `dt` = 0, only the latter.
+StepFindings advance_flow(SimulationState& state, double dt);
+/// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.
+void agree_on(const StepFindings& findings, SimulationState& state);
+[[nodiscard]] Reduction make_step_reduction(std::size_t bodies);
+/// Sets up t = 0.
+void start(SimulationState& state);
+
+/// The bodies and the medium at the velocity's time, half a step ahead of the state's own.
+struct SynchronizedBodies {
+  explicit SynchronizedBodies(const SimulationState& state);
+  Bodies bodies;
+  Medium medium;
+};
+
+}  // namespace refmap::internal

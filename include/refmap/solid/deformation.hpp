@@ -1,0 +1,133 @@
+// From the reference map to the strain, at cell centres and edges.
+#pragma once
+
+#include <bit>
+#include <cmath>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/solid/patch.hpp"
+
+namespace refmap::internal {
+
+template <int D>
+using Matrix = std::array<std::array<double, D>, D>;
+
+/// Calls `work(i, j)` for each entry of a D×D matrix, unrolled.
+template <int D, class Work>
+[[gnu::always_inline]] inline void for_each_entry(const Work& work) {
+  for_each_axis<D>([&](auto i) { for_each_axis<D>([&](auto j) { work(i, j); }); });
+}
+
+/// x^(−1/3) for x > 0. Unlike std::cbrt it vectorises: a guess from the exponent's bits, then Newton's iteration.
+[[nodiscard]] inline double inverse_cube_root(double x) {
+  const auto bits = std::bit_cast<std::uint64_t>(x);
+  std::uint64_t third = (bits >> 2U) + (bits >> 4U);
+  third += third >> 4U;
+  third += third >> 8U;
+  third += third >> 16U;
+  const auto improve = [x](double y) { return y + (y * (1 - (x * y * y * y)) * (1.0 / 3)); };
+  return improve(improve(improve(improve(std::bit_cast<double>(0x553ef0ff289dd796U - third)))));
+}
+
+template <int D>
+struct Deformation {
+  Matrix<D> b{};         ///< b̄ = b / det(b)^(1/D), with b = (∇ξᵀ∇ξ)⁻¹
+  double map_det = 1;    ///< det ∇ξ = 1 / det F
+
+  explicit Deformation(const Matrix<D>& a) {
+    Matrix<D> adjugate{};  // F = adjugate / det ∇ξ
+    if constexpr (D == 2) {
+      adjugate = {{{a[1][1], -a[0][1]}, {-a[1][0], a[0][0]}}};
+    } else {
+      for_each_entry<D>([&](int i, int j) {
+        adjugate[j][i] = (a[(i + 1) % 3][(j + 1) % 3] * a[(i + 2) % 3][(j + 2) % 3]) -
+                         (a[(i + 1) % 3][(j + 2) % 3] * a[(i + 2) % 3][(j + 1) % 3]);
+      });
+    }
+    map_det = 0;
+    for_each_axis<D>([&](int j) { map_det += a[0][j] * adjugate[j][0]; });
+    const double size = larger(std::abs(map_det), 1e-12);  // a map that folds in the band must not give NaN
+    const double scale = D == 2 ? 1 / size : square(square(inverse_cube_root(size)));
+    for_each_entry<D>([&](int i, int j) {
+      for_each_axis<D>([&](int k) { b[i][j] += adjugate[i][k] * adjugate[j][k]; });
+      b[i][j] *= scale;
+    });
+  }
+
+  [[nodiscard]] double trace() const {
+    double sum = 0;
+    for_each_axis<D>([&](int i) { sum += b[i][i]; });
+    return sum;
+  }
+  [[nodiscard]] double deviator(int i, int j) const { return i == j ? b[i][i] - (trace() * (1.0 / D)) : b[i][j]; }
+  /// A bound on the largest eigenvalue of b̄; exact in 2D and for a stretch along one axis.
+  [[nodiscard]] double max_stretch_squared() const {
+    double norm = 0;
+    for_each_entry<D>([&](int i, int j) { norm += square(deviator(i, j)); });
+    return (trace() * (1.0 / D)) + std::sqrt(norm * ((D - 1.0) / D));
+  }
+};
+
+/// Differences of a patch's ξ. Where the stencil leaves the band, the material counts as undeformed.
+template <int D>
+class MapGradient {
+ public:
+  MapGradient(const Patch& patch, const Vector& inverse_spacing)
+      : displacement_(pointers(patch.displacement)),
+        layer_(patch.layer.data()),
+        stride_(patch.layout.strides()),
+        inverse_spacing_(inverse_spacing) {}
+
+  [[nodiscard]] Deformation<D> at_center(Offset cell) const {
+    return deformation([&](auto axis, const auto& pair) {
+      pair(cell - stride_[axis], cell + stride_[axis]);
+      return 0.5;
+    });
+  }
+
+  /// At the edge (in 2D, the corner) on the cell's low side along the axes A and B.
+  template <int A, int B>
+  [[nodiscard]] Deformation<D> at_edge(Offset cell) const {
+    return deformation([&](auto axis, const auto& pair) {
+      const Offset s = stride_[axis];
+      if constexpr (axis == A || axis == B) {
+        const Offset beside = cell - stride_[A + B - axis];
+        pair(cell - s, cell);
+        pair(beside - s, beside);
+        return 0.5;
+      } else {
+        const auto across = [&](Offset at) { pair(at - s, at + s); };
+        across(cell);
+        across(cell - stride_[A]);
+        across(cell - stride_[B]);
+        across(cell - stride_[A] - stride_[B]);
+        return 0.125;
+      }
+    });
+  }
+
+ private:
+  /// `stencil(axis, pair)` calls `pair(low, high)` for each difference along the axis, and returns their weight.
+  template <class Stencil>
+  [[nodiscard]] Deformation<D> deformation(Stencil stencil) const {
+    Matrix<D> gradient{};
+    double last_layer = 0;
+    for_each_axis<D>([&](auto j) {
+      const double weight = stencil(j, [&](Offset low, Offset high) {
+        last_layer = larger(last_layer, larger(layer_[low], layer_[high]));
+        for_each_axis<D>([&](int i) { gradient[i][j] += displacement_[i][high] - displacement_[i][low]; });
+      });
+      for_each_axis<D>([&](int i) { gradient[i][j] *= weight * inverse_spacing_[j]; });
+    });
+    const double known = last_layer < layer::none ? 1 : 0;
+    for_each_entry<D>([&](int i, int j) { gradient[i][j] = (known * gradient[i][j]) + (i == j ? 1 : 0); });
+    return Deformation<D>(gradient);
+  }
+
+  std::array<const double*, 3> displacement_;
+  const double* layer_;
+  Strides stride_;
+  Vector inverse_spacing_;
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,21 @@
+// The force of the bodies' elastic stress.
+#pragma once
+
+#include "refmap/solid/bodies.hpp"
+#include "refmap/solid/staggered_stress.hpp"
+
+namespace refmap::internal {
+
+class ElasticForce {
+ public:
+  explicit ElasticForce(const Sides& sides) : sides_(&sides) {}
+
+  /// Adds ∇·(χσ) to `force`, on the faces. Returns this rank's largest elastic wave speed.
+  double add(Bodies& bodies, VectorField& force);
+
+ private:
+  const Sides* sides_;
+  StaggeredStress stress_;  // of one patch at a time
+};
+
+}  // namespace refmap::internal

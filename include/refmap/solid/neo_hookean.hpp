@@ -1,0 +1,26 @@
+// The incompressible neo-Hookean solid, σ = G·dev(b̄).
+#pragma once
+
+#include "refmap/solid/deformation.hpp"
+
+namespace refmap::internal {
+
+struct NeoHookean {
+  double shear_modulus;
+
+  template <int D>
+  [[nodiscard]] double stress(const Deformation<D>& deformation, int i, int j) const {
+    return shear_modulus * deformation.deviator(i, j);
+  }
+  template <int D>
+  [[nodiscard]] double energy(const Deformation<D>& deformation) const {
+    return 0.5 * shear_modulus * (deformation.trace() - D);
+  }
+  /// ρc² of the fastest shear wave.
+  template <int D>
+  [[nodiscard]] double wave_modulus(const Deformation<D>& deformation) const {
+    return shear_modulus * deformation.max_stretch_squared();
+  }
+};
+
+}  // namespace refmap::internal

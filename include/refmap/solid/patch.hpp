@@ -1,0 +1,48 @@
+// The part of a body's window that one rank holds.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "refmap/grid/field.hpp"
+
+namespace refmap::internal {
+
+/// Values of `Patch::layer`. Between `solid` and `outermost` lie the layers of the band, where ξ is extrapolated.
+namespace layer {
+inline constexpr int solid = 0;
+inline constexpr int outermost = 5;
+inline constexpr int beyond_side = 6;  ///< Has a ξ for gradients at a wall; is never advected or extrapolated from.
+inline constexpr int none = 7;         ///< Has no ξ.
+}  // namespace layer
+
+/// φ is the signed distance in cells, so that the interface is as well resolved along every axis. It is cut off here.
+inline constexpr double distance_limit = 4;
+
+/// The plane fit that gave a band cell its ξ. The cell at r from it had the weight 2^−|r|₁ (c₀ + c·r), if it was read.
+struct PlaneFit {
+  Offset cell = 0;
+  std::array<double, 4> coefficients{};
+  std::array<std::uint8_t, 25> rows{};  ///< For each row of the stencil, a bit for each cell that was read.
+};
+
+/// All boxes are in the window's indices, which run on unwrapped across periodic sides.
+struct Patch {
+  int body = 0;
+  Cell tile{};
+  Box owned;       ///< With one cell beyond each side that is not periodic.
+  Box inside;      ///< The owned cells within the domain.
+  Layout layout;   ///< Of the fields below: the owned cells and their ghosts.
+  Layout on_grid;  ///< Finds the same cell in this rank's grid fields.
+
+  VectorField displacement;  ///< ξ − x. Unlike ξ, it is periodic in a body that spans a periodic axis.
+  Field layer;
+  Field phi;
+
+  Field level;     ///< φ₀(ξ), where it is needed.
+  Field fraction;  ///< χ
+  std::array<VectorField, 2> stages;
+  std::array<std::vector<PlaneFit>, layer::outermost> fits;
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,37 @@
+// A stress whose divergence falls on the faces: its diagonal at cell centres, the rest at cell edges.
+#pragma once
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/model/case.hpp"
+
+namespace refmap::internal {
+
+struct StaggeredStress {
+  VectorField diagonal;
+  VectorField shear;  ///< σ_ab stands at `edge_index(a, b)`, on the cell's low side along a and b.
+
+  [[nodiscard]] static constexpr int edge_index(int a, int b) { return a + b - 1; }
+
+  void reshape(const Layout& layout, int dim);
+  /// A slip side takes no shear. `cells` are those whose faces will get the force.
+  void release_slip_sides(const Domain& domain, const Sides& sides, const Box& cells);
+  /// Adds ∇·σ to the faces of `cells`. `force_layout` finds a cell of the stress's indices in `force`.
+  void add_divergence(const Domain& domain, const Box& cells, const Layout& force_layout, VectorField& force) const;
+};
+
+/// Calls `work(a, b)` for each pair of axes a < b.
+template <int D, class Work>
+void for_each_axis_pair(const Work& work) {
+  for_each_axis<D>([&](auto a) {
+    for_each_axis<D>([&](auto b) {
+      if constexpr (std::remove_cvref_t<decltype(a)>::value < decltype(b)::value) work(a, b);
+    });
+  });
+}
+
+/// The mean of the four cells around an edge.
+[[nodiscard]] inline double edge_mean(const double* values, Offset cell, Offset a, Offset b) {
+  return 0.25 * ((values[cell] + values[cell - a - b]) + (values[cell - a] + values[cell - b]));
+}
+
+}  // namespace refmap::internal

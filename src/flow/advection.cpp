@@ -1,0 +1,96 @@
+#include "refmap/flow/advection.hpp"
+
+#include "refmap/grid/loops.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// The upwind value on a face, with van Leer's limiter. A central density goes negative at large ratios.
+double limited_upwind(const double* density, Offset face, Offset stride, double velocity) {
+  const double far_low = density[face - (2 * stride)];
+  const double low = density[face - stride];
+  const double high = density[face];
+  const double far_high = density[face + stride];
+  const bool forward = velocity > 0;
+  const double upwind = forward ? low : high;
+  const double behind = upwind - (forward ? far_low : far_high);
+  const double ahead = (forward ? high : low) - upwind;
+  const double product = behind * ahead;
+  return upwind + (larger(product, 0) / (product > 0 ? behind + ahead : 1));
+}
+
+struct Stage {
+  const VectorField& velocity;  ///< What the fluxes carry.
+  const Field& density;
+  VectorField& new_velocity;
+  Field& new_density;
+  double dt;
+  double lagged_dt;  ///< For how long the last step's acceleration acts.
+};
+
+template <int D, class Density>
+void advance(const Grid& grid, const FlowState& flow, Density old_density, const Stage& stage) {
+  Vector courant = grid.domain().inverse_spacing();
+  for (double& value : courant) value *= stage.dt;
+  for_each_cell(grid.owned(), grid.layout(),
+                [=, stride = grid.layout().strides(), old = pointers(flow.velocity), faces = pointers(flow.face_velocity),
+                 lagged = pointers(flow.acceleration), u = pointers(stage.velocity), rho = stage.density.data(),
+                 new_u = pointers(stage.new_velocity), new_rho = stage.new_density.data(),
+                 lagged_dt = stage.lagged_dt](Offset at) {
+                  double mass = 0;  // what flows out
+                  std::array<double, D> momentum{};
+                  for_each_axis<D>([&](int axis) {
+                    const Offset s = stride[axis];
+                    double low = faces[axis][at] * courant[axis];
+                    double high = faces[axis][at + s] * courant[axis];
+                    if constexpr (Density::varies) {
+                      low *= limited_upwind(rho, at, s, low);
+                      high *= limited_upwind(rho, at + s, s, high);
+                      mass += high - low;
+                    }
+                    for_each_axis<D>([&](int i) {
+                      momentum[i] += (high * (u[i][at] + u[i][at + s])) - (low * (u[i][at - s] + u[i][at]));
+                    });
+                  });
+                  double inverse = 1;
+                  if constexpr (Density::varies) {
+                    new_rho[at] = old_density[at] - mass;
+                    inverse = 1 / (old_density[at] - mass);
+                  }
+                  for_each_axis<D>([&](int i) {
+                    // (ρu − momentum) / (ρ − mass), written as a change of u
+                    const double loss = Density::varies ? ((0.5 * momentum[i]) - (mass * old[i][at])) * inverse : 0.5 * momentum[i];
+                    new_u[i][at] = old[i][at] - loss + (lagged_dt * lagged[i][at]);
+                  });
+                });
+}
+
+}  // namespace
+
+MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium)
+    : grid_(&grid), stage_velocity_{grid.make_vector_field(), grid.make_vector_field()} {
+  if (medium.density.varies()) stage_density_.fill(grid.make_field(medium.density.uniform));
+}
+
+VectorField& MomentumAdvection::advect(FlowState& flow, const Property& density, double dt) {
+  grid_->exchange(flow.velocity);
+  const VectorField* velocity = &flow.velocity;
+  const Field* stage_density = &density.field;
+  for (std::size_t n = 0;; ++n) {
+    const bool last = n + 1 == runge_kutta_fractions.size();
+    const double stage_dt = runge_kutta_fractions[n] * dt;
+    // Stage values feel the other forces too: advection split from the pressure would lose energy at first order.
+    const Stage stage{*velocity, *stage_density, stage_velocity_[n % 2], stage_density_[n % 2], stage_dt, last ? 0 : stage_dt};
+    with_dimension(grid_->dim(), [&](auto dim) {
+      with_values(density, [&](auto old_density) { advance<dim>(*grid_, flow, old_density, stage); });
+    });
+    VectorField& result = stage.new_velocity;
+    if (last) return result;
+    grid_->exchange({result.data(), &result[1], &result[2], &stage.new_density}, density.varies() ? 2 : 1);
+    grid_->mirror(stage.new_density);
+    velocity = &result;
+    stage_density = &stage.new_density;
+  }
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,129 @@
+#include "refmap/flow/projection.hpp"
+
+#include <cmath>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/phase.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// A kernel that gives a cell's ∇·u.
+template <int D>
+auto divergence_of(const Grid& grid, const VectorField& face_velocity) {
+  return [u = pointers(face_velocity), stride = grid.layout().strides(),
+          inverse_h = grid.domain().inverse_spacing()](Offset at) {
+    double sum = 0;
+    for_each_axis<D>([&](int axis) { sum += (u[axis][at + stride[axis]] - u[axis][at]) * inverse_h[axis]; });
+    return sum;
+  };
+}
+
+/// A face starts from its cells' mean momentum over their mean density. That is the transpose of the way that cells get
+/// their acceleration back, so the projection cannot add kinetic energy.
+template <class Density>
+void predict_faces(const Grid& grid, Density density, const VectorField& force, double dt, FlowState& flow) {
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    for_each_cell(grid.owned().faces(axis), grid.layout(),
+                  [=, s = grid.layout().stride(axis), u = flow.velocity[axis].data(), f = force[axis].data(),
+                   face = flow.face_velocity[axis].data()](Offset at) {
+                    const double inverse = density.inverse_on_face(at, s);
+                    const double high_share = Density::varies ? 0.5 * density[at] * inverse : 0.5;
+                    face[at] = u[at - s] + (high_share * (u[at] - u[at - s])) + (dt * inverse * f[at]);
+                  });
+  }
+}
+
+template <class Density>
+void correct_faces(const Grid& grid, Density density, VectorField& force, double dt, FlowState& flow) {
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    for_each_cell(grid.owned().faces(axis), grid.layout(),
+                  [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis), p = flow.pressure.data(),
+                   f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
+                    const double inverse = density.inverse_on_face(at, s);
+                    const double gradient = (p[at] - p[at - s]) * inverse_h;
+                    face[at] -= dt * inverse * gradient;
+                    f[at] = (f[at] - gradient) * inverse;
+                  });
+  }
+}
+
+template <int D>
+std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
+  return max_cells(grid.owned(), grid.layout(),
+                   [=, stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
+                    faces = pointers(face_acceleration), u = pointers(flow.velocity), a = pointers(flow.acceleration)](Offset at) {
+                     std::array<double, 3> extremes{};
+                     for_each_axis<D>([&](int i) {
+                       const double mean = 0.5 * (faces[i][at] + faces[i][at + stride[i]]);
+                       const double velocity = u[i][at] + (dt * mean);
+                       const double acceleration = a[i][at] + mean;
+                       u[i][at] = velocity;
+                       a[i][at] = acceleration;
+                       extremes[0] += std::abs(velocity) * inverse_h[i];
+                       extremes[1] += std::abs(acceleration) * inverse_h[i];
+                       extremes[2] += velocity * velocity;
+                     });
+                     return extremes;
+                   });
+}
+
+}  // namespace
+
+Projection::Projection(const Grid& grid, const Medium& medium, double tolerance)
+    : grid_(&grid), solver_(grid, medium.density.uniform), tolerance_(tolerance) {}
+
+double Projection::residual_tolerance(const VectorField& face_velocity, double dt) const {
+  if (!solver_.is_iterative()) return 0;
+  double rate = 0;
+  for (int axis = 0; axis < grid_->dim(); ++axis) {
+    const double speed = max_cells(grid_->owned().faces(axis), grid_->layout(),
+                                   [u = face_velocity[axis].data()](Offset at) { return std::abs(u[at]); });
+    rate = std::max(rate, speed / grid_->domain().spacing(axis));
+  }
+  return tolerance_ * global_max(grid_->comm(), rate) / dt;
+}
+
+int Projection::project_faces(FlowState& flow, const Property& density, const Boundary& boundary, VectorField& force,
+                              double dt) {
+  const Grid& grid = *grid_;
+  {
+    const PhaseTimer timer(Phase::project);
+    grid.exchange(flow.velocity);
+    boundary.close_faces(force);
+    with_values(density, [&](auto values) { predict_faces(grid, values, force, dt, flow); });
+    boundary.close_faces(flow.face_velocity);
+    with_dimension(grid.dim(), [&](auto dim) {
+      for_each_cell(grid.owned(), grid.layout(), solver_.source().layout(),
+                    [divergence = divergence_of<dim>(grid, flow.face_velocity), source = solver_.source().data(),
+                     scale = -1 / dt](Offset at, Offset to) { source[to] = scale * divergence(at); });
+    });
+  }
+  int iterations = 0;
+  {
+    const PhaseTimer timer(Phase::pressure_solve);
+    iterations = solver_.solve(flow.pressure, residual_tolerance(flow.face_velocity, dt));
+  }
+  const PhaseTimer timer(Phase::project);
+  grid.exchange({&flow.pressure});
+  grid.mirror(flow.pressure);
+  with_values(density, [&](auto values) { correct_faces(grid, values, force, dt, flow); });
+  return iterations;
+}
+
+FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
+  const auto [courant_rate, acceleration_rate, speed_squared] =
+      with_dimension(grid.dim(), [&](auto dim) { return accelerate<dim>(grid, face_acceleration, dt, flow); });
+  return {courant_rate, acceleration_rate, std::sqrt(speed_squared)};
+}
+
+double max_divergence(const Grid& grid, const VectorField& face_velocity) {
+  return with_dimension(grid.dim(), [&](auto dim) {
+    return max_cells(grid.owned(), grid.layout(), [divergence = divergence_of<dim>(grid, face_velocity)](Offset at) {
+      return std::abs(divergence(at));
+    });
+  });
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,97 @@
+// The end of a step: one reduction, after which all ranks judge the step and size the next alike.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/parallel/phase.hpp"
+#include "refmap/simulation/failure.hpp"
+
+namespace refmap::internal {
+namespace {
+
+// The sums are the dissipation and each body's volume. The maxima are these, then each body's −lo and hi.
+enum Maximum : std::uint8_t { courant_rate, acceleration_rate, speed, wave_speed, first_bound };
+constexpr std::size_t bounds_per_body = 6;
+
+void contribute(const StepFindings& findings, const SimulationState& state, Reduction& reduction) {
+  const std::span sums = reduction.sums();
+  const std::span maxima = reduction.maxima();
+  sums[0] = findings.dissipated_energy;
+  maxima[courant_rate] = std::max(findings.extremes.courant_rate, state.boundary.courant_rate());
+  maxima[acceleration_rate] = findings.extremes.acceleration_rate;
+  maxima[speed] = findings.extremes.speed;
+  maxima[wave_speed] = findings.wave_speed;
+  for (const Patch& patch : state.bodies.patches()) {
+    sums[1 + patch.body] += state.grid.domain().cell_volume() *
+                            sum_cells(state.bodies.reach(patch), patch.layout, [chi = patch.fraction.data()](Offset at) { return chi[at]; });
+    const Box core = solid_bounds(patch);
+    if (core.empty()) continue;
+    const std::span bounds = maxima.subspan(first_bound + (bounds_per_body * patch.body));
+    for (int axis = 0; axis < 3; ++axis) {
+      bounds[axis] = std::max<double>(bounds[axis], -core.lo[axis]);
+      bounds[3 + axis] = std::max<double>(bounds[3 + axis], core.hi[axis]);
+    }
+  }
+}
+
+void follow_bodies(SimulationState& state) {
+  const std::span volumes = state.reduction.sums().subspan(1);
+  if (state.initial_volumes.empty()) state.initial_volumes.assign(volumes.begin(), volumes.end());
+  std::vector<Box> cores(volumes.size());
+  for (std::size_t body = 0; body < cores.size(); ++body) {
+    const std::span bounds = state.reduction.maxima().subspan(first_bound + (bounds_per_body * body));
+    constexpr double tolerated_ratio = 1.5;
+    const double ratio = volumes[body] / state.initial_volumes[body];
+    if (std::isinf(bounds[0])) fail_with_lost_body(state, body, 0);
+    if (!(ratio < tolerated_ratio && ratio > 1 / tolerated_ratio)) fail_with_lost_body(state, body, volumes[body]);
+    for (int axis = 0; axis < 3; ++axis) {
+      cores[body] = cores[body].with(axis, -static_cast<int>(bounds[axis]), static_cast<int>(bounds[3 + axis]));
+    }
+  }
+  state.bodies.follow(cores);
+}
+
+void size_next_step(SimulationState& state) {
+  const TimeSettings& time = state.setup.time;
+  const std::span maxima = state.reduction.maxima();
+  Clock& clock = state.clock;
+  const double stable = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
+                                    state.viscous_dt_limit).least();
+  // Where a driving velocity passes through zero, it says nothing of what comes next; so Δt may only grow slowly.
+  constexpr double growth = 1.25;
+  const double first = is_driven_in_time(state.setup) ? time.end / 1000 : StepLimits::none;
+  clock.dt_limit = std::min(stable, clock.steps == 0 ? first : growth * clock.dt_limit);
+  if (clock.steps == 0) clock.first_dt_limit = std::min(clock.dt_limit, time.end);
+
+  const double runge_kutta_limit = std::sqrt(8.0);
+  if (time.dt && clock.dt * maxima[courant_rate] > runge_kutta_limit) {
+    fail_with_blow_up(state, fmt::format("the Courant number is {:.3g}", clock.dt * maxima[courant_rate]));
+  }
+  if (clock.dt_limit < 1e-6 * clock.first_dt_limit) {
+    fail_with_blow_up(state, fmt::format("the stable time step has collapsed to {:.3g}", clock.dt_limit));
+  }
+}
+
+}  // namespace
+
+Reduction make_step_reduction(std::size_t bodies) { return {1 + bodies, first_bound + (bounds_per_body * bodies)}; }
+
+void agree_on(const StepFindings& findings, SimulationState& state) {
+  const PhaseTimer timer(Phase::reduce);
+  Reduction& reduction = state.reduction;
+  reduction.reset();
+  contribute(findings, state, reduction);
+  reduction.run(state.grid.comm());
+
+  state.clock.dissipated_energy += reduction.sums()[0];
+  state.clock.max_speed = reduction.maxima()[speed];
+  state.clock.pressure_iterations = findings.pressure_iterations;
+  if (!std::isfinite(state.clock.max_speed + reduction.maxima()[courant_rate])) {
+    fail_with_blow_up(state, "the velocity is no longer finite");
+  }
+  follow_bodies(state);
+  size_next_step(state);
+}
+
+}  // namespace refmap::internal

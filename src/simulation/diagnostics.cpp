@@ -1,0 +1,122 @@
+#include "refmap/simulation/diagnostics.hpp"
+
+#include "refmap/simulation/state.hpp"
+#include "refmap/solid/neo_hookean.hpp"
+
+namespace refmap::internal {
+namespace {
+
+// Places in the reduction, of the flow and then of each body
+enum FlowSum : std::uint8_t { kinetic_energy, momentum, flow_sums = momentum + 3 };
+enum BodySum : std::uint8_t { volume, strain_energy, solid_cells, det_error, position, velocity = position + 3, body_sums = velocity + 3 };
+enum BodyMaximum : std::uint8_t { max_det_error, minus_lower, upper = minus_lower + 3, body_maxima = upper + 3 };
+
+template <int D>
+void integrate_flow(const SimulationState& state, const Property& density, std::span<double> sums) {
+  const auto totals = with_values(density, [&](auto rho) {
+    return sum_cells(state.grid.owned(), state.grid.layout(), [rho, u = pointers(state.flow.velocity)](Offset at) {
+      std::array<double, flow_sums> values{};
+      for_each_axis<D>([&](int i) {
+        values[kinetic_energy] += 0.5 * rho[at] * square(u[i][at]);
+        values[momentum + i] = rho[at] * u[i][at];
+      });
+      return values;
+    });
+  });
+  std::ranges::copy(totals, sums.begin());
+}
+
+/// Takes in where the contour crosses the lines from a solid cell to its neighbours.
+template <int D>
+void extend_bounds(const Domain& domain, const Patch& patch, const Cell& cell, std::span<double> maxima) {
+  const Offset at = patch.layout.offset(cell);
+  const Vector x = domain.center(cell);
+  for (int axis = 0; axis < D; ++axis) {
+    for (const int side : {-1, 1}) {
+      const double there = patch.phi[at + (side * patch.layout.stride(axis))];
+      const double cells = there > 0 ? patch.phi[at] / (patch.phi[at] - there) : 0.5;
+      double& most = maxima[(side < 0 ? minus_lower : upper) + axis];
+      most = std::max(most, (side * x[axis]) + (cells * domain.spacing(axis)));
+    }
+  }
+}
+
+template <int D>
+void integrate_patch(const SimulationState& state, const Bodies& bodies, const Patch& patch, std::span<double> sums,
+                     std::span<double> maxima) {
+  const Domain& domain = state.grid.domain();
+  const NeoHookean law{bodies.solid_of(patch).shear_modulus};
+  const MapGradient<D> gradient(patch, domain.inverse_spacing());
+  for_each_index(bodies.reach(patch), [&](const Cell& cell) {
+    const Offset at = patch.layout.offset(cell);
+    const double chi = patch.fraction[at];
+    if (chi == 0) return;
+    const Deformation<D> deformation = gradient.at_center(at);
+    const Vector x = domain.center(cell);
+    sums[volume] += chi;
+    sums[strain_energy] += chi * law.energy(deformation);
+    for (int axis = 0; axis < D; ++axis) {
+      sums[position + axis] += chi * x[axis];
+      sums[velocity + axis] += chi * state.flow.velocity[axis][patch.on_grid.offset(cell)];
+    }
+    if (patch.phi[at] > 0) return;
+    const double error = (1 / deformation.map_det) - 1;
+    sums[solid_cells] += 1;
+    sums[det_error] += error;
+    maxima[max_det_error] = std::max(maxima[max_det_error], std::abs(error));
+    extend_bounds<D>(domain, patch, cell, maxima);
+  });
+}
+
+BodyDiagnostics describe_body(const Domain& domain, const Solid& solid, std::span<const double> sums, std::span<const double> maxima) {
+  BodyDiagnostics body;
+  body.name = solid.name;
+  body.volume = sums[volume] * domain.cell_volume();
+  body.strain_energy = sums[strain_energy] * domain.cell_volume();
+  body.det_f_mean_error = sums[det_error] / sums[solid_cells];
+  body.det_f_max_error = maxima[max_det_error];
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    body.centroid[axis] = sums[position + axis] / sums[volume];
+    body.velocity[axis] = sums[velocity + axis] / sums[volume];
+    body.lower[axis] = -maxima[minus_lower + axis];
+    body.upper[axis] = maxima[upper + axis];
+  }
+  return body;
+}
+
+}  // namespace
+
+Diagnostics measure(const SimulationState& state) {
+  const Domain& domain = state.grid.domain();
+  const SynchronizedBodies now(state);
+  const std::size_t count = now.bodies.size();
+  Reduction reduction(flow_sums + (body_sums * count), 1 + (body_maxima * count));
+  const auto sums_of = [&](std::size_t body) { return reduction.sums().subspan(flow_sums + (body_sums * body)); };
+  const auto maxima_of = [&](std::size_t body) { return reduction.maxima().subspan(1 + (body_maxima * body)); };
+  with_dimension(domain.dim, [&](auto dim) {
+    integrate_flow<dim>(state, now.medium.density, reduction.sums());
+    for (const Patch& patch : now.bodies.patches()) {
+      integrate_patch<dim>(state, now.bodies, patch, sums_of(patch.body), maxima_of(patch.body));
+    }
+  });
+  reduction.maxima()[0] = max_divergence(state.grid, state.flow.face_velocity);
+  reduction.run(state.grid.comm());
+
+  Diagnostics result;
+  result.step = state.clock.steps;
+  result.time = state.clock.time;
+  result.dt = state.clock.dt;
+  result.kinetic_energy = reduction.sums()[kinetic_energy] * domain.cell_volume();
+  result.dissipated_energy = state.clock.dissipated_energy;
+  for (int axis = 0; axis < domain.dim; ++axis) result.momentum[axis] = reduction.sums()[momentum + axis] * domain.cell_volume();
+  result.max_speed = state.clock.max_speed;
+  result.max_divergence = reduction.maxima()[0];
+  result.pressure_iterations = state.clock.pressure_iterations;
+  for (std::size_t body = 0; body < count; ++body) {
+    result.bodies.push_back(describe_body(domain, *now.bodies[body].solid, sums_of(body), maxima_of(body)));
+    result.strain_energy += result.bodies.back().strain_energy;
+  }
+  return result;
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,93 @@
+// The state at t = 0.
+#include <cmath>
+
+#include "refmap/flow/sampling.hpp"
+#include "refmap/parallel/error.hpp"
+#include "refmap/simulation/failure.hpp"
+#include "refmap/solid/mixture.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// Fluid and bodies each bring the momentum of their own mass in a cell.
+void mix_initial_velocities(SimulationState& state) {
+  const Domain& domain = state.grid.domain();
+  const VectorExpression& of_fluid = state.setup.fluid.velocity;
+  sample_cells(state.grid, of_fluid, 0, state.flow.velocity);
+  for (const Patch& patch : state.bodies.patches()) {
+    const Solid& solid = state.bodies.solid_of(patch);
+    if (!solid.velocity) continue;
+    const VectorExpression& of_solid = *solid.velocity;
+    for_each_index(patch.inside, [&](const Cell& cell) {
+      if (patch.fraction(cell) == 0) return;
+      const Cell on_grid = state.grid.layout().cell(patch.on_grid.offset(cell));
+      const double share = patch.fraction(cell) * solid.density / state.medium.density(on_grid);
+      for (int axis = 0; axis < domain.dim; ++axis) {
+        state.flow.velocity[axis](on_grid) += share * (of_solid[axis](domain.center(cell), 0) - of_fluid[axis](domain.center(on_grid), 0));
+      }
+    });
+  }
+}
+
+void require_finite_velocity(SimulationState& state) {
+  const double speed = accelerate_cells(state.grid, state.force, 0, state.flow).speed;
+  if (std::isfinite(global_max(state.grid.comm(), speed))) return;
+  throw Error(Status::bad_input, "the initial velocity is not finite at " + place_of_fastest_cell(state));
+}
+
+/// Makes the velocity free of divergence. The impulse that this takes is no part of the pressure.
+StepFindings project_initial_velocity(SimulationState& state, Projection& projection) {
+  const double dt = state.setup.time.end;  // any will do
+  projection.project_faces(state.flow, state.medium.density, state.boundary, state.force, dt);
+  StepFindings findings{.extremes = accelerate_cells(state.grid, state.force, dt, state.flow)};
+  findings.extremes.acceleration_rate = 0;
+  findings.wave_speed = state.elastic_force.add(state.bodies, state.force);
+  state.flow.pressure.fill(0);
+  for (Field& component : state.flow.acceleration) component.fill(0);
+  return findings;
+}
+
+/// A trial step gives the pressure at t = 0, and the acceleration that the first step's stages need.
+void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
+  VectorField velocity = state.flow.velocity;
+  VectorField face_velocity = state.flow.face_velocity;
+  const double dt = std::min(state.clock.first_dt_limit, state.setup.time.dt.value_or(StepLimits::none));
+  findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
+  state.flow.velocity = std::move(velocity);
+  state.flow.face_velocity = std::move(face_velocity);
+}
+
+}  // namespace
+
+SimulationState::SimulationState(MPI_Comm comm, Case case_to_run)
+    : setup(std::move(case_to_run)),
+      grid(comm, setup.domain),
+      flow(grid),
+      bodies(grid, setup.solids),
+      viscous_dt_limit(viscous_limit(setup)),
+      medium(make_medium(grid, setup)),
+      boundary(grid, setup.sides),
+      force(grid.make_vector_field()),
+      elastic_force(setup.sides),
+      advection(grid, medium),
+      reduction(make_step_reduction(bodies.size())) {
+  if (!setup.fluid.prescribed_velocity) projection.emplace(grid, medium, setup.numerics.pressure_tolerance);
+}
+
+void start(SimulationState& state) {
+  const auto rebuild_bodies = [&] { advance_bodies(state.bodies, state.flow.face_velocity, 0, state.medium); };
+  rebuild_bodies();
+  if (!state.projection) {
+    agree_on(advance_flow(state, 0), state);
+    return;
+  }
+  mix_initial_velocities(state);
+  require_finite_velocity(state);
+  StepFindings findings = project_initial_velocity(state, *state.projection);
+  agree_on(findings, state);
+  rebuild_bodies();  // in the windows that now fit them
+  find_initial_acceleration(state, findings);
+  agree_on(findings, state);
+}
+
+}  // namespace refmap::internal

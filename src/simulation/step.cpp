@@ -1,0 +1,64 @@
+// The time step. docs/method.md explains each of its seven lines.
+#include "refmap/flow/sampling.hpp"
+#include "refmap/flow/viscous.hpp"
+#include "refmap/parallel/phase.hpp"
+#include "refmap/simulation/state.hpp"
+#include "refmap/solid/extrapolation.hpp"
+#include "refmap/solid/level_set.hpp"
+#include "refmap/solid/map_advection.hpp"
+#include "refmap/solid/mixture.hpp"
+
+namespace refmap::internal {
+namespace {
+
+template <class Work>
+decltype(auto) in_phase(Phase phase, Work work) {
+  const PhaseTimer timer(phase);
+  return work();
+}
+
+StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, double dt) {
+  if (dt == 0 || depends_on_time(velocity)) {
+    sample_cells(state.grid, velocity, state.clock.time + dt, state.flow.velocity);
+    sample_faces(state.grid, velocity, state.clock.time + dt, state.flow.face_velocity);
+  }
+  return {.extremes = accelerate_cells(state.grid, state.force, 0, state.flow)};
+}
+
+}  // namespace
+
+void advance_bodies(Bodies& bodies, const VectorField& face_velocity, double dt, Medium& medium) {
+  if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, face_velocity, dt); });
+  in_phase(Phase::extrapolate, [&] { extrapolate_map(bodies); });
+  in_phase(Phase::level_set, [&] { rebuild_level_set(bodies); });
+  in_phase(Phase::mix, [&] { mix(bodies, medium); });
+}
+
+StepFindings advance_flow(SimulationState& state, double dt) {
+  if (!state.projection) return prescribe_flow(state, state.setup.fluid.prescribed_velocity.value(), dt);
+  FlowState& flow = state.flow;
+  StepFindings findings;
+
+  VectorField& advected = in_phase(Phase::advect_momentum, [&]() -> VectorField& {
+    return state.advection.advect(flow, state.medium.density, dt);
+  });
+  in_phase(Phase::viscous, [&] {
+    state.boundary.set_time(state.clock.time + (dt / 2));
+    state.boundary.fill_ghosts(advected);
+    findings.dissipated_energy = dt * apply_viscous_stress(state.grid, state.medium, advected, dt, flow);
+  });
+  in_phase(Phase::forces, [&] {
+    for (Field& component : state.force) component.fill(0);
+    findings.wave_speed = state.elastic_force.add(state.bodies, state.force);
+  });
+  findings.pressure_iterations = state.projection->project_faces(flow, state.medium.density, state.boundary, state.force, dt);
+  findings.extremes = in_phase(Phase::project, [&] { return accelerate_cells(state.grid, state.force, dt, flow); });
+  return findings;
+}
+
+SynchronizedBodies::SynchronizedBodies(const SimulationState& state)
+    : bodies(state.bodies), medium{state.medium.density, {}} {
+  advance_bodies(bodies, state.flow.face_velocity, state.failed ? 0 : state.clock.dt / 2, medium);
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,214 @@
+#include "refmap/solid/bodies.hpp"
+
+#include <cmath>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/parallel/communicator.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// The cells that the bounds of a shape touch.
+Body body_at_rest(const Domain& domain, const Solid& solid) {
+  Body body{.solid = &solid, .spans = {}, .core = domain.box(), .window = {}};
+  const Bounds bounds = solid.shape->bounds();
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    body.spans[axis] = domain.periodic[axis] && std::isinf(bounds.upper[axis] - bounds.lower[axis]);
+    if (body.spans[axis]) continue;
+    const auto index = [&](double x) {
+      const double cells = std::floor((x - domain.lower[axis]) / domain.spacing(axis));
+      return static_cast<int>(domain.periodic[axis] ? cells : std::clamp(cells, 0.0, domain.cells[axis] - 1.0));
+    };
+    body.core = body.core.with(axis, index(bounds.lower[axis]), index(bounds.upper[axis]) + 1);
+  }
+  return body;
+}
+
+/// The band of the last step must fit too, and that core may have been a cell wider.
+Box window_around(const Domain& domain, const Body& body) {
+  Box window = body.core.grown(layer::outermost + 1, domain.dim);
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    int from = 2 * floor_div(window.lo[axis], 2);  // even bounds change half as often
+    int to = 2 * floor_div(window.hi[axis] + 1, 2);
+    if (!domain.periodic[axis]) {
+      from = std::max(from, -1);
+      to = std::min(to, domain.cells[axis] + 1);
+    }
+    window = body.spans[axis] ? window.with(axis, 0, domain.cells[axis]) : window.with(axis, from, to);
+  }
+  return window;
+}
+
+/// What a tile holds of a window. A body that spans an axis goes on in the tiles beyond its window.
+Box piece_of(const Partition& partition, const Body& body, const Cell& tile) {
+  Box box = partition.tile_box(tile);
+  Box window = body.window;
+  for (int axis = 0; axis < partition.dim(); ++axis) {
+    if (body.spans[axis]) window = window.with(axis, box.lo[axis], box.hi[axis]);
+    if (partition.periodic(axis)) continue;
+    if (box.lo[axis] == 0) --box.lo[axis];
+    if (box.hi[axis] == partition.cells(axis)) ++box.hi[axis];
+  }
+  return intersection(box, window);
+}
+
+/// By how many periods this rank's block must be shifted to meet the window.
+Box periods_of(const Grid& grid, const Box& window) {
+  Box periods{{0, 0, 0}, {1, 1, 1}};
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    const int cells = grid.domain().cells[axis];
+    if (!grid.domain().periodic[axis]) continue;
+    periods = periods.with(axis, floor_div(window.lo[axis] - grid.owned().hi[axis], cells) + 1,
+                           floor_div(window.hi[axis] - 1 - grid.owned().lo[axis], cells) + 1);
+  }
+  return periods;
+}
+
+Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned) {
+  const Box tile_box = grid.partition().tile_box(tile);
+  Patch patch;
+  patch.body = body;
+  patch.tile = tile;
+  patch.owned = owned;
+  patch.inside = intersection(owned, tile_box);
+  patch.layout = Layout(owned.grown(ghost_width, grid.dim()));
+  patch.on_grid = Layout(tile_box.grown(ghost_width, grid.dim()));
+  patch.displacement = make_vector_field(patch.layout, grid.dim());
+  patch.layer = Field(patch.layout, layer::none);
+  patch.phi = Field(patch.layout, distance_limit);
+  patch.level = Field(patch.layout);
+  patch.fraction = Field(patch.layout);
+  patch.stages = {patch.displacement, patch.displacement};
+  return patch;
+}
+
+void carry_over(const Patch& from, Patch& to, int dim) {
+  const Box common = intersection(from.owned, to.owned);
+  for (int axis = 0; axis < dim; ++axis) copy_cells(common, from.displacement[axis], to.displacement[axis]);
+  copy_cells(common, from.layer, to.layer);
+  copy_cells(common, from.phi, to.phi);
+}
+
+Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<const Patch> patches) {
+  const Partition& partition = grid.partition();
+  const int dim = grid.dim();
+  std::vector<Transfer> sends;
+  std::vector<Transfer> receives;
+  for (int block = 0; block < std::ssize(patches); ++block) {
+    const Patch& patch = patches[block];
+    const Body& body = bodies[patch.body];
+    const auto key = [&](Cell sender, const Cell& step) {
+      for (int axis = 0; axis < dim; ++axis) {
+        if (body.spans[axis]) sender[axis] = wrap(sender[axis], partition.blocks(axis));
+      }
+      return std::array{patch.body, sender[0], sender[1], sender[2], step[0] + (3 * step[1]) + (9 * step[2])};
+    };
+    for_each_index(neighborhood(dim), [&](const Cell& step) {
+      const Cell tile = patch.tile + step;
+      if (step == Cell{} || !partition.has_tile(tile)) return;
+      const Box theirs = piece_of(partition, body, tile);
+      if (theirs.empty()) return;
+      const int peer = partition.rank_of_tile(tile);
+      sends.push_back({peer, key(patch.tile, step), block, intersection(patch.owned, theirs.grown(ghost_width, dim))});
+      receives.push_back({peer, key(tile, Cell{} - step), block, intersection(theirs, patch.layout.box())});
+    });
+  }
+  return {grid.comm(), std::move(sends), std::move(receives)};
+}
+
+}  // namespace
+
+Bodies::Bodies(const Grid& grid, std::span<const Solid> solids) : grid_(&grid) {
+  const Domain& domain = grid.domain();
+  for (const Solid& solid : solids) {
+    Body& body = bodies_.emplace_back(body_at_rest(domain, solid));
+    body.window = window_around(domain, body);
+  }
+  cut_windows();
+  for (Patch& patch : patches_) {
+    const Shape& shape = *solid_of(patch).shape;
+    for_each_index(intersection(patch.inside, bodies_[patch.body].core), [&](const Cell& cell) {
+      if (shape.level(domain.center(cell)) < -surface_margin(domain)) patch.phi(cell) = -1;
+    });
+  }
+}
+
+Box Bodies::reach(const Patch& patch) const {
+  // The solid gains a cell at most, its surface lies within the next, and χ ends two cells from that.
+  return intersection(patch.inside, bodies_[patch.body].core.grown(4, grid_->dim()));
+}
+
+void Bodies::exchange(int count, const FieldOf& field_of) {
+  const Exchange::FieldOf by_block = [&](int block, int number) -> Field& { return field_of(patches_[block], number); };
+  exchange_.copy(count, by_block, by_block);
+}
+
+void Bodies::add_ghosts_back(int count, const FieldOf& field_of) {
+  exchange_.add_back(count, [&](int block, int number) -> Field& { return field_of(patches_[block], number); });
+}
+
+void Bodies::exchange_map() {
+  exchange(grid_->dim() + 1, [](Patch& patch, int n) -> Field& { return n == 0 ? patch.layer : patch.displacement[n - 1]; });
+}
+
+void Bodies::follow(std::span<const Box> cores) {
+  bool moved = false;
+  for (std::size_t number = 0; number < bodies_.size(); ++number) {
+    Body& body = bodies_[number];
+    body.core = cores[number];
+    const Box window = window_around(grid_->domain(), body);
+    moved = moved || window != body.window;
+    body.window = window;
+  }
+  if (!moved) return;
+  cut_windows();
+  exchange_map();
+  exchange(1, [](Patch& patch, int) -> Field& { return patch.phi; });
+}
+
+void Bodies::cut_windows() {
+  const Partition& partition = grid_->partition();
+  const Cell home = partition.tile_of_rank(rank_of(grid_->comm()));
+  std::vector<Patch> old = std::exchange(patches_, {});
+  patches_.reserve(old.size());
+  for (int number = 0; number < std::ssize(bodies_); ++number) {
+    const auto before = std::ranges::equal_range(old, number, {}, &Patch::body);
+    for_each_index(periods_of(*grid_, bodies_[number].window), [&](const Cell& period) {
+      Cell tile = home;
+      for (int axis = 0; axis < 3; ++axis) tile[axis] += period[axis] * partition.blocks(axis);
+      const Box owned = piece_of(partition, bodies_[number], tile);
+      if (owned.empty()) return;
+      const auto same = std::ranges::find(before, tile, &Patch::tile);
+      if (same != before.end() && same->owned == owned) {
+        // Its ghosts may no longer lie in the window, and then nobody would renew them.
+        Patch& patch = patches_.emplace_back(std::move(*same));
+        for_each_ghost_box(owned, ghost_width, grid_->dim(), [&](const Box& ghosts) {
+          fill_cells(ghosts, patch.layer, layer::none);
+          fill_cells(ghosts, patch.phi, distance_limit);
+        });
+        return;
+      }
+      patches_.push_back(make_patch(*grid_, number, tile, owned));
+      if (same != before.end()) carry_over(*same, patches_.back(), grid_->dim());
+    });
+  }
+  exchange_ = link_patches(*grid_, bodies_, patches_);
+}
+
+Box solid_bounds(const Patch& patch) {
+  Box bounds{patch.inside.hi, patch.inside.lo};
+  for_each_row(patch.inside, [&](const Cell& first) {
+    const std::span row(patch.phi.data() + patch.layout.offset(first), patch.inside.extent(0));
+    const auto is_solid = [](double phi) { return phi < 0; };
+    const auto from = std::ranges::find_if(row, is_solid) - row.begin();
+    if (from == std::ssize(row)) return;
+    const auto to = row.rend() - std::find_if(row.rbegin(), row.rend(), is_solid);
+    const Box found{first + Cell{static_cast<int>(from), 0, 0}, first + Cell{static_cast<int>(to), 1, 1}};
+    for (int axis = 0; axis < 3; ++axis) {
+      bounds = bounds.with(axis, std::min(bounds.lo[axis], found.lo[axis]), std::max(bounds.hi[axis], found.hi[axis]));
+    }
+  });
+  return bounds;
+}
+
+}  // namespace refmap::internal

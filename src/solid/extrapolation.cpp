@@ -1,0 +1,211 @@
+#include "refmap/solid/extrapolation.hpp"
+
+#include <cstring>
+
+#include "refmap/grid/loops.hpp"
+
+namespace refmap::internal {
+namespace {
+
+constexpr int radius = 2;
+constexpr int width = (2 * radius) + 1;
+constexpr std::array<double, width> axis_weight{0.25, 0.5, 1, 0.5, 0.25};
+
+/// A row of the stencil, for one choice of its cells.
+struct RowPattern {
+  std::array<double, width> weight{};  ///< Zero for a cell that is not read.
+  std::array<double, 3> moments{};     ///< Σw, Σwi, Σwi²
+};
+
+constexpr auto row_patterns = [] {
+  std::array<RowPattern, 1U << width> patterns{};
+  for (unsigned bits = 0; bits < patterns.size(); ++bits) {
+    for (int n = 0; n < width; ++n) {
+      const double weight = ((bits >> n) & 1U) != 0 ? axis_weight[n] : 0;
+      const int i = n - radius;
+      patterns[bits].weight[n] = weight;
+      patterns[bits].moments[0] += weight;
+      patterns[bits].moments[1] += weight * i;
+      patterns[bits].moments[2] += weight * i * i;
+    }
+  }
+  return patterns;
+}();
+
+/// Calls `visit(number, j, k, weight)` for each row of the stencil.
+template <int D, class Visit>
+void for_each_stencil_row(const Visit& visit) {
+  constexpr int rows = D == 2 ? width : width * width;
+#pragma GCC unroll 25
+  for (int row = 0; row < rows; ++row) {
+    const int j = (row % width) - radius;
+    const int k = D == 2 ? 0 : (row / width) - radius;
+    visit(row, j, k, axis_weight[j + radius] * axis_weight[k + radius]);
+  }
+}
+
+/// Finds the coefficients from `fit.rows`. False if those cells lie in a line or, in 3D, a plane.
+template <int D>
+bool solve_fit(PlaneFit& fit) {
+  double total = 0;
+  Vector first{};
+  std::array<Vector, 3> second{};
+  for_each_stencil_row<D>([&](int row, int j, int k, double weight) {
+    const auto& [w, wi, wii] = row_patterns[fit.rows[row]].moments;
+    total += weight * w;
+    first[0] += weight * wi;
+    second[0][0] += weight * wii;
+    first[1] += weight * j * w;
+    second[0][1] += weight * j * wi;
+    second[1][1] += weight * j * j * w;
+    if constexpr (D == 3) {
+      first[2] += weight * k * w;
+      second[0][2] += weight * k * wi;
+      second[1][2] += weight * j * k * w;
+      second[2][2] += weight * k * k * w;
+    }
+  });
+  // total² times the covariance. The weights are powers of two, so all this is exact up to the determinant.
+  const auto c = [&](int a, int b) { return D == 2 && a == 2 ? 1 : (total * second[a][b]) - (first[a] * first[b]); };
+  const Vector row_x{(c(1, 1) * c(2, 2)) - (c(1, 2) * c(1, 2)), (c(0, 2) * c(1, 2)) - (c(0, 1) * c(2, 2)),
+                     (c(0, 1) * c(1, 2)) - (c(0, 2) * c(1, 1))};
+  const Vector row_y{row_x[1], (c(0, 0) * c(2, 2)) - (c(0, 2) * c(0, 2)), (c(0, 1) * c(0, 2)) - (c(0, 0) * c(1, 2))};
+  const Vector row_z{row_x[2], row_y[2], (c(0, 0) * c(1, 1)) - (c(0, 1) * c(0, 1))};
+  const double determinant = (c(0, 0) * row_x[0]) + (c(0, 1) * row_x[1]) + (c(0, 2) * row_x[2]);
+  if (determinant <= 1e-10 * c(0, 0) * c(1, 1) * c(2, 2)) return false;
+
+  const auto slope = [&](const Vector& row) { return -((row[0] * first[0]) + (row[1] * first[1]) + (row[2] * first[2])) / determinant; };
+  auto& [c0, cx, cy, cz] = fit.coefficients;
+  cx = slope(row_x);
+  cy = slope(row_y);
+  cz = slope(row_z);
+  c0 = (1 - (cx * first[0]) - (cy * first[1]) - (cz * first[2])) / total;
+  return true;
+}
+
+/// Calls `visit(offset of the first cell, weights)` for each row that the fit reads.
+template <int D, class Visit>
+void for_each_weighted_row(const PlaneFit& fit, const Strides& stride, const Visit& visit) {
+  const auto [c0, cx, cy, cz] = fit.coefficients;
+  std::array<double, width> along{};
+  for (int n = 0; n < width; ++n) along[n] = c0 + (cx * (n - radius));
+  const double slope_y = cy;
+  const double slope_z = cz;
+  for_each_stencil_row<D>([&](int row, int j, int k, double row_weight) {
+    if (fit.rows[row] == 0) return;
+    const double across = (slope_y * j) + (slope_z * k);
+    std::array<double, width> weights = row_patterns[fit.rows[row]].weight;
+    for (int n = 0; n < width; ++n) weights[n] *= row_weight * (along[n] + across);
+    visit(fit.cell - radius + (j * stride[1]) + (k * stride[2]), weights);
+  });
+}
+
+template <int D>
+void apply_fit(const PlaneFit& fit, Patch& patch) {
+  const auto values = pointers(patch.displacement);
+  std::array<std::array<double, width>, D> sums{};
+  for_each_weighted_row<D>(fit, patch.layout.strides(), [&](Offset first, const auto& weights) {
+    for_each_axis<D>([&](int i) {
+      for (int n = 0; n < width; ++n) sums[i][n] += weights[n] * values[i][first + n];
+    });
+  });
+  for (int i = 0; i < D; ++i) values[i][fit.cell] = (sums[i][0] + sums[i][4]) + (sums[i][1] + sums[i][3]) + sums[i][2];
+}
+
+/// Which cells of a patch have a ξ to extrapolate from, as bytes, which are quick to search.
+class KnownCells {
+ public:
+  template <int D>
+  void find(const Patch& patch) {
+    const auto size = static_cast<Offset>(patch.layout.size());
+    const Strides stride = patch.layout.strides();
+    for (auto* bytes : {&known_, &patterns_, &frontier_}) bytes->resize(std::max<std::size_t>(bytes->size(), size));
+    std::uint8_t* known = known_.data();
+    std::uint8_t* patterns = patterns_.data();
+    std::uint8_t* frontier = frontier_.data();
+    const double* layers = patch.layer.data();
+    REFMAP_INDEPENDENT_ITERATIONS
+    for (Offset at = 0; at < size; ++at) known[at] = layers[at] <= layer::outermost ? 1 : 0;
+    const Offset end = size - radius;
+    REFMAP_INDEPENDENT_ITERATIONS
+    for (Offset at = radius; at < end; ++at) {
+      patterns[at] = known[at - 2] + (2 * known[at - 1]) + (4 * known[at]) + (8 * known[at + 1]) + (16 * known[at + 2]);
+    }
+    const Offset first = patch.layout.offset(patch.owned.lo);
+    const Offset last = size - first;
+    REFMAP_INDEPENDENT_ITERATIONS
+    for (Offset at = first; at < last; ++at) {
+      const auto plane = [&](Offset row) { return patterns[row - stride[1]] | patterns[row] | patterns[row + stride[1]]; };
+      const std::uint8_t around = D == 2 ? plane(at) : plane(at - stride[2]) | plane(at) | plane(at + stride[2]);
+      frontier[at] = ((around & 0b01110) != 0 ? 1 : 0) & ~known[at];
+    }
+  }
+
+  /// Calls `visit(offset)` for each cell of the box that has no ξ but touches one that has, if only by a corner.
+  template <class Visit>
+  void for_each_frontier_cell(const Box& box, const Layout& layout, Visit visit) const {
+    for_each_row(box, [&](const Cell& first) {
+      const std::uint8_t* next = frontier_.data() + layout.offset(first);
+      const std::uint8_t* end = next + box.extent(0);
+      while ((next = static_cast<const std::uint8_t*>(std::memchr(next, 1, end - next))) != nullptr) {
+        visit(next++ - frontier_.data());
+      }
+    });
+  }
+
+  /// A bit for each of the five cells along x around this one.
+  [[nodiscard]] std::uint8_t pattern(Offset at) const { return patterns_[at]; }
+
+ private:
+  std::vector<std::uint8_t> known_;
+  std::vector<std::uint8_t> patterns_;
+  std::vector<std::uint8_t> frontier_;
+};
+
+template <int D>
+[[gnu::flatten]] void add_layer(Patch& patch, int number) {
+  static KnownCells known;  // kept for its memory
+  known.find<D>(patch);
+  const Strides stride = patch.layout.strides();
+  const auto extrapolate = [&](PlaneFit& fit, int mark) {
+    for_each_stencil_row<D>([&](int row, int j, int k, double) { fit.rows[row] = known.pattern(fit.cell + (j * stride[1]) + (k * stride[2])); });
+    if (!solve_fit<D>(fit)) return false;  // it waits for the next layer
+    apply_fit<D>(fit, patch);
+    patch.layer[fit.cell] = mark;
+    return true;
+  };
+  std::vector<PlaneFit>& fits = patch.fits[number - 1];
+  fits.clear();
+  known.for_each_frontier_cell(patch.inside, patch.layout, [&](Offset cell) {
+    PlaneFit& fit = fits.emplace_back();
+    fit.cell = cell;
+    if (!extrapolate(fit, number)) fits.pop_back();
+  });
+  if (number < layer::outermost) return;
+  for_each_ghost_box(patch.inside, 1, D, [&](const Box& ring) {
+    known.for_each_frontier_cell(intersection(ring, patch.owned), patch.layout, [&](Offset cell) {
+      PlaneFit fit{.cell = cell};
+      extrapolate(fit, layer::beyond_side);
+    });
+  });
+}
+
+}  // namespace
+
+void extrapolate_map(Bodies& bodies) {
+  for (Patch& patch : bodies.patches()) {
+    patch.layer.fill(layer::none);
+    for_each_cell(patch.inside, patch.layout, [phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
+      layers[at] = phi[at] < 0 ? double{layer::solid} : double{layer::none};
+    });
+  }
+  bodies.exchange_map();
+  for (int number = 1; number <= layer::outermost; ++number) {
+    for (Patch& patch : bodies.patches()) {
+      with_dimension(bodies.grid().dim(), [&](auto dim) { add_layer<dim>(patch, number); });
+    }
+    bodies.exchange_map();
+  }
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,56 @@
+#include "refmap/solid/map_advection.hpp"
+
+#include "refmap/flow/advection.hpp"
+#include "refmap/grid/loops.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// result = ξ − dt·u·∇(stage). With ∇·u = 0 on the faces, this is the divergence of the central fluxes.
+template <int D>
+void advance(const Domain& domain, const Patch& patch, const VectorField& face_velocity, const VectorField& stage,
+             double dt, VectorField& result) {
+  Vector weight = domain.inverse_spacing();
+  for (double& value : weight) value *= 0.5 * dt;
+  for_each_cell(patch.inside, patch.layout, patch.on_grid,
+                [=, stride = patch.layout.strides(), grid_stride = patch.on_grid.strides(), h = domain.spacing(),
+                 layers = patch.layer.data(), u = pointers(face_velocity), old = pointers(patch.displacement),
+                 d = pointers(stage), out = pointers(result)](Offset at, Offset face) {
+                  const auto advected = [&](Offset cell) { return layers[cell] <= layer::outermost ? 1.0 : 0.0; };
+                  std::array<double, D> change{};
+                  for_each_axis<D>([&](int axis) {
+                    const Offset s = stride[axis];
+                    const double low = u[axis][face] * weight[axis];
+                    const double high = u[axis][face + grid_stride[axis]] * weight[axis];
+                    // At the band's edge, the one difference that there is serves both faces.
+                    const double has_low = advected(at - s);
+                    const double has_high = advected(at + s);
+                    const double from_low = has_low * (low + ((1 - has_high) * high));
+                    const double from_high = has_high * (high + ((1 - has_low) * low));
+                    for_each_axis<D>([&](int i) {
+                      change[i] += (from_low * (d[i][at] - d[i][at - s])) + (from_high * (d[i][at + s] - d[i][at]));
+                    });
+                    change[axis] += (low + high) * h[axis];  // the x in ξ = x + displacement
+                  });
+                  for_each_axis<D>([&](int i) { out[i][at] = advected(at) * (old[i][at] - change[i]); });
+                });
+}
+
+}  // namespace
+
+void advect_map(Bodies& bodies, const VectorField& face_velocity, double dt) {
+  const Domain& domain = bodies.grid().domain();
+  for (std::size_t n = 0; n < runge_kutta_fractions.size(); ++n) {
+    const bool last = n + 1 == runge_kutta_fractions.size();
+    for (Patch& patch : bodies.patches()) {
+      const VectorField& stage = n == 0 ? patch.displacement : patch.stages[(n + 1) % 2];
+      with_dimension(domain.dim, [&](auto dim) {
+        advance<dim>(domain, patch, face_velocity, stage, runge_kutta_fractions[n] * dt,
+                     last ? patch.displacement : patch.stages[n % 2]);
+      });
+    }
+    if (!last) bodies.exchange(domain.dim, [n](Patch& patch, int i) -> Field& { return patch.stages[n % 2][i]; });
+  }
+}
+
+}  // namespace refmap::internal

@@ -33,10 +33,10 @@ void advance(const Grid& grid, const FlowState& flow, Density old_density, const
   Vector courant = grid.domain().inverse_spacing();
   for (double& value : courant) value *= stage.dt;
   for_each_cell(grid.owned(), grid.layout(),
-                [=, stride = grid.layout().strides(), old = pointers(flow.velocity), faces = pointers(flow.face_velocity),
-                 lagged = pointers(flow.acceleration), u = pointers(stage.velocity), rho = stage.density.data(),
-                 new_u = pointers(stage.new_velocity), new_rho = stage.new_density.data(),
-                 lagged_dt = stage.lagged_dt](Offset at) {
+                [=, stride = grid.layout().strides(), old = pointers(flow.velocity),
+                 faces = pointers(flow.face_velocity), lagged = pointers(flow.acceleration),
+                 u = pointers(stage.velocity), rho = stage.density.data(), new_u = pointers(stage.new_velocity),
+                 new_rho = stage.new_density.data(), lagged_dt = stage.lagged_dt](Offset at) {
                   double mass = 0;  // what flows out
                   std::array<double, D> momentum{};
                   for_each_axis<D>([&](int axis) {
@@ -59,7 +59,8 @@ void advance(const Grid& grid, const FlowState& flow, Density old_density, const
                   }
                   for_each_axis<D>([&](int i) {
                     // (ρu − momentum) / (ρ − mass), written as a change of u
-                    const double loss = Density::varies ? ((0.5 * momentum[i]) - (mass * old[i][at])) * inverse : 0.5 * momentum[i];
+                    const double loss =
+                        Density::varies ? ((0.5 * momentum[i]) - (mass * old[i][at])) * inverse : 0.5 * momentum[i];
                     new_u[i][at] = old[i][at] - loss + (lagged_dt * lagged[i][at]);
                   });
                 });
@@ -80,7 +81,8 @@ VectorField& MomentumAdvection::advect(FlowState& flow, const Property& density,
     const bool last = n + 1 == runge_kutta_fractions.size();
     const double stage_dt = runge_kutta_fractions[n] * dt;
     // Stage values feel the other forces too: advection split from the pressure would lose energy at first order.
-    const Stage stage{*velocity, *stage_density, stage_velocity_[n % 2], stage_density_[n % 2], stage_dt, last ? 0 : stage_dt};
+    const Stage stage{*velocity, *stage_density,     stage_velocity_[n % 2], stage_density_[n % 2],
+                      stage_dt,  last ? 0 : stage_dt};
     with_dimension(grid_->dim(), [&](auto dim) {
       with_values(density, [&](auto old_density) { advance<dim>(*grid_, flow, old_density, stage); });
     });

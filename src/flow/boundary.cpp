@@ -47,8 +47,9 @@ void Boundary::fill_ghosts(VectorField& velocity) const {
           grid_->reflect(velocity[i], axis, side, slip && i != axis ? 1 : -1);
           const Field& wall = wall_velocity_[axis][side][i];
           if (sides_[axis][side].velocity[i].is_zero()) continue;
-          for_each_cell(wall.layout().box(), grid_->layout(), wall.layout(),
-                        [u = velocity[i].data(), u_wall = wall.data()](Offset at, Offset on) { u[at] += 2 * u_wall[on]; });
+          for_each_cell(
+              wall.layout().box(), grid_->layout(), wall.layout(),
+              [u = velocity[i].data(), u_wall = wall.data()](Offset at, Offset on) { u[at] += 2 * u_wall[on]; });
         }
       }
     }

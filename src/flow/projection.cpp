@@ -38,35 +38,37 @@ void predict_faces(const Grid& grid, Density density, const VectorField& force, 
 template <class Density>
 void correct_faces(const Grid& grid, Density density, VectorField& force, double dt, FlowState& flow) {
   for (int axis = 0; axis < grid.dim(); ++axis) {
-    for_each_cell(grid.owned().faces(axis), grid.layout(),
-                  [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis), p = flow.pressure.data(),
-                   f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
-                    const double inverse = density.inverse_on_face(at, s);
-                    const double gradient = (p[at] - p[at - s]) * inverse_h;
-                    face[at] -= dt * inverse * gradient;
-                    f[at] = (f[at] - gradient) * inverse;
-                  });
+    for_each_cell(
+        grid.owned().faces(axis), grid.layout(),
+        [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis), p = flow.pressure.data(),
+         f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
+          const double inverse = density.inverse_on_face(at, s);
+          const double gradient = (p[at] - p[at - s]) * inverse_h;
+          face[at] -= dt * inverse * gradient;
+          f[at] = (f[at] - gradient) * inverse;
+        });
   }
 }
 
 template <int D>
 std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
-  return max_cells(grid.owned(), grid.layout(),
-                   [=, stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
-                    faces = pointers(face_acceleration), u = pointers(flow.velocity), a = pointers(flow.acceleration)](Offset at) {
-                     std::array<double, 3> extremes{};
-                     for_each_axis<D>([&](int i) {
-                       const double mean = 0.5 * (faces[i][at] + faces[i][at + stride[i]]);
-                       const double velocity = u[i][at] + (dt * mean);
-                       const double acceleration = a[i][at] + mean;
-                       u[i][at] = velocity;
-                       a[i][at] = acceleration;
-                       extremes[0] += std::abs(velocity) * inverse_h[i];
-                       extremes[1] += std::abs(acceleration) * inverse_h[i];
-                       extremes[2] += velocity * velocity;
-                     });
-                     return extremes;
-                   });
+  return max_cells(
+      grid.owned(), grid.layout(),
+      [=, stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
+       faces = pointers(face_acceleration), u = pointers(flow.velocity), a = pointers(flow.acceleration)](Offset at) {
+        std::array<double, 3> extremes{};
+        for_each_axis<D>([&](int i) {
+          const double mean = 0.5 * (faces[i][at] + faces[i][at + stride[i]]);
+          const double velocity = u[i][at] + (dt * mean);
+          const double acceleration = a[i][at] + mean;
+          u[i][at] = velocity;
+          a[i][at] = acceleration;
+          extremes[0] += std::abs(velocity) * inverse_h[i];
+          extremes[1] += std::abs(acceleration) * inverse_h[i];
+          extremes[2] += velocity * velocity;
+        });
+        return extremes;
+      });
 }
 
 }  // namespace

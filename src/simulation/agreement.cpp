@@ -23,8 +23,9 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   maxima[speed] = findings.extremes.speed;
   maxima[wave_speed] = findings.wave_speed;
   for (const Patch& patch : state.bodies.patches()) {
-    sums[1 + patch.body] += state.grid.domain().cell_volume() *
-                            sum_cells(state.bodies.reach(patch), patch.layout, [chi = patch.fraction.data()](Offset at) { return chi[at]; });
+    sums[1 + patch.body] +=
+        state.grid.domain().cell_volume() * sum_cells(state.bodies.reach(patch), patch.layout,
+                                                      [chi = patch.fraction.data()](Offset at) { return chi[at]; });
     const Box core = solid_bounds(patch);
     if (core.empty()) continue;
     const std::span bounds = maxima.subspan(first_bound + (bounds_per_body * patch.body));
@@ -57,7 +58,8 @@ void size_next_step(SimulationState& state) {
   const std::span maxima = state.reduction.maxima();
   Clock& clock = state.clock;
   const double stable = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
-                                    state.viscous_dt_limit).least();
+                                    state.viscous_dt_limit)
+                            .least();
   // Where a driving velocity passes through zero, it says nothing of what comes next; so Δt may only grow slowly.
   constexpr double growth = 1.25;
   const double first = is_driven_in_time(state.setup) ? time.end / 1000 : StepLimits::none;

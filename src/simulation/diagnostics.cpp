@@ -8,7 +8,15 @@ namespace {
 
 // Places in the reduction, of the flow and then of each body
 enum FlowSum : std::uint8_t { kinetic_energy, momentum, flow_sums = momentum + 3 };
-enum BodySum : std::uint8_t { volume, strain_energy, solid_cells, det_error, position, velocity = position + 3, body_sums = velocity + 3 };
+enum BodySum : std::uint8_t {
+  volume,
+  strain_energy,
+  solid_cells,
+  det_error,
+  position,
+  velocity = position + 3,
+  body_sums = velocity + 3
+};
 enum BodyMaximum : std::uint8_t { max_det_error, minus_lower, upper = minus_lower + 3, body_maxima = upper + 3 };
 
 template <int D>
@@ -68,7 +76,8 @@ void integrate_patch(const SimulationState& state, const Bodies& bodies, const P
   });
 }
 
-BodyDiagnostics describe_body(const Domain& domain, const Solid& solid, std::span<const double> sums, std::span<const double> maxima) {
+BodyDiagnostics describe_body(const Domain& domain, const Solid& solid, std::span<const double> sums,
+                              std::span<const double> maxima) {
   BodyDiagnostics body;
   body.name = solid.name;
   body.volume = sums[volume] * domain.cell_volume();
@@ -108,7 +117,8 @@ Diagnostics measure(const SimulationState& state) {
   result.dt = state.clock.dt;
   result.kinetic_energy = reduction.sums()[kinetic_energy] * domain.cell_volume();
   result.dissipated_energy = state.clock.dissipated_energy;
-  for (int axis = 0; axis < domain.dim; ++axis) result.momentum[axis] = reduction.sums()[momentum + axis] * domain.cell_volume();
+  for (int axis = 0; axis < domain.dim; ++axis)
+    result.momentum[axis] = reduction.sums()[momentum + axis] * domain.cell_volume();
   result.max_speed = state.clock.max_speed;
   result.max_divergence = reduction.maxima()[0];
   result.pressure_iterations = state.clock.pressure_iterations;

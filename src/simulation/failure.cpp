@@ -16,8 +16,9 @@ std::string as_text(const Domain& domain, const Vector& x) {
   state.failed = true;
   const Clock& clock = state.clock;
   if (clock.steps == 0) throw Error(Status::bad_input, fmt::format("at the start, {}. {}", what, advice));
-  const std::string step_advice = state.setup.time.dt ? "Try a smaller time.dt, or remove it to have a stable one chosen."
-                                                      : "Try more cells, or a smaller time.cfl.";
+  const std::string step_advice = state.setup.time.dt
+                                      ? "Try a smaller time.dt, or remove it to have a stable one chosen."
+                                      : "Try more cells, or a smaller time.cfl.";
   throw Error(Status::numerical_failure,
               fmt::format("at t = {:.6g} (step {}), {}. {} {}", clock.time, clock.steps, what, step_advice, advice));
 }
@@ -53,10 +54,14 @@ void fail_with_lost_body(SimulationState& state, std::size_t body, double volume
   const Domain& domain = state.grid.domain();
   const Box& core = state.bodies[body].core;
   Cell middle{};
-  for (int axis = 0; axis < 3; ++axis) middle[axis] = wrap(floor_div(core.lo[axis] + core.hi[axis], 2), domain.cells[axis]);
-  const std::string symptom = volume == 0 ? "it covers no cells"
-                                          : fmt::format("it has {:.0f} % of its volume", 100 * volume / state.initial_volumes[body]);
-  fail(state, fmt::format("the body \"{}\" is lost near {}: {}", state.bodies[body].solid->name, as_text(domain, domain.center(middle)), symptom),
+  for (int axis = 0; axis < 3; ++axis)
+    middle[axis] = wrap(floor_div(core.lo[axis] + core.hi[axis], 2), domain.cells[axis]);
+  const std::string symptom =
+      volume == 0 ? "it covers no cells"
+                  : fmt::format("it has {:.0f} % of its volume", 100 * volume / state.initial_volumes[body]);
+  fail(state,
+       fmt::format("the body \"{}\" is lost near {}: {}", state.bodies[body].solid->name,
+                   as_text(domain, domain.center(middle)), symptom),
        "A body must be within the domain, and several cells thick even where it is stretched.");
 }
 

@@ -39,13 +39,17 @@ Components level_set(Bodies bodies) {
   const double limit = distance_limit * domain.max_spacing();
   march_distance(bodies, domain.spacing(), limit);
   Field field = bodies.grid().make_field(limit);
-  for_each_window_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) { field[at] = std::min(field[at], patch.phi(cell)); });
+  for_each_window_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) {
+    field[at] = std::min(field[at], patch.phi(cell));
+  });
   return single(std::move(field));
 }
 
 Components solid_id(const Bodies& bodies) {
   Field field = bodies.grid().make_field();
-  for_each_nearest_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) { field[at] = patch.phi(cell) < 0 ? patch.body + 1 : 0; });
+  for_each_nearest_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) {
+    field[at] = patch.phi(cell) < 0 ? patch.body + 1 : 0;
+  });
   return single(std::move(field));
 }
 
@@ -57,7 +61,8 @@ Components reference_map(const Bodies& bodies) {
     for_each_index(grid.owned(), [&](const Cell& cell) { map[axis](cell) = grid.domain().center(cell)[axis]; });
   }
   for_each_nearest_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) {
-    for (int axis = 0; axis < grid.dim(); ++axis) map[axis][at] = grid.domain().center(cell)[axis] + patch.displacement[axis](cell);
+    for (int axis = 0; axis < grid.dim(); ++axis)
+      map[axis][at] = grid.domain().center(cell)[axis] + patch.displacement[axis](cell);
   });
   return map;
 }
@@ -68,14 +73,16 @@ Components vorticity(SimulationState& state) {
   state.boundary.fill_ghosts(state.flow.velocity);
   const auto derivative = [&](int component, int axis, Offset at) {
     const Field& u = state.flow.velocity[component];
-    return (u[at + grid.layout().stride(axis)] - u[at - grid.layout().stride(axis)]) / (2 * grid.domain().spacing(axis));
+    return (u[at + grid.layout().stride(axis)] - u[at - grid.layout().stride(axis)]) /
+           (2 * grid.domain().spacing(axis));
   };
   Components curl(3);
   for (int axis = grid.dim() == 2 ? 2 : 0; axis < 3; ++axis) {
     const int a = (axis + 1) % 3;
     const int b = (axis + 2) % 3;
     curl[axis] = grid.make_field();
-    for_each_cell(grid.owned(), grid.layout(), [&](Offset at) { curl[axis][at] = derivative(b, a, at) - derivative(a, b, at); });
+    for_each_cell(grid.owned(), grid.layout(),
+                  [&](Offset at) { curl[axis][at] = derivative(b, a, at) - derivative(a, b, at); });
   }
   return curl;
 }
@@ -90,9 +97,11 @@ Components stress(const Bodies& bodies) {
   for_each_window_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) {
     if (patch.fraction(cell) == 0) return;
     const NeoHookean law{bodies.solid_of(patch).shear_modulus};
-    const auto deformation = MapGradient<D>(patch, bodies.grid().domain().inverse_spacing()).at_center(patch.layout.offset(cell));
+    const auto deformation =
+        MapGradient<D>(patch, bodies.grid().domain().inverse_spacing()).at_center(patch.layout.offset(cell));
     for (std::size_t n = 0; n < entries.size(); ++n) {
-      if (entries[n][1] < D) tensor[n][at] += patch.fraction(cell) * law.stress(deformation, entries[n][0], entries[n][1]);
+      if (entries[n][1] < D)
+        tensor[n][at] += patch.fraction(cell) * law.stress(deformation, entries[n][0], entries[n][1]);
     }
   });
   return tensor;
@@ -103,7 +112,9 @@ Components det_f(const Bodies& bodies) {
   Field field = bodies.grid().make_field(1);
   for_each_nearest_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) {
     if (patch.phi(cell) > 0) return;
-    field[at] = 1 / MapGradient<D>(patch, bodies.grid().domain().inverse_spacing()).at_center(patch.layout.offset(cell)).map_det;
+    field[at] =
+        1 /
+        MapGradient<D>(patch, bodies.grid().domain().inverse_spacing()).at_center(patch.layout.offset(cell)).map_det;
   });
   return single(std::move(field));
 }
@@ -135,7 +146,8 @@ Components build(OutputField field, SimulationState& state, const SynchronizedBo
 
 }  // namespace
 
-void visit_output_fields(SimulationState& state, std::span<const OutputField> fields, const Simulation::FieldVisitor& visit) {
+void visit_output_fields(SimulationState& state, std::span<const OutputField> fields,
+                         const Simulation::FieldVisitor& visit) {
   const SynchronizedBodies now(state);
   for (const OutputField field : fields) {
     const Components components = build(field, state, now);

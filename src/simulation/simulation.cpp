@@ -18,7 +18,8 @@ void Simulation::step_toward(double target) {
   Clock& clock = state.clock;
   const TimeSettings& settings = state.setup.time;
   const double remaining = target - clock.time;
-  const double dt = equal_step(remaining, settings.dt.value_or(std::min(clock.dt_limit, settings.max_dt.value_or(remaining))));
+  const double dt =
+      equal_step(remaining, settings.dt.value_or(std::min(clock.dt_limit, settings.max_dt.value_or(remaining))));
 
   // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
   advance_bodies(state.bodies, state.flow.face_velocity, (clock.dt + dt) / 2, state.medium);

@@ -23,7 +23,8 @@ void mix_initial_velocities(SimulationState& state) {
       const Cell on_grid = state.grid.layout().cell(patch.on_grid.offset(cell));
       const double share = patch.fraction(cell) * solid.density / state.medium.density(on_grid);
       for (int axis = 0; axis < domain.dim; ++axis) {
-        state.flow.velocity[axis](on_grid) += share * (of_solid[axis](domain.center(cell), 0) - of_fluid[axis](domain.center(on_grid), 0));
+        state.flow.velocity[axis](on_grid) +=
+            share * (of_solid[axis](domain.center(cell), 0) - of_fluid[axis](domain.center(on_grid), 0));
       }
     });
   }

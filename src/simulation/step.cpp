@@ -39,9 +39,8 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   FlowState& flow = state.flow;
   StepFindings findings;
 
-  VectorField& advected = in_phase(Phase::advect_momentum, [&]() -> VectorField& {
-    return state.advection.advect(flow, state.medium.density, dt);
-  });
+  VectorField& advected = in_phase(
+      Phase::advect_momentum, [&]() -> VectorField& { return state.advection.advect(flow, state.medium.density, dt); });
   in_phase(Phase::viscous, [&] {
     state.boundary.set_time(state.clock.time + (dt / 2));
     state.boundary.fill_ghosts(advected);
@@ -51,7 +50,8 @@ StepFindings advance_flow(SimulationState& state, double dt) {
     for (Field& component : state.force) component.fill(0);
     findings.wave_speed = state.elastic_force.add(state.bodies, state.force);
   });
-  findings.pressure_iterations = state.projection->project_faces(flow, state.medium.density, state.boundary, state.force, dt);
+  findings.pressure_iterations =
+      state.projection->project_faces(flow, state.medium.density, state.boundary, state.force, dt);
   findings.extremes = in_phase(Phase::project, [&] { return accelerate_cells(state.grid, state.force, dt, flow); });
   return findings;
 }

@@ -11,13 +11,17 @@ namespace {
 
 /// The largest (face μ)/(cell ρ) across an interface. φ differs by at most one between neighbours.
 double max_kinematic_viscosity(const Fluid& fluid, double density, double viscosity) {
-  const auto mixed = [](double of_fluid, double of_solid, double phi) { return std::lerp(of_fluid, of_solid, solid_fraction(phi)); };
+  const auto mixed = [](double of_fluid, double of_solid, double phi) {
+    return std::lerp(of_fluid, of_solid, solid_fraction(phi));
+  };
   constexpr int samples = 64;
   double most = 0;
   for (int n = -samples; n <= samples; ++n) {
     const double phi = (transition_half_width + 1) * n / samples;
-    const double neighbor = std::max(mixed(fluid.viscosity, viscosity, phi - 1), mixed(fluid.viscosity, viscosity, phi + 1));
-    most = std::max(most, 0.5 * (mixed(fluid.viscosity, viscosity, phi) + neighbor) / mixed(fluid.density, density, phi));
+    const double neighbor =
+        std::max(mixed(fluid.viscosity, viscosity, phi - 1), mixed(fluid.viscosity, viscosity, phi + 1));
+    most =
+        std::max(most, 0.5 * (mixed(fluid.viscosity, viscosity, phi) + neighbor) / mixed(fluid.density, density, phi));
   }
   return most;
 }
@@ -30,8 +34,8 @@ double sampled_rate(const Domain& domain, const VectorExpression& velocity, cons
   for_each_index({{0, 0, 0}, {intervals, intervals, domain.dim == 3 ? intervals : 1}}, [&](const Cell& point) {
     Vector x{};
     for (int axis = 0; axis < domain.dim; ++axis) {
-      x[axis] = std::lerp(std::max(bounds.lower[axis], domain.lower[axis]), std::min(bounds.upper[axis], domain.upper[axis]),
-                          (point[axis] + 0.5) / intervals);
+      x[axis] = std::lerp(std::max(bounds.lower[axis], domain.lower[axis]),
+                          std::min(bounds.upper[axis], domain.upper[axis]), (point[axis] + 0.5) / intervals);
     }
     double rate = 0;
     for (int axis = 0; axis < domain.dim; ++axis) rate += std::abs(velocity[axis](x, 0)) / domain.spacing(axis);
@@ -56,7 +60,8 @@ double viscous_limit(const Case& setup) {
   return safety / (2 * diffusivity * stencil);
 }
 
-StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate, double wave_speed, double viscous) {
+StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate, double wave_speed,
+                       double viscous) {
   const double cfl = setup.time.cfl;
   if (setup.fluid.prescribed_velocity) return {.advective = cfl / courant_rate};
   return {.advective = cfl / courant_rate,

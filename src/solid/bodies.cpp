@@ -148,7 +148,8 @@ void Bodies::add_ghosts_back(int count, const FieldOf& field_of) {
 }
 
 void Bodies::exchange_map() {
-  exchange(grid_->dim() + 1, [](Patch& patch, int n) -> Field& { return n == 0 ? patch.layer : patch.displacement[n - 1]; });
+  exchange(grid_->dim() + 1,
+           [](Patch& patch, int n) -> Field& { return n == 0 ? patch.layer : patch.displacement[n - 1]; });
 }
 
 void Bodies::follow(std::span<const Box> cores) {

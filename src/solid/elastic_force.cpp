@@ -7,13 +7,16 @@ namespace {
 
 /// χσ for the faces of `cells`. Returns the largest ρc².
 template <int D>
-double blended_stress(const Domain& domain, const Patch& patch, NeoHookean law, const Box& cells, StaggeredStress& stress) {
+double blended_stress(const Domain& domain, const Patch& patch, NeoHookean law, const Box& cells,
+                      StaggeredStress& stress) {
   const MapGradient<D> gradient(patch, domain.inverse_spacing());
   const double* chi = patch.fraction.data();
   for_each_axis_pair<D>([&](auto a, auto b) {
     for_each_cell(cells.faces(a).faces(b), patch.layout,
-                  [=, stride = patch.layout.strides(), shear = stress.shear[StaggeredStress::edge_index(a, b)].data()](Offset at) {
-                    shear[at] = edge_mean(chi, at, stride[a], stride[b]) * law.stress(gradient.template at_edge<a, b>(at), a, b);
+                  [=, stride = patch.layout.strides(),
+                   shear = stress.shear[StaggeredStress::edge_index(a, b)].data()](Offset at) {
+                    shear[at] = edge_mean(chi, at, stride[a], stride[b]) *
+                                law.stress(gradient.template at_edge<a, b>(at), a, b);
                   });
   });
   return max_cells(cells.grown(1, D), patch.layout, [=, diagonal = pointers(stress.diagonal)](Offset at) {

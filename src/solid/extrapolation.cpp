@@ -74,7 +74,9 @@ bool solve_fit(PlaneFit& fit) {
   const double determinant = (c(0, 0) * row_x[0]) + (c(0, 1) * row_x[1]) + (c(0, 2) * row_x[2]);
   if (determinant <= 1e-10 * c(0, 0) * c(1, 1) * c(2, 2)) return false;
 
-  const auto slope = [&](const Vector& row) { return -((row[0] * first[0]) + (row[1] * first[1]) + (row[2] * first[2])) / determinant; };
+  const auto slope = [&](const Vector& row) {
+    return -((row[0] * first[0]) + (row[1] * first[1]) + (row[2] * first[2])) / determinant;
+  };
   auto& [c0, cx, cy, cz] = fit.coefficients;
   cx = slope(row_x);
   cy = slope(row_y);
@@ -135,7 +137,9 @@ class KnownCells {
     const Offset last = size - first;
     REFMAP_INDEPENDENT_ITERATIONS
     for (Offset at = first; at < last; ++at) {
-      const auto plane = [&](Offset row) { return patterns[row - stride[1]] | patterns[row] | patterns[row + stride[1]]; };
+      const auto plane = [&](Offset row) {
+        return patterns[row - stride[1]] | patterns[row] | patterns[row + stride[1]];
+      };
       const std::uint8_t around = D == 2 ? plane(at) : plane(at - stride[2]) | plane(at) | plane(at + stride[2]);
       frontier[at] = ((around & 0b01110) != 0 ? 1 : 0) & ~known[at];
     }
@@ -168,7 +172,9 @@ template <int D>
   known.find<D>(patch);
   const Strides stride = patch.layout.strides();
   const auto extrapolate = [&](PlaneFit& fit, int mark) {
-    for_each_stencil_row<D>([&](int row, int j, int k, double) { fit.rows[row] = known.pattern(fit.cell + (j * stride[1]) + (k * stride[2])); });
+    for_each_stencil_row<D>([&](int row, int j, int k, double) {
+      fit.rows[row] = known.pattern(fit.cell + (j * stride[1]) + (k * stride[2]));
+    });
     if (!solve_fit<D>(fit)) return false;  // it waits for the next layer
     apply_fit<D>(fit, patch);
     patch.layer[fit.cell] = mark;

@@ -17,8 +17,12 @@ template <int D>
 class Marcher {
  public:
   Marcher(Patch& patch, const Vector& spacing, double limit)
-      : patch_(&patch), level_(patch.level.data()), phi_(patch.phi.data()), stride_(patch.layout.strides()),
-        spacing_(spacing), limit_(limit) {
+      : patch_(&patch),
+        level_(patch.level.data()),
+        phi_(patch.phi.data()),
+        stride_(patch.layout.strides()),
+        spacing_(spacing),
+        limit_(limit) {
     for (int axis = 0; axis < D; ++axis) weight_[axis] = 1 / square(spacing[axis]);
   }
 
@@ -89,7 +93,8 @@ class Marcher {
     for_each_cell(patch_->owned, patch_->layout, [level = level_, stride = stride_, flags = open().data()](Offset at) {
       int crossings = 0;
       for_each_axis<D>([&](int axis) {
-        crossings += static_cast<int>(crosses(level[at], level[at - stride[axis]])) + static_cast<int>(crosses(level[at], level[at + stride[axis]]));
+        crossings += static_cast<int>(crosses(level[at], level[at - stride[axis]])) +
+                     static_cast<int>(crosses(level[at], level[at + stride[axis]]));
       });
       flags[at] = crossings == 0 ? 1 : 0;
     });
@@ -118,7 +123,9 @@ class Marcher {
   /// The first-order upwind solution of |∇φ| = 1. It is monotone, so every order of updates ends in the same field.
   [[nodiscard]] double upwind_value(Offset at) const {
     std::array<std::pair<double, double>, D> upwind;  // distance and 1/Δx², nearest first
-    for_each_axis<D>([&](int axis) { upwind[axis] = {smaller(distance(at - stride_[axis]), distance(at + stride_[axis])), weight_[axis]}; });
+    for_each_axis<D>([&](int axis) {
+      upwind[axis] = {smaller(distance(at - stride_[axis]), distance(at + stride_[axis])), weight_[axis]};
+    });
     const auto order = [&](int a, int b) {
       if (upwind[b].first < upwind[a].first) std::swap(upwind[a], upwind[b]);
     };

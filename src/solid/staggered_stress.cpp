@@ -33,7 +33,8 @@ void StaggeredStress::add_divergence(const Domain& domain, const Box& cells, con
                      edges = pointers(shear), f = force[a].data()](Offset at, Offset to) {
                       double sum = (normal[at] - normal[at - stride[a]]) * inverse_h[a];
                       for_each_axis<dimension>([&](int b) {
-                        if (b != a) sum += (edges[edge_index(a, b)][at + stride[b]] - edges[edge_index(a, b)][at]) * inverse_h[b];
+                        if (b != a)
+                          sum += (edges[edge_index(a, b)][at + stride[b]] - edges[edge_index(a, b)][at]) * inverse_h[b];
                       });
                       f[to] += sum;
                     });

@@ -49,7 +49,9 @@ struct VaryingValues {
   const double* values;
 
   [[nodiscard]] double operator[](Offset cell) const { return values[cell]; }
-  [[nodiscard]] double on_face(Offset face, Offset stride) const { return 0.5 * (values[face - stride] + values[face]); }
+  [[nodiscard]] double on_face(Offset face, Offset stride) const {
+    return 0.5 * (values[face - stride] + values[face]);
+  }
   [[nodiscard]] double inverse_at(Offset cell) const { return 1 / values[cell]; }
   [[nodiscard]] double inverse_on_face(Offset face, Offset stride) const { return 1 / on_face(face, stride); }
 };

@@ -21,9 +21,9 @@ enum class Phase : std::uint8_t {
   output,
   start,
 };
-inline constexpr std::array phase_names{"advect_map",      "extrapolate", "level_set",   "mix",
-                                        "advect_momentum", "viscous",     "forces",      "project",
-                                        "pressure_solve",  "reduce",      "diagnostics", "output", "start"};
+inline constexpr std::array phase_names{
+    "advect_map", "extrapolate",    "level_set", "mix",         "advect_momentum", "viscous", "forces",
+    "project",    "pressure_solve", "reduce",    "diagnostics", "output",          "start"};
 using PhaseSeconds = std::array<double, phase_names.size()>;
 
 /// Charges the time of its own life to a phase. Timers inside another's life do nothing.

@@ -7,6 +7,7 @@
 namespace refmap::internal {
 
 /// Collective. Builds one field at a time, so that a snapshot takes little memory.
-void visit_output_fields(SimulationState& state, std::span<const OutputField> fields, const Simulation::FieldVisitor& visit);
+void visit_output_fields(SimulationState& state, std::span<const OutputField> fields,
+                         const Simulation::FieldVisitor& visit);
 
 }  // namespace refmap::internal

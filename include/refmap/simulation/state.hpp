@@ -16,7 +16,7 @@ namespace refmap::internal {
 struct Clock {
   std::int64_t steps = 0;
   double time = 0;
-  double dt = 0;  ///< Of the last step. ξ lags the velocity by half of it.
+  double dt = 0;        ///< Of the last step. ξ lags the velocity by half of it.
   double dt_limit = 0;  ///< What stability allows for the next step.
   double first_dt_limit = 0;
   double dissipated_energy = 0;

@@ -19,7 +19,8 @@ struct StepLimits {
 };
 
 /// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`.
-[[nodiscard]] StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate, double wave_speed, double viscous);
+[[nodiscard]] StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate,
+                                     double wave_speed, double viscous);
 
 /// Whether a velocity of the case is a function of time.
 [[nodiscard]] bool is_driven_in_time(const Case& setup);

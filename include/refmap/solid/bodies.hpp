@@ -21,7 +21,8 @@ struct Body {
 /// the rank that has its velocity, and never has to move. A copy is independent of the original.
 class Bodies {
  public:
-  /// Marks the solid cells of the shapes at rest; band and distances are yet to be built. Both arguments must outlive it.
+  /// Marks the solid cells of the shapes at rest; band and distances are yet to be built. Both arguments must outlive
+  /// it.
   Bodies(const Grid& grid, std::span<const Solid> solids);
 
   [[nodiscard]] const Grid& grid() const { return *grid_; }

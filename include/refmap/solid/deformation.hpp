@@ -31,8 +31,8 @@ template <int D, class Work>
 
 template <int D>
 struct Deformation {
-  Matrix<D> b{};         ///< b̄ = b / det(b)^(1/D), with b = (∇ξᵀ∇ξ)⁻¹
-  double map_det = 1;    ///< det ∇ξ = 1 / det F
+  Matrix<D> b{};       ///< b̄ = b / det(b)^(1/D), with b = (∇ξᵀ∇ξ)⁻¹
+  double map_det = 1;  ///< det ∇ξ = 1 / det F
 
   explicit Deformation(const Matrix<D>& a) {
     Matrix<D> adjugate{};  // F = adjugate / det ∇ξ

@@ -1,0 +1,114 @@
+// One body in a flow: exact motions, conservation, published paths, and independence of the partition.
+#include "refmap/parallel/error.hpp"
+#include "support/cases.hpp"
+
+namespace refmap::internal {
+namespace {
+
+double volume(const Diagnostics& row) { return row.bodies[0].volume; }
+
+TEST(SoftBody, ComesBackFromARigidTurn) {
+  const auto rows = history_of(parse_case(R"toml(
+    domain = { lower = [0, 0], upper = [1, 1], cells = [41, 53] }
+    fluid.prescribed_velocity = ["-2*pi*(y - 0.5)", "2*pi*(x - 0.5)"]
+    solid = [{ shape = { type = "box", center = [0.5, 0.7], size = [0.3, 0.2] } }]
+    time.end = 1)toml"),
+                               4);
+  EXPECT_NEAR(rows[1].bodies[0].centroid[0], 0.3, 1e-3);
+  EXPECT_NEAR(rows[1].bodies[0].lower[0], 0.2, 1e-3);
+  EXPECT_NEAR(rows[4].bodies[0].centroid[0], rows[0].bodies[0].centroid[0], 1e-7);
+  EXPECT_LT(largest_change(rows, &Diagnostics::strain_energy), 1e-14);
+}
+
+TEST(SoftBody, ShearStoresTheNeoHookeanEnergy) {
+  const auto rows = history_of(parse_case(R"toml(
+    domain = { lower = [-1, -1, -1], upper = [1, 1, 1], cells = [25, 21, 23] }
+    fluid.prescribed_velocity = [0, "z*cos(t)", 0]
+    solid = [{ shape = { type = "sphere", center = [0, 0, 0], radius = 0.5 }, shear_modulus = 3 }]
+    time = { end = 0.5, max_dt = 0.02 })toml"),
+                               1);
+  EXPECT_NEAR(rows[1].strain_energy / volume(rows[1]), 1.5 * square(std::sin(0.5)), 1e-4);
+}
+
+TEST(RanksSoftBody, IsCarriedAcrossPeriodicCornersWithoutStrain) {
+  const auto rows = history_of(parse_case(R"(
+    domain = { lower = [0, 0], upper = [1, 1], cells = [23, 29] }
+    boundary = { x = "periodic", y = "periodic" }
+    fluid = { density = 1, viscosity = 0.001, velocity = [1, -1] }
+    solid = [{ shape = { type = "disc", center = [0.5, 0.5], radius = 0.25 }, shear_modulus = 1 }]
+    time.end = 2)"),
+                               1);
+  EXPECT_NEAR(rows[1].bodies[0].centroid[0] - rows[0].bodies[0].centroid[0], 2, 1e-10);
+  EXPECT_NEAR(rows[1].bodies[0].centroid[1] - rows[0].bodies[0].centroid[1], -2, 1e-10);
+  EXPECT_NEAR(rows[1].max_speed, std::sqrt(2.0), 1e-10);
+}
+
+TEST(SoftBody, InAVortexKeepsMomentumAreaAndZeroDivergence) {
+  const auto rows = history_of(shipped_case("disc_in_vortex", {"solid.disc.shape.center=[0.43,0.55]"}), 20);
+  EXPECT_LT(largest_change(rows, [](const Diagnostics& row) { return row.momentum[0]; }), 1e-13);
+  EXPECT_LT(largest_change(rows, [](const Diagnostics& row) { return row.momentum[1]; }), 1e-13);
+  EXPECT_LT(largest_change(rows, volume), 0.005 * volume(rows[0]));
+  for (const Diagnostics& row : rows) EXPECT_LT(row.max_divergence, 1e-12);
+}
+
+TEST(SoftBody, InAVortexFollowsAnotherSolversKineticEnergy) {
+  // IncRMT (Rycroft et al., J. Fluid Mech. 898, 2020) on 256² cells, at t = 0, 0.2, ..., 1
+  constexpr std::array expected{0.024674, 0.016536, 0.019077, 0.013205, 0.015235, 0.011389};
+  const auto rows = history_of(shipped_case("disc_in_vortex"), 5);
+  for (std::size_t n = 0; n < rows.size(); ++n) EXPECT_NEAR(rows[n].kinetic_energy, expected[n], 0.035 * expected[0]);
+}
+
+TEST(RanksSoftBody, AgreesWithOneRankIn2D) {
+  // The first body lies on the corner between ranks. The second leaves most ranks without solid.
+  for (const char* shape : {"center=[0.5,0.5],radius=0.2", "center=[0.13,0.15],radius=0.08"}) {
+    expect_same_as_on_one_rank(
+        shipped_case("disc_in_vortex", {"domain.cells=[97,83]", "time.end=0.2",
+                                        std::string("solid.disc.shape={type='disc',") + shape + "}"}),
+        1e-9);
+  }
+}
+
+TEST(RanksSoftBody, AgreesWithOneRankIn3D) {
+  for (const char* shape : {"center=[0.5,0.5,0.5],radius=0.25", "center=[0.2,0.2,0.17],radius=0.14"}) {
+    expect_same_as_on_one_rank(parse_case(R"toml(
+      domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [23, 29, 31] }
+      boundary = { x = "periodic", y = "slip", z_high = { type = "wall", velocity = ["1 + t", 0, 0] } }
+      fluid = { density = 1, viscosity = 0.01, velocity = ["sin(2*pi*x)*cos(pi*y)", "z", "cos(2*pi*x)"] }
+      solid = [{ name = "ball", shear_modulus = 1 }]
+      time.end = 0.08)toml",
+                                          "case.toml", {std::string("solid.ball.shape={type='sphere',") + shape + "}"}),
+                               1e-9);
+  }
+}
+
+TEST(SoftBody, DrawnIntoAThreadIsReportedLost) {
+  Simulation simulation(MPI_COMM_WORLD, parse_case(R"(
+    domain = { lower = [-1, -1], upper = [1, 1], cells = [24, 24] }
+    fluid.prescribed_velocity = ["x", "-y"]
+    solid = [{ name = "drop", shape = { type = "disc", center = [0, 0], radius = 0.3 } }]
+    time.end = 5)"));
+  try {
+    run_until(simulation, 5);
+    ADD_FAILURE() << "the run went on";
+  } catch (const Error& error) {
+    EXPECT_EQ(error.status(), Status::numerical_failure);
+    EXPECT_NE(std::string(error.what()).find("\"drop\" is lost near"), std::string::npos) << error.what();
+  }
+}
+
+TEST(SlowSoftBody, InACavityFollowsSugiyamasPath) {
+  // Turning points of the centroid in Sugiyama et al., J. Comput. Phys. 230 (2011)
+  constexpr std::array<std::array<double, 2>, 5> path{
+      {{0.289, 0.721}, {0.455, 0.868}, {0.702, 0.766}, {0.557, 0.575}, {0.414, 0.715}}};
+  const auto rows = history_of(shipped_case("disc_in_cavity"), 2000);
+  for (const auto& [x, y] : path) {
+    double nearest = 1;
+    for (const Diagnostics& row : rows)
+      nearest = std::min(nearest, std::hypot(row.bodies[0].centroid[0] - x, row.bodies[0].centroid[1] - y));
+    EXPECT_LT(nearest, 0.012);
+  }
+  EXPECT_LT(largest_change(rows, volume), 0.01 * volume(rows[0]));
+}
+
+}  // namespace
+}  // namespace refmap::internal

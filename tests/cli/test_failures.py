@@ -58,7 +58,7 @@ class Failures(ProgramTest):
                     "output.diagnostics_every=10"]
         arguments = [word for setting in settings for word in ("--set", setting)]
         output = self.refmap("run", "small.toml", "-o", "unstable", *arguments, ranks=3, status=3)
-        self.assert_said_once(r"time\.dt", output)
+        self.assert_said_once(r"t = .*blown up near .*Try .*time\.dt", output)
         results = self.folder / "unstable"
         self.assertEqual(len(snapshots(results)), 2)
         self.assertIn(snapshots(results)[-1].name, (results / "fields.xmf2").read_text())

@@ -18,6 +18,7 @@ enum class SideType : std::uint8_t { periodic, wall, slip };
 struct Side {
   SideType type = SideType::wall;
   VectorExpression velocity;  ///< Of a sliding wall. Its normal component is zero.
+  bool repels = true;         ///< Whether bodies meet contact there.
 };
 
 /// By axis, then low and high.
@@ -28,6 +29,11 @@ struct Fluid {
   double viscosity = 0;
   VectorExpression velocity;  ///< At t = 0.
   std::optional<VectorExpression> prescribed_velocity;
+};
+
+struct Forcing {
+  Vector gravity{};             ///< An acceleration.
+  VectorExpression body_force;  ///< Per volume.
 };
 
 struct Solid {
@@ -78,6 +84,7 @@ struct Case {
   Domain domain;
   Sides sides;
   Fluid fluid;
+  Forcing forcing;
   std::vector<Solid> solids;
   TimeSettings time;
   OutputSettings output;

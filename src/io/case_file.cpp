@@ -53,6 +53,7 @@ Case read_sections(CaseDocument& document) {
   if (auto table = section(root, "domain")) result.domain = read_domain(*table);
   if (auto table = section(root, "boundary")) result.sides = read_boundary(*table);
   if (auto table = section(root, "fluid")) result.fluid = read_fluid(*table);
+  if (auto table = section(root, "forcing")) result.forcing = read_forcing(*table, result.fluid);
   result.solids = read_solids(root, result.fluid);
   if (auto table = section(root, "time")) result.time = read_time(*table);
   if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);

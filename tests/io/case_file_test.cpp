@@ -67,6 +67,19 @@ TEST(CaseFile, OneSideOverridesItsAxis) {
   EXPECT_EQ(read.sides[1][1].velocity[0]({}, 3), 6);
 }
 
+TEST(CaseFile, ReadsForcesAndRepellingSides) {
+  const Case read =
+      small_with({"forcing.gravity=[0, -2]", "forcing.body_force=['y*t', 0]", "boundary.x_low.repel=false"});
+  EXPECT_THAT(read.forcing.gravity, ElementsAre(0, -2, 0));
+  EXPECT_EQ(read.forcing.body_force[0]({0, 2, 0}, 3), 6);
+  EXPECT_FALSE(read.sides[0][0].repels);
+  EXPECT_TRUE(read.sides[0][1].repels);
+  for (const std::string key : {"forcing.gravity", "forcing.body_force"}) {
+    EXPECT_THAT(mistakes_in(small_case, {"fluid.prescribed_velocity=[1, 0]", key + "=[0, 1]"}),
+                HasSubstr(key + ": no force can act"));
+  }
+}
+
 TEST(CaseFile, OverridesReachConstantsAndBodies) {
   const Case read = small_with({"constants.a=2*b", "constants.b=c/4", "constants.c=pi", "solid.solid1.shear_modulus=a",
                                 "solid.solid1.shape={type='box', center=[1, 0], size=[1, 0.5]}", "time.max_steps=1e3"});
@@ -105,6 +118,8 @@ TEST(CaseFile, RefusesBadValues) {
       {"boundary.y_high.velocity=[0, 1]", "expected 0 for the y component"},
       {"boundary.y={type='slip', velocity=[1, 0]}", "only a wall has a velocity"},
       {"boundary.x=periodc", "did you mean 'periodic'?"},
+      {"boundary.x={type='periodic', repel=true}", "only a wall or a slip side"},
+      {"boundary.x.repel=1", "expected true or false"},
       {"boundary.z=wall", "unknown key"},
       {"constants.a=a+1", "defined by itself"},
       {"constants.x=1", "not x, y, z"},

@@ -35,6 +35,10 @@ std::optional<Side> read_side(CaseTable& boundary, const std::string& key, int a
 
   table->set_default("type", "wall");
   auto side = read_side_type(*table, "type");
+  if (table->has("repel") && side) {
+    side->repels = table->flag("repel").value_or(true);
+    if (side->type == SideType::periodic) table->report("repel", "only a wall or a slip side repels bodies");
+  }
   if (!table->has("velocity") || !side) return side;
   side->velocity = table->formulas("velocity").value_or(VectorExpression{});
   if (side->type != SideType::wall) {

@@ -1,4 +1,4 @@
-// [fluid] and [[solid]].
+// [fluid], [forcing] and [[solid]].
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,6 +9,8 @@
 namespace refmap::internal {
 
 namespace {
+
+toml::array zero_vector(int dim) { return dim == 3 ? toml::array{0, 0, 0} : toml::array{0, 0}; }
 
 /// A prescribed flow solves no momentum equation, so it can do without material properties.
 double read_property(CaseTable& table, const std::string& key, const NumberRule& rule, bool flow_is_prescribed,
@@ -43,13 +45,6 @@ Solid read_solid(CaseTable& table, const Fluid& fluid, const std::vector<Solid>&
   return solid;
 }
 
-void refuse_unsupported(const CaseTable& table, const std::vector<Solid>& solids, const Fluid& fluid) {
-  if (solids.size() > 1) table.report("shape", "a second solid is not supported");
-  if (solids.back().density != fluid.density) {
-    table.report("density", "a density that differs from the fluid's is not supported");
-  }
-}
-
 }  // namespace
 
 Fluid read_fluid(CaseTable& table) {
@@ -57,7 +52,7 @@ Fluid read_fluid(CaseTable& table) {
   const bool is_prescribed = std::ranges::count(table.keys(), "prescribed_velocity") > 0;
   fluid.density = read_property(table, "density", positive_number, is_prescribed, fluid.density);
   fluid.viscosity = read_property(table, "viscosity", non_negative_number, is_prescribed, fluid.viscosity);
-  if (!is_prescribed) table.set_default("velocity", table.dim() == 3 ? toml::array{0, 0, 0} : toml::array{0, 0});
+  if (!is_prescribed) table.set_default("velocity", zero_vector(table.dim()));
   if (table.has("velocity")) fluid.velocity = table.formulas("velocity").value_or(VectorExpression{});
   if (table.has("prescribed_velocity")) {
     fluid.prescribed_velocity = table.formulas("prescribed_velocity").value_or(VectorExpression{});
@@ -65,12 +60,24 @@ Fluid read_fluid(CaseTable& table) {
   return fluid;
 }
 
+Forcing read_forcing(CaseTable& table, const Fluid& fluid) {
+  table.set_default("gravity", zero_vector(table.dim()));
+  table.set_default("body_force", zero_vector(table.dim()));
+  Forcing forcing{.gravity = table.vector("gravity", any_number).value_or(Vector{}),
+                  .body_force = table.formulas("body_force").value_or(VectorExpression{})};
+  if (fluid.prescribed_velocity) {
+    const std::string message = "no force can act, as fluid.prescribed_velocity replaces the momentum equation";
+    if (forcing.gravity != Vector{}) table.report("gravity", message);
+    if (!is_zero(forcing.body_force)) table.report("body_force", message);
+  }
+  return forcing;
+}
+
 std::vector<Solid> read_solids(CaseTable& root, const Fluid& fluid) {
   std::vector<Solid> solids;
   if (!root.has("solid")) return solids;
   for (CaseTable& table : root.tables("solid")) {
     solids.push_back(read_solid(table, fluid, solids));
-    refuse_unsupported(table, solids, fluid);
   }
   return solids;
 }

@@ -75,6 +75,14 @@ std::optional<std::string> CaseTable::text(const std::string& key) {
   return node->value_exact<std::string>();
 }
 
+std::optional<bool> CaseTable::flag(const std::string& key) {
+  const std::string expected = "true or false";
+  const toml::node* node = require(key, expected);
+  if (node == nullptr) return std::nullopt;
+  if (!node->is_boolean()) report_found(key, expected, *node);
+  return node->value_exact<bool>();
+}
+
 std::optional<std::size_t> CaseTable::choice(const std::string& key, const std::vector<std::string>& names) {
   const toml::node* node = require(key, one_of(names));
   return node != nullptr ? to_choice(key, *node, names) : std::nullopt;

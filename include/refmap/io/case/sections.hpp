@@ -12,6 +12,7 @@ void read_constants(CaseTable& table);
 [[nodiscard]] Domain read_domain(CaseTable& table);
 [[nodiscard]] Sides read_boundary(CaseTable& table);
 [[nodiscard]] Fluid read_fluid(CaseTable& table);
+[[nodiscard]] Forcing read_forcing(CaseTable& table, const Fluid& fluid);
 [[nodiscard]] std::vector<Solid> read_solids(CaseTable& root, const Fluid& fluid);
 /// Null after a mistake.
 [[nodiscard]] ShapePointer read_shape(CaseTable& table);

@@ -46,6 +46,7 @@ class CaseTable {
   /// A formula of place and time for each axis.
   std::optional<VectorExpression> formulas(const std::string& key);
   std::optional<std::string> text(const std::string& key);
+  std::optional<bool> flag(const std::string& key);
   /// The index of the value among `names`.
   std::optional<std::size_t> choice(const std::string& key, const std::vector<std::string>& names);
   /// The same for a list without repeats.

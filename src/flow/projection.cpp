@@ -74,7 +74,10 @@ std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_accel
 }  // namespace
 
 Projection::Projection(const Grid& grid, const Medium& medium, double tolerance)
-    : grid_(&grid), solver_(grid, medium.density.uniform), tolerance_(tolerance) {}
+    : grid_(&grid),
+      solver_(grid, medium.density.uniform,
+              medium.density.varies() ? PressureSolver::Density::varying : PressureSolver::Density::uniform),
+      tolerance_(tolerance) {}
 
 double Projection::residual_tolerance(const VectorField& face_velocity, double dt) const {
   if (!solver_.is_iterative()) return 0;
@@ -105,6 +108,7 @@ int Projection::project_faces(FlowState& flow, const Property& density, const Bo
   int iterations = 0;
   {
     const PhaseTimer timer(Phase::pressure_solve);
+    if (density.varies()) solver_.set_density(density.field);
     iterations = solver_.solve(flow.pressure, residual_tolerance(flow.face_velocity, dt));
   }
   const PhaseTimer timer(Phase::project);

@@ -25,9 +25,7 @@ double* allocate(Offset size) {
   return memory;
 }
 
-fftw_complex* as_complex(double* values) {
-  return reinterpret_cast<fftw_complex*>(values);  // NOLINT(*-reinterpret-cast): FFTW's interface
-}
+fftw_complex* as_complex(double* values) { return reinterpret_cast<fftw_complex*>(values); }
 
 /// Multiplies `count` complex numbers by the twiddles (sign +1) or their conjugates (−1).
 template <int Sign>

@@ -11,15 +11,17 @@ namespace {
 MatStencil stencil_of(const Cell& cell) { return {.k = cell[2], .j = cell[1], .i = cell[0], .c = 0}; }
 
 template <int D>
-void apply_stencil(const Box& owned, const Vector& weights, const Field& ghosted, double* result) {
-  for_each_cell(owned, ghosted.layout(), Layout(owned),
-                [=, p = ghosted.data(), strides = ghosted.layout().strides()](Offset at, Offset out) {
-                  double sum = 0;
-                  for_each_axis<D>([&](auto axis) {
-                    sum += weights[axis] * ((p[at] - p[at - strides[axis]]) + (p[at] - p[at + strides[axis]]));
-                  });
-                  result[out] = sum;
-                });
+void apply_stencil(const Box& owned, const VectorField& weights, const Field& ghosted, double* result) {
+  for_each_cell(
+      owned, ghosted.layout(), Layout(owned),
+      [=, w = pointers(weights), p = ghosted.data(), strides = ghosted.layout().strides()](Offset at, Offset out) {
+        double sum = 0;
+        for_each_axis<D>([&](auto axis) {
+          const Offset s = strides[axis];
+          sum += (w[axis][at] * (p[at] - p[at - s])) + (w[axis][at + s] * (p[at] - p[at + s]));
+        });
+        result[out] = sum;
+      });
 }
 
 }  // namespace
@@ -29,7 +31,6 @@ PressureOperator::PressureOperator(const Grid& grid, double coefficient) : grid_
   const auto local = static_cast<PetscInt>(grid.owned().count());
   const auto global = static_cast<PetscInt>(grid.domain().box().count());
   petsc_check(MatCreateShell(grid.comm(), local, local, global, global, this, shell_.out()));
-  // NOLINTNEXTLINE(*-reinterpret-cast): PETSc's interface
   petsc_check(MatShellSetOperation(shell(), MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
 }
 
@@ -38,6 +39,36 @@ PressureOperator& PressureOperator::of(Mat shell) {
   petsc_check(MatShellGetContext(shell, static_cast<void*>(&self)));
   if (self == nullptr) throw Error(Status::bad_input, "this preconditioner only works as -pressure_pc_type itself");
   return *self;
+}
+
+const VectorField& PressureOperator::face_weights() {
+  if (face_weights_[0].empty()) {
+    for (int axis = 0; axis < grid_->dim(); ++axis) face_weights_[axis] = grid_->make_field(weights_[axis]);
+    close_walls();
+  }
+  return face_weights_;
+}
+
+void PressureOperator::set_density(const Field& density, double reference) {
+  if (face_weights_[0].empty()) face_weights_ = grid_->make_vector_field();
+  for (int axis = 0; axis < grid_->dim(); ++axis) {
+    for_each_cell(grid_->owned().faces(axis), grid_->layout(),
+                  [rho = density.data(), s = grid_->layout().stride(axis), factor = 2 * reference * weights_[axis],
+                   w = face_weights_[axis].data()](Offset at) { w[at] = factor / (rho[at - s] + rho[at]); });
+  }
+  close_walls();
+  // This tells the KSP to set its preconditioner up again.
+  petsc_check(MatAssemblyBegin(shell(), MAT_FINAL_ASSEMBLY));
+  petsc_check(MatAssemblyEnd(shell(), MAT_FINAL_ASSEMBLY));
+}
+
+void PressureOperator::close_walls() {
+  for (int axis = 0; axis < grid_->dim(); ++axis) {
+    for (int side = 0; side < 2; ++side) {
+      const int face = side * grid_->domain().cells[axis];
+      if (grid_->touches(axis, side)) fill_cells(grid_->owned().with(axis, face, face + 1), face_weights_[axis], 0);
+    }
+  }
 }
 
 PetscErrorCode PressureOperator::multiply(Mat shell, Vec x, Vec y) {
@@ -50,11 +81,11 @@ void PressureOperator::apply(const double* p, double* result) {
   for_each_cell(owned, Layout(owned), ghosted_.layout(),
                 [p, ghosted = ghosted_.data()](Offset from, Offset to) { ghosted[to] = p[from]; });
   grid_->exchange({&ghosted_});
-  grid_->mirror(ghosted_);
-  with_dimension(grid_->dim(), [&](auto dim) { apply_stencil<dim>(owned, weights_, ghosted_, result); });
+  with_dimension(grid_->dim(), [&](auto dim) { apply_stencil<dim>(owned, face_weights(), ghosted_, result); });
 }
 
-MatHandle PressureOperator::assemble() const {
+MatHandle PressureOperator::assemble() {
+  const VectorField& weights = face_weights();
   const Domain& domain = grid_->domain();
   MatHandle matrix;
   petsc_check(DMCreateMatrix(grid_->dmda(), matrix.out()));
@@ -67,8 +98,9 @@ MatHandle PressureOperator::assemble() const {
         Cell neighbor = cell;
         neighbor[axis] += step;
         if (!domain.periodic[axis] && !domain.box().contains(neighbor)) continue;
-        entries[0] += weights_[axis];
-        entries[count] = -weights_[axis];
+        const double weight = weights[axis](step < 0 ? cell : neighbor);
+        entries[0] += weight;
+        entries[count] = -weight;
         columns[count++] = stencil_of(neighbor);
       }
     }
@@ -85,7 +117,7 @@ MatHandle PressureOperator::assemble() const {
 
 void declare_constant_null_space(Mat matrix) {
   MPI_Comm comm = MPI_COMM_NULL;
-  petsc_check(PetscObjectGetComm(reinterpret_cast<PetscObject>(matrix), &comm));  // NOLINT(*-reinterpret-cast)
+  petsc_check(PetscObjectGetComm(reinterpret_cast<PetscObject>(matrix), &comm));
   Handle<MatNullSpace, MatNullSpaceDestroy> constants;
   petsc_check(MatNullSpaceCreate(comm, PETSC_TRUE, 0, nullptr, constants.out()));
   petsc_check(MatSetNullSpace(matrix, constants.get()));

@@ -30,8 +30,9 @@ std::string option(const char* name, const char* otherwise) {
 
 /// The types of the PC and the KSP, from the options or by default.
 struct Method {
+  bool uniform;
   std::string preconditioner = option("-pc_type", fft_preconditioner);
-  bool exact = preconditioner == fft_preconditioner;
+  bool exact = uniform && preconditioner == fft_preconditioner;
   std::string krylov = option("-ksp_type", exact ? KSPPREONLY : KSPCG);
   bool iterative = krylov != KSPPREONLY && krylov != "none";
 };
@@ -84,7 +85,7 @@ VecHandle vector_without_memory(const Grid& grid) {
 
 /// The matrix to build a preconditioner from, shifted by about a thousandth of its least eigenvalue above zero. On the
 /// singular matrix a coarse-grid factorisation returns huge constants, whose round-off stalls CG and then derails it.
-MatHandle assemble_regular(const PressureOperator& matrix) {
+MatHandle assemble_regular(PressureOperator& matrix) {
   const Domain& domain = matrix.grid().domain();
   double shift = std::numeric_limits<double>::infinity();
   for (int axis = 0; axis < domain.dim; ++axis) {
@@ -104,8 +105,10 @@ double norm(Vec vector) {
 }  // namespace
 
 struct PressureSolver::State {
-  State(const Grid& whole, double density)
+  State(const Grid& whole, double density, Density kind)
       : grid(whole),
+        method{.uniform = kind == Density::uniform},
+        reference_density(density),
         scale(method.iterative ? density * square(grid.domain().min_spacing()) : 1),
         matrix(grid, scale / density),
         source(Layout(grid.owned())),
@@ -113,12 +116,14 @@ struct PressureSolver::State {
         solution(vector_without_memory(grid)) {}
 
   void create_ksp();
+  void set_operators();
   int iterate(double tolerance);
   void drop_guess_unless_better_than_zero();
   int run_ksp() const;
 
   Grid grid;
   Method method;
+  double reference_density;
   /// Multiplies both sides, so that the entries are near 1 in any units. PETSc's pivot thresholds are absolute.
   double scale;
   PressureOperator matrix;
@@ -130,6 +135,13 @@ struct PressureSolver::State {
   Handle<KSP, KSPDestroy> ksp;
   double tolerance_from_options = 0;
 };
+
+/// Given a new matrix, a stock preconditioner starts afresh, and so remembers no earlier density.
+void PressureSolver::State::set_operators() {
+  if (!is_matrix_free(method.preconditioner)) assembled = assemble_regular(matrix);
+  petsc_check(
+      KSPSetOperators(ksp.get(), matrix.shell(), assembled.get() != nullptr ? assembled.get() : matrix.shell()));
+}
 
 void PressureSolver::State::create_ksp() {
   if (!method.iterative && !method.exact) {
@@ -145,9 +157,7 @@ void PressureSolver::State::create_ksp() {
   petsc_check(KSPGetPC(ksp.get(), &pc));
   check_options(PCSetType(pc, method.preconditioner.c_str()));
   check_options(KSPSetType(ksp.get(), method.krylov.c_str()));
-  if (!is_matrix_free(method.preconditioner)) assembled = assemble_regular(matrix);
-  petsc_check(
-      KSPSetOperators(ksp.get(), matrix.shell(), assembled.get() != nullptr ? assembled.get() : matrix.shell()));
+  set_operators();
   if (method.iterative) {
     declare_constant_null_space(matrix.shell());
     petsc_check(KSPSetNormType(ksp.get(), KSP_NORM_UNPRECONDITIONED));
@@ -211,11 +221,18 @@ int PressureSolver::State::run_ksp() const {
   return static_cast<int>(iterations);
 }
 
-PressureSolver::PressureSolver(const Grid& grid, double density) : state_(std::make_unique<State>(grid, density)) {
+PressureSolver::PressureSolver(const Grid& grid, double density, Density kind)
+    : state_(std::make_unique<State>(grid, density, kind)) {
   state_->create_ksp();
 }
 
 PressureSolver::~PressureSolver() = default;
+
+void PressureSolver::set_density(const Field& density) {
+  assert(!state_->method.uniform);
+  state_->matrix.set_density(density, state_->reference_density);
+  state_->set_operators();
+}
 
 Field& PressureSolver::source() { return state_->source; }
 

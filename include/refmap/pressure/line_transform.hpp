@@ -6,7 +6,7 @@
 
 #include "refmap/grid/field.hpp"
 
-struct fftw_plan_s;  // NOLINT(*-identifier-naming): FFTW's plan, without its header
+struct fftw_plan_s;  // FFTW's plan, without its header
 
 namespace refmap::internal {
 

@@ -37,8 +37,8 @@ PetscErrorCode with_arrays(Vec x, Vec y, Work work) {
   return code;
 }
 
-/// (A p)[cell] = Σ weight · (p[cell] − p[neighbour]) over the cell's faces, except those on a side that is not
-/// periodic. Vectors hold the owned cells, x fastest, as the DMDA's do.
+/// (A p)[cell] = Σ weight · (p[cell] − p[neighbour]) over the cell's faces. Those on a side that is not periodic have
+/// no weight. Vectors hold the owned cells, x fastest, as the DMDA's do.
 class PressureOperator {
  public:
   /// A is −∇·(coefficient ∇p). The grid must outlive it.
@@ -53,19 +53,25 @@ class PressureOperator {
   [[nodiscard]] static PressureOperator& of(Mat shell);
 
   [[nodiscard]] const Grid& grid() const { return *grid_; }
-  /// Of the faces normal to each axis.
+  /// Of the faces normal to each axis, where the density is the reference.
   [[nodiscard]] const Vector& weights() const { return weights_; }
+  /// Of each face of the owned cells. They are stored from the first use on; a direct solve needs none.
+  [[nodiscard]] const VectorField& face_weights();
+  /// Collective. Makes A −∇·(coefficient · reference/ρ ∇p). The density's ghosts must be filled.
+  void set_density(const Field& density, double reference);
   /// The matrix-free form.
   [[nodiscard]] Mat shell() const { return shell_.get(); }
   /// Collective. The same matrix with its entries stored, for PETSc's own preconditioners.
-  [[nodiscard]] MatHandle assemble() const;
+  [[nodiscard]] MatHandle assemble();
 
  private:
   static PetscErrorCode multiply(Mat shell, Vec x, Vec y);
   void apply(const double* p, double* result);
+  void close_walls();
 
   const Grid* grid_;
   Vector weights_{};
+  VectorField face_weights_;
   Field ghosted_;  // empty until the first product; a direct solve needs none
   MatHandle shell_;
 };

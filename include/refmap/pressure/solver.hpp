@@ -11,13 +11,18 @@ namespace refmap::internal {
 /// arithmetic mean of its two cells'.
 class PressureSolver {
  public:
-  /// For a density that is the same everywhere and always.
-  PressureSolver(const Grid& grid, double density);
+  enum class Density : bool { uniform, varying };
+
+  /// `density` holds everywhere until `set_density`, and is the scale of the densities to come.
+  PressureSolver(const Grid& grid, double density, Density kind = Density::uniform);
   PressureSolver(const PressureSolver&) = delete;
   PressureSolver& operator=(const PressureSolver&) = delete;
   PressureSolver(PressureSolver&&) = delete;
   PressureSolver& operator=(PressureSolver&&) = delete;
   ~PressureSolver();
+
+  /// Collective, and only for `Density::varying`. The field's ghosts must be filled.
+  void set_density(const Field& density);
 
   /// f on the owned cells, without ghosts. The caller fills it before each solve, which may overwrite it.
   [[nodiscard]] Field& source();

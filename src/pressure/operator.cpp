@@ -4,24 +4,25 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/petsc.hpp"
+#include "refmap/pressure/rim.hpp"
 
 namespace refmap::internal {
 namespace {
 
 MatStencil stencil_of(const Cell& cell) { return {.k = cell[2], .j = cell[1], .i = cell[0], .c = 0}; }
 
+/// A kernel that gives a cell's A p from its offsets in the weights and in p, whose layout has these `strides`.
 template <int D>
-void apply_stencil(const Box& owned, const VectorField& weights, const Field& ghosted, double* result) {
-  for_each_cell(
-      owned, ghosted.layout(), Layout(owned),
-      [=, w = pointers(weights), p = ghosted.data(), strides = ghosted.layout().strides()](Offset at, Offset out) {
-        double sum = 0;
-        for_each_axis<D>([&](auto axis) {
-          const Offset s = strides[axis];
-          sum += (w[axis][at] * (p[at] - p[at - s])) + (w[axis][at + s] * (p[at] - p[at + s]));
-        });
-        result[out] = sum;
-      });
+auto stencil(const VectorField& weights, const double* p, const Strides& strides) {
+  return [=, w = pointers(weights), faces = weights[0].layout().strides()](Offset face, Offset at) {
+    double sum = 0;
+    for_each_axis<D>([&](auto axis) {
+      const Offset s = axis == 0 ? 1 : strides[axis];
+      const Offset upper = face + (axis == 0 ? 1 : faces[axis]);
+      sum += (w[axis][face] * (p[at] - p[at - s])) + (w[axis][upper] * (p[at] - p[at + s]));
+    });
+    return sum;
+  };
 }
 
 }  // namespace
@@ -32,6 +33,7 @@ PressureOperator::PressureOperator(const Grid& grid, double coefficient) : grid_
   const auto global = static_cast<PetscInt>(grid.domain().box().count());
   petsc_check(MatCreateShell(grid.comm(), local, local, global, global, this, shell_.out()));
   petsc_check(MatShellSetOperation(shell(), MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+  petsc_check(MatShellSetOperation(shell(), MATOP_CREATE_VECS, reinterpret_cast<void (*)()>(create_vectors)));
 }
 
 PressureOperator& PressureOperator::of(Mat shell) {
@@ -75,13 +77,37 @@ PetscErrorCode PressureOperator::multiply(Mat shell, Vec x, Vec y) {
   return with_arrays(x, y, [&](const double* p, double* result) { of(shell).apply(p, result); });
 }
 
+PetscErrorCode PressureOperator::create_vectors(Mat shell, Vec* right, Vec* left) {
+  return petsc_callback([&] {
+    const Grid& grid = of(shell).grid();
+    for (Vec* vector : {right, left}) {
+      if (vector == nullptr) continue;
+      petsc_check(VecCreateMPI(grid.comm(), static_cast<PetscInt>(grid.owned().count()),
+                               static_cast<PetscInt>(grid.domain().box().count()), vector));
+      use_own_products(*vector);
+    }
+  });
+}
+
+/// Only the rim of the block needs ghosts, so only the cells that its stencils read are copied.
 void PressureOperator::apply(const double* p, double* result) {
   const Box& owned = grid_->owned();
+  const Layout packed(owned);
+  const Layout& layout = grid_->layout();
   if (ghosted_.empty()) ghosted_ = grid_->make_field();
-  for_each_cell(owned, Layout(owned), ghosted_.layout(),
-                [p, ghosted = ghosted_.data()](Offset from, Offset to) { ghosted[to] = p[from]; });
+  peel(owned, 2, grid_->dim(), [&](const Box& rim) {
+    for_each_rim_cell(rim, packed, layout,
+                      [p, ghosted = ghosted_.data()](Offset from, Offset to) { ghosted[to] = p[from]; });
+  });
   grid_->exchange({&ghosted_});
-  with_dimension(grid_->dim(), [&](auto dim) { apply_stencil<dim>(owned, face_weights(), ghosted_, result); });
+  with_dimension(grid_->dim(), [&](auto dim) {
+    const auto on_rim = stencil<dim>(face_weights(), ghosted_.data(), layout.strides());
+    const auto inside = stencil<dim>(face_weights(), p, packed.strides());
+    const Box core = peel(owned, 1, dim, [&](const Box& rim) {
+      for_each_rim_cell(rim, layout, packed, [=](Offset at, Offset out) { result[out] = on_rim(at, at); });
+    });
+    for_each_cell(core, layout, packed, [=](Offset at, Offset out) { result[out] = inside(at, out); });
+  });
 }
 
 MatHandle PressureOperator::assemble() {
@@ -121,12 +147,6 @@ void declare_constant_null_space(Mat matrix) {
   Handle<MatNullSpace, MatNullSpaceDestroy> constants;
   petsc_check(MatNullSpaceCreate(comm, PETSC_TRUE, 0, nullptr, constants.out()));
   petsc_check(MatSetNullSpace(matrix, constants.get()));
-}
-
-void remove_mean(Vec vector) {
-  double mean = 0;
-  petsc_check(VecMean(vector, &mean));
-  petsc_check(VecShift(vector, -mean));
 }
 
 }  // namespace refmap::internal

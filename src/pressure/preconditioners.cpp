@@ -4,39 +4,59 @@
 
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/fft_poisson.hpp"
+#include "refmap/pressure/multigrid.hpp"
 #include "refmap/pressure/operator.hpp"
 
 namespace refmap::internal {
 namespace {
 
-/// Makes a PC of a `Method` that is built from the operator's grid and weights, and has `solve(f, p)`.
+/// It solves for the reference density, whatever the weights of the faces.
+void set_up(FftPoisson*& method, PressureOperator& matrix) {
+  if (method == nullptr) method = std::make_unique<FftPoisson>(matrix.grid(), matrix.weights()).release();
+}
+
+void set_up(Multigrid*& method, PressureOperator& matrix) {
+  if (method == nullptr) method = std::make_unique<Multigrid>(matrix.grid()).release();
+  method->set_weights(matrix.face_weights());
+}
+
+PetscErrorCode apply(FftPoisson& method, Vec x, Vec y) {
+  return with_arrays(x, y, [&](const double* f, double* p) { method.solve(f, p); });
+}
+
+PetscErrorCode apply(Multigrid& method, Vec x, Vec y) {
+  double norm = 0;
+  PetscCall(VecNorm(x, NORM_2, &norm));  // free under CG: the vector remembers it from the test of convergence
+  return with_arrays(x, y, [&](const double* f, double* p) { method.apply(f, norm, p); });
+}
+
+/// Makes a PC of a `Method` that has a `set_up` and an `apply` above. The PC owns it.
 template <class Method>
 PetscErrorCode create(PC created) {
-  static constexpr auto release = [](PC pc) {
+  created->ops->setup = [](PC pc) {
+    auto* method = static_cast<Method*>(pc->data);
+    const PetscErrorCode code = petsc_callback([&] { set_up(method, PressureOperator::of(pc->pmat)); });
+    pc->data = method;
+    return code;
+  };
+  created->ops->apply = [](PC pc, Vec x, Vec y) { return apply(*static_cast<Method*>(pc->data), x, y); };
+  created->ops->applytranspose = created->ops->apply;
+  created->ops->destroy = [](PC pc) {
     const std::unique_ptr<Method> owner(static_cast<Method*>(std::exchange(pc->data, nullptr)));
     return PetscErrorCode{};
   };
-  created->ops->setup = [](PC pc) {
-    return petsc_callback([&] {
-      const PressureOperator& matrix = PressureOperator::of(pc->pmat);
-      petsc_check(release(pc));
-      pc->data = std::make_unique<Method>(matrix.grid(), matrix.weights()).release();
-    });
-  };
-  created->ops->apply = [](PC pc, Vec x, Vec y) {
-    return with_arrays(x, y, [&](const double* f, double* p) { static_cast<Method*>(pc->data)->solve(f, p); });
-  };
-  created->ops->applytranspose = created->ops->apply;
-  created->ops->destroy = release;
   return PetscErrorCode{};
 }
 
 }  // namespace
 
-void register_preconditioners() { petsc_check(PCRegister(fft_preconditioner, create<FftPoisson>)); }
+void register_preconditioners() {
+  petsc_check(PCRegister(fft_preconditioner, create<FftPoisson>));
+  petsc_check(PCRegister(multigrid_preconditioner, create<Multigrid>));
+}
 
 bool is_matrix_free(std::string_view preconditioner) {
-  return preconditioner == fft_preconditioner || preconditioner == PCNONE;
+  return preconditioner == fft_preconditioner || preconditioner == multigrid_preconditioner || preconditioner == PCNONE;
 }
 
 }  // namespace refmap::internal

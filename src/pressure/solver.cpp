@@ -31,7 +31,7 @@ std::string option(const char* name, const char* otherwise) {
 /// The types of the PC and the KSP, from the options or by default.
 struct Method {
   bool uniform;
-  std::string preconditioner = option("-pc_type", fft_preconditioner);
+  std::string preconditioner = option("-pc_type", uniform ? fft_preconditioner : multigrid_preconditioner);
   bool exact = uniform && preconditioner == fft_preconditioner;
   std::string krylov = option("-ksp_type", exact ? KSPPREONLY : KSPCG);
   bool iterative = krylov != KSPPREONLY && krylov != "none";
@@ -80,6 +80,7 @@ VecHandle vector_without_memory(const Grid& grid) {
   VecHandle vector;
   petsc_check(VecCreateMPIWithArray(grid.comm(), 1, static_cast<PetscInt>(grid.owned().count()),
                                     static_cast<PetscInt>(grid.domain().box().count()), nullptr, vector.out()));
+  use_own_products(vector.get());
   return vector;
 }
 
@@ -159,11 +160,12 @@ void PressureSolver::State::create_ksp() {
   check_options(KSPSetType(ksp.get(), method.krylov.c_str()));
   set_operators();
   if (method.iterative) {
-    declare_constant_null_space(matrix.shell());
+    // The multigrid cycle does not amplify constants, and removing them would cost a reduction per iteration.
+    if (method.preconditioner != multigrid_preconditioner) declare_constant_null_space(matrix.shell());
     petsc_check(KSPSetNormType(ksp.get(), KSP_NORM_UNPRECONDITIONED));
     petsc_check(KSPSetInitialGuessNonzero(ksp.get(), PETSC_TRUE));
     petsc_check(KSPSetTolerances(ksp.get(), 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
-    petsc_check(MatCreateVecs(matrix.shell(), nullptr, residual.out()));
+    petsc_check(VecDuplicate(solution.get(), residual.out()));
   }
   check_options(KSPSetFromOptions(ksp.get()));
   petsc_check(KSPGetTolerances(ksp.get(), nullptr, &tolerance_from_options, nullptr, nullptr));

@@ -1,14 +1,13 @@
 #include "refmap/pressure/solver.hpp"
 
 #include <gtest/gtest.h>
-#include <petscsys.h>
 
 #include <cmath>
 #include <limits>
 
+#include "pressure/options.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/parallel/petsc.hpp"
 #include "support/grids.hpp"
 
 namespace refmap::internal {
@@ -16,27 +15,6 @@ namespace {
 
 constexpr double density = 2.5;
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
-/// PETSc options for the time of its life.
-class Options {
- public:
-  explicit Options(const std::string& text) {
-    petsc_check(PetscOptionsCreate(&options_));
-    petsc_check(PetscOptionsInsertString(options_, text.c_str()));
-    petsc_check(PetscOptionsPush(options_));
-  }
-  Options(const Options&) = delete;
-  Options& operator=(const Options&) = delete;
-  Options(Options&&) = delete;
-  Options& operator=(Options&&) = delete;
-  ~Options() {
-    static_cast<void>(PetscOptionsPop());
-    static_cast<void>(PetscOptionsDestroy(&options_));
-  }
-
- private:
-  PetscOptions options_ = nullptr;
-};
 
 /// A source of size 1, with a mean.
 double source_at(const Cell& cell) { return 0.5 + noise(cell); }
@@ -183,8 +161,8 @@ TEST_P(PressureIterative, ReachesRoundOffOnAFinePeriodicGrid) {
 
 INSTANTIATE_TEST_SUITE_P(Options, PressureIterative,
                          testing::Values("-pressure_pc_type hypre", "-pressure_pc_type gamg",
-                                         "-pressure_pc_type jacobi", "-pressure_ksp_type cg",
-                                         "-pressure_ksp_type gmres"));
+                                         "-pressure_pc_type jacobi", "-pressure_pc_type multigrid",
+                                         "-pressure_ksp_type cg", "-pressure_ksp_type gmres"));
 
 const Domain small{.cells = {16, 12, 1}};
 

@@ -6,12 +6,11 @@
 #include <exception>
 
 #include "refmap/grid/grid.hpp"
-#include "refmap/parallel/handle.hpp"
+#include "refmap/pressure/vector.hpp"
 
 namespace refmap::internal {
 
 using MatHandle = Handle<Mat, MatDestroy>;
-using VecHandle = Handle<Vec, VecDestroy>;
 
 /// Runs C++ on behalf of PETSc, through which no exception may pass.
 template <class Work>
@@ -66,6 +65,7 @@ class PressureOperator {
 
  private:
   static PetscErrorCode multiply(Mat shell, Vec x, Vec y);
+  static PetscErrorCode create_vectors(Mat shell, Vec* right, Vec* left);
   void apply(const double* p, double* result);
   void close_walls();
 
@@ -78,7 +78,5 @@ class PressureOperator {
 
 /// Makes a KSP on this matrix keep constants out of its iterates.
 void declare_constant_null_space(Mat matrix);
-
-void remove_mean(Vec vector);
 
 }  // namespace refmap::internal

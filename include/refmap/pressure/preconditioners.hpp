@@ -6,6 +6,7 @@
 namespace refmap::internal {
 
 inline constexpr const char* fft_preconditioner = "fft";
+inline constexpr const char* multigrid_preconditioner = "multigrid";
 
 /// Makes their names known to -pressure_pc_type. It may be called again.
 void register_preconditioners();

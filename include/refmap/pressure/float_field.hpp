@@ -1,0 +1,55 @@
+// Fields in single precision, which is enough for a preconditioner, and their exchange between ranks.
+#pragma once
+
+#include <memory>
+#include <new>
+#include <vector>
+
+#include "refmap/grid/exchange.hpp"
+
+namespace refmap::internal {
+
+/// One float per cell of a layout, zero at first. It starts on a cache line.
+class FloatField {
+ public:
+  FloatField() = default;
+  explicit FloatField(const Layout& layout) : values_(new(alignment) float[layout.size()]()) {}
+
+  [[nodiscard]] float* data() { return values_.get(); }
+  [[nodiscard]] const float* data() const { return values_.get(); }
+
+ private:
+  static constexpr std::align_val_t alignment{64};
+  struct Release {
+    void operator()(float* values) const { ::operator delete[](values, alignment); }
+  };
+  std::unique_ptr<float, Release> values_;
+};
+
+/// Brings each rank the cells that it needs from those who own them, across periodic sides too. That is a halo, or a
+/// move to other ranks, or both at once. Cells beyond a side that is not periodic are left alone.
+class Gather {
+ public:
+  Gather() = default;
+  /// `owned` and `needed` have one box per rank, which may be empty. `layout` holds both of this rank's.
+  Gather(MPI_Comm comm, const Domain& domain, const std::vector<Box>& owned, const std::vector<Box>& needed,
+         const Layout& layout);
+
+  /// Collective.
+  void fill(FloatField& field);
+
+ private:
+  /// Cells that this rank needs, and owns itself on the other side of the domain.
+  struct Image {
+    Box box;
+    Offset shift;
+  };
+
+  Layout layout_;
+  std::vector<Image> images_;
+  std::vector<Field> outgoing_;  // an `Exchange` carries doubles: one block of them per box
+  std::vector<Field> incoming_;
+  Exchange exchange_;
+};
+
+}  // namespace refmap::internal

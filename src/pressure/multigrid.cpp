@@ -1,0 +1,55 @@
+#include "refmap/pressure/multigrid.hpp"
+
+#include <cmath>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/pressure/coarsening.hpp"
+
+namespace refmap::internal {
+
+Multigrid::Multigrid(const Grid& grid) {
+  const std::vector<LevelPlan> plans = plan_levels(grid);
+  levels_.reserve(plans.size());
+  for (std::size_t index = 0; index < plans.size(); ++index) levels_.emplace_back(grid.comm(), plans, index);
+}
+
+void Multigrid::set_weights(const VectorField& weights) {
+  Level& finest = levels_.front();
+  for (int axis = 0; axis < finest.domain.dim; ++axis) {
+    for_each_cell(finest.owned, weights[axis].layout(), finest.layout,
+                  [from = weights[axis].data(), to = finest.weights[axis].data()](Offset in, Offset at) {
+                    to[at] = static_cast<float>(from[in]);
+                  });
+    finest.for_set_up.fill(finest.weights[axis]);
+  }
+  for (std::size_t i = 0; i + 1 < levels_.size(); ++i) {
+    if (levels_[i].is_smoothed()) levels_[i].invert_diagonal();
+    coarsen_weights(levels_[i], levels_[i + 1]);
+  }
+}
+
+void Multigrid::apply(const double* f, double norm, double* p) {
+  Level& finest = levels_.front();
+  const Layout packed(finest.owned);
+  const double unit = std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1;  // a power of two changes no digit
+  for_each_cell(finest.owned, packed, finest.layout,
+                [f, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
+                  b[at] = static_cast<float>(inverse * f[in]);
+                });
+
+  // The last grid is a single cell. All that it could add is a constant, so its x stays zero.
+  const std::size_t last = levels_.size() - 1;
+  for (std::size_t i = 0; i < last; ++i) {
+    if (levels_[i].is_smoothed()) levels_[i].smooth_from_zero();
+    restrict_residual(levels_[i], levels_[i + 1]);
+  }
+  for (std::size_t i = last; i-- > 0;) {
+    interpolate_correction(levels_[i + 1], levels_[i]);
+    if (levels_[i].is_smoothed()) levels_[i].smooth();
+  }
+
+  for_each_cell(finest.owned, packed, finest.layout,
+                [p, unit, x = finest.x.data()](Offset out, Offset at) { p[out] = unit * x[at]; });
+}
+
+}  // namespace refmap::internal

@@ -93,6 +93,14 @@ BodyDiagnostics describe_body(const Domain& domain, const Solid& solid, std::spa
   return body;
 }
 
+/// Of the body's mass beyond that of the fluid it displaces, measured from the domain's lower corner.
+double potential_energy(const Case& setup, const Solid& solid, const BodyDiagnostics& body) {
+  double potential = 0;
+  for (int axis = 0; axis < setup.domain.dim; ++axis)
+    potential -= setup.forcing.gravity[axis] * (body.centroid[axis] - setup.domain.lower[axis]);
+  return (solid.density - setup.fluid.density) * body.volume * potential;
+}
+
 }  // namespace
 
 Diagnostics measure(const SimulationState& state) {
@@ -125,6 +133,7 @@ Diagnostics measure(const SimulationState& state) {
   for (std::size_t body = 0; body < count; ++body) {
     result.bodies.push_back(describe_body(domain, *now.bodies[body].solid, sums_of(body), maxima_of(body)));
     result.strain_energy += result.bodies.back().strain_energy;
+    result.potential_energy += potential_energy(state.setup, *now.bodies[body].solid, result.bodies.back());
   }
   return result;
 }

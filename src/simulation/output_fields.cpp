@@ -67,6 +67,15 @@ Components reference_map(const Bodies& bodies) {
   return map;
 }
 
+Components pressure(const SimulationState& state) {
+  Field field = state.flow.pressure;
+  for_each_index(state.grid.owned(), [&](const Cell& cell) {
+    field(cell) +=
+        state.external_force.hydrostatic_pressure(state.setup.fluid.density, state.grid.domain().center(cell));
+  });
+  return single(std::move(field));
+}
+
 Components vorticity(SimulationState& state) {
   const Grid& grid = state.grid;
   state.boundary.set_time(state.clock.time);
@@ -125,7 +134,7 @@ Components build(OutputField field, SimulationState& state, const SynchronizedBo
     case OutputField::velocity:
       return {state.flow.velocity.begin(), state.flow.velocity.end()};
     case OutputField::pressure:
-      return single(state.flow.pressure);
+      return pressure(state);
     case OutputField::density:
       return single(density.varies() ? density.field : state.grid.make_field(density.uniform));
     case OutputField::level_set:

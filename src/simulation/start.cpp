@@ -69,7 +69,9 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run)
       medium(make_medium(grid, setup)),
       boundary(grid, setup.sides),
       force(grid.make_vector_field()),
+      external_force(grid, setup.forcing),
       elastic_force(setup.sides),
+      contact(setup.sides),
       advection(grid, medium),
       reduction(make_step_reduction(bodies.size())) {
   if (!setup.fluid.prescribed_velocity) projection.emplace(grid, medium, setup.numerics.pressure_tolerance);

@@ -47,8 +47,9 @@ StepFindings advance_flow(SimulationState& state, double dt) {
     findings.dissipated_energy = dt * apply_viscous_stress(state.grid, state.medium, advected, dt, flow);
   });
   in_phase(Phase::forces, [&] {
-    for (Field& component : state.force) component.fill(0);
+    state.external_force.set(state.medium.density, state.clock.time + (dt / 2), state.force);
     findings.wave_speed = state.elastic_force.add(state.bodies, state.force);
+    state.contact.add(state.bodies, state.force);
   });
   findings.pressure_iterations =
       state.projection->project_faces(flow, state.medium.density, state.boundary, state.force, dt);

@@ -72,6 +72,7 @@ StepLimits step_limits(const Case& setup, double courant_rate, double accelerati
 
 bool is_driven_in_time(const Case& setup) {
   bool driven = setup.fluid.prescribed_velocity && depends_on_time(*setup.fluid.prescribed_velocity);
+  driven = driven || depends_on_time(setup.forcing.body_force);
   for (const auto& pair : setup.sides) {
     for (const Side& side : pair) driven = driven || depends_on_time(side.velocity);
   }

@@ -133,9 +133,9 @@ Bodies::Bodies(const Grid& grid, std::span<const Solid> solids) : grid_(&grid) {
   }
 }
 
-Box Bodies::reach(const Patch& patch) const {
+Box Bodies::reach(const Patch& patch, int farther) const {
   // The solid gains a cell at most, its surface lies within the next, and χ ends two cells from that.
-  return intersection(patch.inside, bodies_[patch.body].core.grown(4, grid_->dim()));
+  return intersection(patch.inside, bodies_[patch.body].core.grown(4 + farther, grid_->dim()));
 }
 
 void Bodies::exchange(int count, const FieldOf& field_of) {
@@ -197,7 +197,7 @@ void Bodies::cut_windows() {
 }
 
 Box solid_bounds(const Patch& patch) {
-  Box bounds{patch.inside.hi, patch.inside.lo};
+  Box bounds;
   for_each_row(patch.inside, [&](const Cell& first) {
     const std::span row(patch.phi.data() + patch.layout.offset(first), patch.inside.extent(0));
     const auto is_solid = [](double phi) { return phi < 0; };
@@ -205,9 +205,7 @@ Box solid_bounds(const Patch& patch) {
     if (from == std::ssize(row)) return;
     const auto to = row.rend() - std::find_if(row.rbegin(), row.rend(), is_solid);
     const Box found{first + Cell{static_cast<int>(from), 0, 0}, first + Cell{static_cast<int>(to), 1, 1}};
-    for (int axis = 0; axis < 3; ++axis) {
-      bounds = bounds.with(axis, std::min(bounds.lo[axis], found.lo[axis]), std::max(bounds.hi[axis], found.hi[axis]));
-    }
+    bounds = bounding_box(bounds, found);
   });
   return bounds;
 }

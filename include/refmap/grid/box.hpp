@@ -59,6 +59,14 @@ struct Box {
   return box;
 }
 
+/// The smallest box that holds both. An empty one does not count.
+[[nodiscard]] constexpr Box bounding_box(Box a, const Box& b) {
+  if (a.empty() || b.empty()) return a.empty() ? b : a;
+  for (int axis = 0; axis < 3; ++axis)
+    a = a.with(axis, std::min(a.lo[axis], b.lo[axis]), std::max(a.hi[axis], b.hi[axis]));
+  return a;
+}
+
 /// Calls `visit(cell)` for each cell, x fastest.
 template <class Visit>
 constexpr void for_each_index(const Box& box, Visit visit) {

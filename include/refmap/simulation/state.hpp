@@ -5,9 +5,11 @@
 
 #include "refmap/flow/advection.hpp"
 #include "refmap/flow/boundary.hpp"
+#include "refmap/flow/forcing.hpp"
 #include "refmap/flow/projection.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/simulation/step_size.hpp"
+#include "refmap/solid/contact.hpp"
 #include "refmap/solid/elastic_force.hpp"
 
 namespace refmap::internal {
@@ -53,7 +55,9 @@ struct SimulationState {
   Medium medium;
   Boundary boundary;
   VectorField force;
+  ExternalForce external_force;
   ElasticForce elastic_force;
+  Contact contact;
   MomentumAdvection advection;
   std::optional<Projection> projection;  ///< Absent where the velocity is prescribed.
   Reduction reduction;

@@ -22,7 +22,7 @@ struct StepLimits {
 [[nodiscard]] StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate,
                                      double wave_speed, double viscous);
 
-/// Whether a velocity of the case is a function of time.
+/// Whether a velocity or force of the case is a function of time.
 [[nodiscard]] bool is_driven_in_time(const Case& setup);
 
 /// The limits at t = 0, from samples of the case's velocities. It needs no grid, so it is quick at any size.

@@ -32,8 +32,8 @@ class Bodies {
   /// This rank's, in the order of the bodies.
   [[nodiscard]] std::span<Patch> patches() { return patches_; }
   [[nodiscard]] std::span<const Patch> patches() const { return patches_; }
-  /// The cells of a patch that can feel its body in this step.
-  [[nodiscard]] Box reach(const Patch& patch) const;
+  /// The cells of a patch that can feel its body in this step, and `farther` cells around them.
+  [[nodiscard]] Box reach(const Patch& patch, int farther = 0) const;
 
   /// Picks a patch's field by its number.
   using FieldOf = std::function<Field&(Patch&, int)>;

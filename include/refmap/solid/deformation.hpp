@@ -6,6 +6,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/patch.hpp"
+#include "refmap/solid/stencils.hpp"
 
 namespace refmap::internal {
 
@@ -78,36 +79,13 @@ class MapGradient {
         stride_(patch.layout.strides()),
         inverse_spacing_(inverse_spacing) {}
 
-  [[nodiscard]] Deformation<D> at_center(Offset cell) const {
-    return deformation([&](auto axis, const auto& pair) {
-      pair(cell - stride_[axis], cell + stride_[axis]);
-      return 0.5;
-    });
-  }
-
-  /// At the edge (in 2D, the corner) on the cell's low side along the axes A and B.
+  [[nodiscard]] Deformation<D> at_center(Offset cell) const { return deformation(center_stencil(cell, stride_)); }
   template <int A, int B>
   [[nodiscard]] Deformation<D> at_edge(Offset cell) const {
-    return deformation([&](auto axis, const auto& pair) {
-      const Offset s = stride_[axis];
-      if constexpr (axis == A || axis == B) {
-        const Offset beside = cell - stride_[A + B - axis];
-        pair(cell - s, cell);
-        pair(beside - s, beside);
-        return 0.5;
-      } else {
-        const auto across = [&](Offset at) { pair(at - s, at + s); };
-        across(cell);
-        across(cell - stride_[A]);
-        across(cell - stride_[B]);
-        across(cell - stride_[A] - stride_[B]);
-        return 0.125;
-      }
-    });
+    return deformation(edge_stencil<A, B>(cell, stride_));
   }
 
  private:
-  /// `stencil(axis, pair)` calls `pair(low, high)` for each difference along the axis, and returns their weight.
   template <class Stencil>
   [[nodiscard]] Deformation<D> deformation(Stencil stencil) const {
     Matrix<D> gradient{};

@@ -3,6 +3,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/model/case.hpp"
+#include "refmap/solid/stencils.hpp"
 
 namespace refmap::internal {
 
@@ -27,11 +28,6 @@ void for_each_axis_pair(const Work& work) {
       if constexpr (std::remove_cvref_t<decltype(a)>::value < decltype(b)::value) work(a, b);
     });
   });
-}
-
-/// The mean of the four cells around an edge.
-[[nodiscard]] inline double edge_mean(const double* values, Offset cell, Offset a, Offset b) {
-  return 0.25 * ((values[cell] + values[cell - a - b]) + (values[cell - a] + values[cell - b]));
 }
 
 }  // namespace refmap::internal

@@ -1,0 +1,39 @@
+// Contact between bodies, and with walls.
+#pragma once
+
+#include "refmap/solid/bodies.hpp"
+#include "refmap/solid/staggered_stress.hpp"
+
+namespace refmap::internal {
+
+/// Each pair of surfaces within three cells of each other is pushed apart by the stress
+///   −2G · χ(φ₁ − w_T/2) · χ(φ₂ − w_T/2) · dev(n⊗n),
+/// with n the unit normal of φ₁ − φ₂ and G the mean of the two moduli. Being a stress, it conserves momentum.
+class Contact {
+ public:
+  explicit Contact(const Sides& sides) : sides_(&sides) {}
+
+  /// Adds the stress's divergence to `force`, on the faces.
+  void add(const Bodies& bodies, VectorField& force);
+
+ private:
+  /// A patch's cells that its body may touch, in the grid's indices.
+  struct Zone {
+    Box cells;
+    const Patch* patch;
+  };
+
+  /// Takes φ₁ and φ₂ as functions of the grid's cell.
+  template <class First, class Second>
+  void repel(const Grid& grid, const Box& cells, double shear_modulus, First first, Second second, VectorField& force);
+  void repel_from_walls(const Bodies& bodies, const Zone& zone, VectorField& force);
+
+  const Sides* sides_;
+  std::vector<Zone> zones_;
+  // Of one pair at a time
+  std::array<Field, 2> nearness_;
+  Field difference_;
+  StaggeredStress stress_;
+};
+
+}  // namespace refmap::internal

@@ -51,6 +51,7 @@ Case read_sections(CaseDocument& document) {
   result.title = root.text("title").value_or("");
   if (auto table = section(root, "constants")) read_constants(*table);
   if (auto table = section(root, "domain")) result.domain = read_domain(*table);
+  document.cell_size = result.domain.min_spacing();
   if (auto table = section(root, "boundary")) result.sides = read_boundary(*table);
   if (auto table = section(root, "fluid")) result.fluid = read_fluid(*table);
   if (auto table = section(root, "forcing")) result.forcing = read_forcing(*table, result.fluid);

@@ -27,6 +27,10 @@ class Shape {
   [[nodiscard]] virtual double level(const Vector& point) const = 0;
   /// A box that holds the shape.
   [[nodiscard]] virtual Bounds bounds() const = 0;
+  /// The largest `direction`·x in the shape, or more; it gives a rotated shape its bounds. By default, that of the box.
+  [[nodiscard]] virtual double reach(const Vector& direction) const;
+  /// Whether a shift along the unit vector `direction` leaves the shape as it is.
+  [[nodiscard]] virtual bool is_uniform_along(const Vector& /*direction*/) const { return false; }
 };
 
 using ShapePointer = std::shared_ptr<const Shape>;

@@ -1,24 +1,171 @@
-// Shapes. To add one, write its reader and give it a row in `shape_types`. A shape made of others calls `read_shape`
-// on each of `table.tables(...)`.
+// Shapes. To add one, write its reader and give it a row in `shape_types`.
 #include <fmt/format.h>
 
+#include "refmap/geometry/combination.hpp"
+#include "refmap/geometry/implicit.hpp"
+#include "refmap/geometry/polygon.hpp"
 #include "refmap/geometry/primitives.hpp"
+#include "refmap/geometry/transform.hpp"
+#include "refmap/geometry/vectors.hpp"
+#include "refmap/grid/domain.hpp"
+#include "refmap/io/case/point_file.hpp"
 #include "refmap/io/case/sections.hpp"
+#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 
 namespace {
 
-ShapePointer read_ball(CaseTable& table) {
-  const auto center = table.vector("center", any_number);
-  const auto radius = table.number("radius", positive_number);
-  return center && radius ? make_ball(table.dim(), *center, *radius) : nullptr;
+struct Part {
+  ShapePointer shape;  ///< Null after a mistake.
+  Vector center{};     ///< What it rotates about.
+};
+
+Part read_part(CaseTable& table);
+
+/// Reports what `make` refuses as a mistake at `key`.
+template <class Make>
+Part checked(const CaseTable& table, const std::string& key, const Make& make) {
+  try {
+    return make();
+  } catch (const Error& error) {
+    table.report(key, error.what());
+    return {};
+  }
 }
 
-ShapePointer read_box(CaseTable& table) {
+/// "x", "y", "z" or a vector.
+std::optional<Vector> read_axis(CaseTable& table) {
+  if (const toml::node* node = table.find("axis"); node != nullptr && node->is_string()) {
+    const auto index = table.choice("axis", {"x", "y", "z"});
+    return index ? std::optional(unit_vector(static_cast<int>(*index))) : std::nullopt;
+  }
+  const auto axis = table.vector("axis", any_number);
+  if (axis != Vector{}) return axis;
+  table.report("axis", "expected a direction, found a vector of length 0");
+  return std::nullopt;
+}
+
+std::optional<double> number_or(CaseTable& table, const std::string& key, const NumberRule& rule, double if_absent) {
+  return table.has(key) ? table.number(key, rule) : if_absent;
+}
+
+Part read_ball(CaseTable& table) {
+  const auto center = table.vector("center", any_number);
+  const auto radius = table.number("radius", positive_number);
+  return center && radius ? Part{make_ball(table.dim(), *center, *radius), *center} : Part{};
+}
+
+Part read_box(CaseTable& table) {
   const auto center = table.vector("center", any_number);
   const auto size = table.vector("size", positive_number);
-  return center && size ? make_box(table.dim(), *center, *size) : nullptr;
+  return center && size ? Part{make_box(table.dim(), *center, *size), *center} : Part{};
+}
+
+Part read_ellipsoid(CaseTable& table) {
+  const auto center = table.vector("center", any_number);
+  const auto radii = table.vector("radii", positive_number);
+  return center && radii ? Part{make_ellipsoid(table.dim(), *center, *radii), *center} : Part{};
+}
+
+Part read_capsule(CaseTable& table) {
+  const auto from = table.vector("from", any_number);
+  const auto to = table.vector("to", any_number);
+  const auto radius = table.number("radius", positive_number);
+  return from && to && radius ? Part{make_capsule(*from, *to, *radius), midpoint(*from, *to)} : Part{};
+}
+
+Part read_cylinder(CaseTable& table) {
+  const auto center = table.vector("center", any_number);
+  const auto radius = table.number("radius", positive_number);
+  const auto axis = read_axis(table);
+  const auto length = number_or(table, "length", positive_number, endless);
+  return center && radius && axis && length ? Part{make_cylinder(*center, *radius, *axis, *length), *center} : Part{};
+}
+
+Part polygon_through(const std::vector<Vector>& points) { return {make_polygon(points), polygon_centroid(points)}; }
+
+/// The points take the place of the file's name, so that the case as written back needs no other file.
+Part read_outline_file(CaseTable& table) {
+  const auto name = table.text("file");
+  if (!name) return {};
+  return checked(table, "file", [&] {
+    const std::vector<Vector> points = read_point_file(table.document().file.parent_path() / *name);
+    Part outline = polygon_through(points);
+    toml::array list;
+    for (const Vector& point : points) list.push_back(toml::array{point[0], point[1]});
+    table.set_default("points", std::move(list));
+    table.erase("file");
+    return outline;
+  });
+}
+
+Part read_outline(CaseTable& table) {
+  const bool has_points = table.has("points");
+  if (has_points == table.has("file")) {
+    table.report("points", has_points ? "give either points or file, not both"
+                                      : "missing; expected a list of points, each [x, y], or a CSV file as 'file'");
+    return {};
+  }
+  if (!has_points) return read_outline_file(table);
+  const auto points = table.points_in_plane("points");
+  return points ? checked(table, "points", [&] { return polygon_through(*points); }) : Part{};
+}
+
+Part read_polygon(CaseTable& table) {
+  Part outline = read_outline(table);
+  if (table.dim() == 2) return outline;
+  const auto from = number_or(table, "from", any_number, -endless);
+  const auto to = number_or(table, "to", any_number, endless);
+  if (!outline.shape || !from || !to) return {};
+  if (*to <= *from) {
+    table.report("to", fmt::format("expected a z above 'from', which is {}, found {}", *from, *to));
+    return {};
+  }
+  if (std::isfinite(*to - *from)) outline.center[2] = (*from + *to) / 2;
+  return {make_extrusion(outline.shape, *from, *to), outline.center};
+}
+
+Part read_expression(CaseTable& table) {
+  const auto formula = table.formula_of_place("formula");
+  const auto lower = table.vector("lower", any_number);
+  const auto upper = table.vector("upper", any_number);
+  const double cell_size = table.document().cell_size;
+  if (!formula || !lower || !upper || !(cell_size > 0)) return {};
+  for (int axis = 0; axis < table.dim(); ++axis) {
+    if ((*upper)[axis] > (*lower)[axis]) continue;
+    table.report("upper", fmt::format("must be above lower on every axis, but is not along {}", axis_names[axis]));
+    return {};
+  }
+  return checked(table, "formula", [&] {
+    const auto function = [&](const Vector& x) { return (*formula)(x, 0); };
+    return Part{make_implicit(table.dim(), function, {*lower, *upper}, cell_size), midpoint(*lower, *upper)};
+  });
+}
+
+template <ShapePointer (*combine)(int, std::vector<ShapePointer>)>
+Part read_combination(CaseTable& table) {
+  std::vector<CaseTable> members = table.tables("shapes");
+  std::vector<ShapePointer> shapes;
+  Vector center{};
+  for (CaseTable& member : members) {
+    const Part part = read_part(member);
+    if (combine != make_difference) {
+      center = moved(center, 1.0 / members.size(), part.center);
+    } else if (shapes.empty()) {
+      center = part.center;
+    }
+    shapes.push_back(part.shape);
+  }
+  if (shapes.size() < 2) {
+    const toml::node* list = table.find("shapes");
+    if (list != nullptr && list->is_array() && list->as_array()->size() == shapes.size()) {  // or else it is reported
+      table.report("shapes", fmt::format("expected at least 2 shapes, found {}", shapes.size()));
+    }
+    return {};
+  }
+  if (std::ranges::count(shapes, ShapePointer{}) > 0) return {};
+  return checked(table, "shapes", [&] { return Part{combine(table.dim(), shapes), center}; });
 }
 
 constexpr int any_dim = 0;
@@ -26,27 +173,80 @@ constexpr int any_dim = 0;
 struct ShapeType {
   const char* name;
   int dim;
-  ShapePointer (*read)(CaseTable&);
+  Part (*read)(CaseTable&);
 };
 
 constexpr std::array shape_types{
     ShapeType{"disc", 2, read_ball},
     ShapeType{"sphere", 3, read_ball},
     ShapeType{"box", any_dim, read_box},
+    ShapeType{"ellipse", 2, read_ellipsoid},
+    ShapeType{"ellipsoid", 3, read_ellipsoid},
+    ShapeType{"capsule", any_dim, read_capsule},
+    ShapeType{"cylinder", 3, read_cylinder},
+    ShapeType{"polygon", any_dim, read_polygon},
+    ShapeType{"expression", any_dim, read_expression},
+    ShapeType{"union", any_dim, read_combination<make_union>},
+    ShapeType{"difference", any_dim, read_combination<make_difference>},
+    ShapeType{"intersection", any_dim, read_combination<make_intersection>},
 };
 
-}  // namespace
+std::optional<Rotation> read_rotation(CaseTable& table) {
+  if (table.dim() == 2) {
+    const auto angle = table.number("rotation", any_number);
+    return angle ? std::optional(Rotation(unit_vector(2), *angle)) : std::nullopt;
+  }
+  if (table.find("rotation")->is_table()) {
+    CaseTable turn = table.table("rotation").value();
+    const auto axis = read_axis(turn);
+    const auto angle = turn.number("angle", any_number);
+    return axis && angle ? std::optional(Rotation(*axis, *angle)) : std::nullopt;
+  }
+  const auto angles = table.vector("rotation", any_number);
+  if (!angles) return std::nullopt;
+  const auto about = [&](int axis) { return Rotation(unit_vector(axis), (*angles)[axis]); };
+  return about(0).then(about(1)).then(about(2));
+}
 
-ShapePointer read_shape(CaseTable& table) {
+Part with_rotation(CaseTable& table, const Part& part) {
+  if (!table.has("rotation")) {
+    if (table.has("pivot")) table.report("pivot", "has no effect without a rotation");
+    return part;
+  }
+  const auto rotation = read_rotation(table);
+  const auto pivot = table.has("pivot") ? table.vector("pivot", any_number) : part.center;
+  if (!part.shape || !rotation || !pivot) return {};
+  return {rotated(table.dim(), part.shape, *rotation, *pivot),
+          plus(*pivot, rotation->apply(minus(part.center, *pivot)))};
+}
+
+Part read_part(CaseTable& table) {
   std::vector<std::string> names(shape_types.size());
   std::ranges::transform(shape_types, names.begin(), &ShapeType::name);
   if (const auto index = table.choice("type", names)) {
     const ShapeType& type = shape_types[*index];
-    if (type.dim == any_dim || type.dim == table.dim()) return type.read(table);
+    if (type.dim == any_dim || type.dim == table.dim()) return with_rotation(table, type.read(table));
     table.report("type", fmt::format("'{}' is a {}D shape, but the domain is {}D", type.name, type.dim, table.dim()));
   }
   table.skip_other_keys();
-  return nullptr;
+  return {};
+}
+
+}  // namespace
+
+ShapePointer read_shape(CaseTable& table) {
+  ShapePointer shape = read_part(table).shape;
+  if (!shape) return nullptr;
+  const Bounds bounds = shape->bounds();
+  for (int axis = 0; axis < table.dim(); ++axis) {
+    // A body that spans a periodic axis must meet itself across the side, however far it has moved.
+    if (std::isfinite(bounds.upper[axis] - bounds.lower[axis]) || shape->is_uniform_along(unit_vector(axis))) continue;
+    table.report("type", fmt::format("the shape is endless along {0}, so it must be the same at every {0}; align it "
+                                     "with an axis, or give it two ends",
+                                     axis_names[axis]));
+    return nullptr;
+  }
+  return shape;
 }
 
 }  // namespace refmap::internal

@@ -67,6 +67,35 @@ std::optional<VectorExpression> CaseTable::formulas(const std::string& key) {
   return valid ? std::optional(result) : std::nullopt;
 }
 
+std::optional<Expression> CaseTable::formula_of_place(const std::string& key) {
+  const std::string expected = "a formula in quotes";
+  const toml::node* node = require(key, expected);
+  return node != nullptr ? to_expression(key, *node, dim() == 3 ? "xyz" : "xy", expected) : std::nullopt;
+}
+
+std::optional<std::vector<Vector>> CaseTable::points_in_plane(const std::string& key) {
+  const std::string expected = "a list of points, each [x, y]";
+  const toml::node* node = require(key, expected);
+  if (node == nullptr) return std::nullopt;
+  if (!node->is_array()) {
+    report_found(key, expected, *node);
+    return std::nullopt;
+  }
+  std::vector<Vector> points;
+  for (const toml::node& item : *node->as_array()) {
+    const toml::array* pair = item.as_array();
+    if (pair == nullptr || pair->size() != 2) {
+      report_found(key, fmt::format("[x, y] as point {}", points.size() + 1), item);
+      return std::nullopt;
+    }
+    const auto x = to_number(key, (*pair)[0], any_number);
+    const auto y = to_number(key, (*pair)[1], any_number);
+    if (!x || !y) return std::nullopt;
+    points.push_back({*x, *y, 0});
+  }
+  return points;
+}
+
 std::optional<std::string> CaseTable::text(const std::string& key) {
   const std::string expected = "text in quotes";
   const toml::node* node = require(key, expected);

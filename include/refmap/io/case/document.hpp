@@ -45,6 +45,7 @@ struct CaseDocument {
   Mistakes mistakes;
   std::map<const toml::table*, TableRecord> records{};
   int dim = 2;
+  double cell_size = 1;  ///< The smallest, for shapes that are sampled.
   Constants constants{};
   std::set<std::string> broken_constants{};  ///< Already reported; formulas that use them are not reported again.
 };

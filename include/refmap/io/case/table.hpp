@@ -38,6 +38,9 @@ class CaseTable {
     if (!has(key)) document_->mistakes.mark_as_default(table_->insert(key, std::forward<T>(value)).first->second);
   }
 
+  /// Leaves the key out of the case as it is written back.
+  void erase(const std::string& key) { table_->erase(key); }
+
   std::optional<double> number(const std::string& key, const NumberRule& rule);
   /// With a default, which also stands in for a bad value.
   double number(const std::string& key, const NumberRule& rule, double fallback);
@@ -45,6 +48,10 @@ class CaseTable {
   std::optional<Vector> vector(const std::string& key, const NumberRule& rule);
   /// A formula of place and time for each axis.
   std::optional<VectorExpression> formulas(const std::string& key);
+  /// A formula of place alone.
+  std::optional<Expression> formula_of_place(const std::string& key);
+  /// A list of [x, y]; z is 0.
+  std::optional<std::vector<Vector>> points_in_plane(const std::string& key);
   std::optional<std::string> text(const std::string& key);
   std::optional<bool> flag(const std::string& key);
   /// The index of the value among `names`.

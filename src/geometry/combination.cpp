@@ -1,0 +1,150 @@
+#include "refmap/geometry/combination.hpp"
+
+#include <queue>
+#include <utility>
+
+#include "refmap/geometry/vectors.hpp"
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+namespace {
+
+bool all_uniform(const std::vector<ShapePointer>& parts, const Vector& direction) {
+  return std::ranges::all_of(parts, [&](const ShapePointer& part) { return part->is_uniform_along(direction); });
+}
+
+class Union final : public Shape {
+ public:
+  Union(int dim, std::vector<ShapePointer> parts) : parts_(std::move(parts)), bounds_(bounds_from_reach(*this, dim)) {}
+
+  [[nodiscard]] double level(const Vector& point) const override {
+    double least = endless;
+    for (const ShapePointer& part : parts_) least = std::min(least, part->level(point));
+    return least;
+  }
+  [[nodiscard]] Bounds bounds() const override { return bounds_; }
+  [[nodiscard]] double reach(const Vector& direction) const override {
+    double most = -endless;
+    for (const ShapePointer& part : parts_) most = std::max(most, part->reach(direction));
+    return most;
+  }
+  [[nodiscard]] bool is_uniform_along(const Vector& direction) const override { return all_uniform(parts_, direction); }
+
+ private:
+  std::vector<ShapePointer> parts_;
+  Bounds bounds_;
+};
+
+class Complement final : public Shape {
+ public:
+  explicit Complement(ShapePointer shape) : shape_(std::move(shape)) {}
+
+  [[nodiscard]] double level(const Vector& point) const override { return -shape_->level(point); }
+  [[nodiscard]] Bounds bounds() const override { return {{-endless, -endless, -endless}, {endless, endless, endless}}; }
+  [[nodiscard]] bool is_uniform_along(const Vector& direction) const override {
+    return shape_->is_uniform_along(direction);
+  }
+
+ private:
+  ShapePointer shape_;
+};
+
+/// A little more than the reach of what `shape` has within `region`; −∞ if it has nothing. It halves the box that
+/// reaches farthest, again and again, and drops boxes whose centre is too far outside for them to meet the shape.
+double search_reach(const Shape& shape, const Bounds& region, const Vector& direction) {
+  constexpr double resolution = 1.0 / 512;
+  constexpr double steepest_level = 1.25;  // 1 for a true distance; a sampled one may be steeper
+  struct Candidate {
+    double reach;
+    double diagonal;
+    Bounds box;
+    bool operator<(const Candidate& other) const {
+      return reach != other.reach ? reach < other.reach : diagonal > other.diagonal;
+    }
+  };
+  std::priority_queue<Candidate> queue;
+  const auto consider = [&](const Bounds& box) {
+    const double diagonal = norm(minus(box.upper, box.lower));
+    if (shape.level(midpoint(box.lower, box.upper)) < steepest_level * diagonal / 2)
+      queue.push({reach_of_box(box, direction), diagonal, box});
+  };
+  const double finest = resolution * norm(minus(region.upper, region.lower));
+  consider(region);
+  while (!queue.empty()) {
+    const Candidate best = queue.top();
+    if (best.diagonal <= finest) return best.reach;
+    queue.pop();
+    const Vector size = minus(best.box.upper, best.box.lower);
+    const auto axis = std::ranges::max_element(size) - size.begin();
+    Bounds low = best.box;
+    Bounds high = best.box;
+    low.upper[axis] = high.lower[axis] = best.box.lower[axis] + (size[axis] / 2);
+    if (low.upper[axis] == best.box.lower[axis] || high.lower[axis] == best.box.upper[axis])
+      return best.reach;  // no digits left
+    consider(low);
+    consider(high);
+  }
+  return -endless;
+}
+
+class Intersection final : public Shape {
+ public:
+  Intersection(int dim, std::vector<ShapePointer> parts, const char* if_empty) : parts_(std::move(parts)) {
+    const auto refuse_empty = [&] {
+      for (int axis = 0; axis < dim; ++axis) {
+        if (bounds_.lower[axis] >= bounds_.upper[axis]) throw Error(Status::bad_input, if_empty);
+      }
+    };
+    for (int axis = 0; axis < dim; ++axis) {
+      bounds_.lower[axis] = -endless;
+      bounds_.upper[axis] = endless;
+      for (const ShapePointer& part : parts_) {
+        bounds_.lower[axis] = std::max(bounds_.lower[axis], part->bounds().lower[axis]);
+        bounds_.upper[axis] = std::min(bounds_.upper[axis], part->bounds().upper[axis]);
+      }
+    }
+    refuse_empty();
+    bounds_ = bounds_from_reach(*this, dim);
+    refuse_empty();
+  }
+
+  [[nodiscard]] double level(const Vector& point) const override {
+    double most = -endless;
+    for (const ShapePointer& part : parts_) most = std::max(most, part->level(point));
+    return most;
+  }
+  [[nodiscard]] Bounds bounds() const override { return bounds_; }
+  [[nodiscard]] double reach(const Vector& direction) const override {
+    Bounds region = bounds_;
+    for (int axis = 0; axis < 3; ++axis) {  // one cross-section stands for all
+      if (direction[axis] == 0 && is_uniform_along(unit_vector(axis))) region.lower[axis] = region.upper[axis] = 0;
+    }
+    const bool is_finite = std::isfinite(norm(minus(region.upper, region.lower)));
+    double least = is_finite ? search_reach(*this, region, direction) : reach_of_box(region, direction);
+    for (const ShapePointer& part : parts_) least = std::min(least, part->reach(direction));
+    return least;
+  }
+  [[nodiscard]] bool is_uniform_along(const Vector& direction) const override { return all_uniform(parts_, direction); }
+
+ private:
+  std::vector<ShapePointer> parts_;
+  Bounds bounds_;
+};
+
+}  // namespace
+
+ShapePointer make_union(int dim, std::vector<ShapePointer> parts) {
+  return std::make_shared<Union>(dim, std::move(parts));
+}
+
+ShapePointer make_intersection(int dim, std::vector<ShapePointer> parts) {
+  return std::make_shared<Intersection>(dim, std::move(parts), "the intersection is empty: the shapes do not overlap");
+}
+
+ShapePointer make_difference(int dim, std::vector<ShapePointer> parts) {
+  for (std::size_t i = 1; i < parts.size(); ++i) parts[i] = std::make_shared<Complement>(parts[i]);
+  return std::make_shared<Intersection>(dim, std::move(parts),
+                                        "the difference is empty: the later shapes cover the first");
+}
+
+}  // namespace refmap::internal

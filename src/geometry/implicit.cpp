@@ -1,0 +1,159 @@
+// The distance is found in two passes. Every node learns the nearest of the points at which the surface crosses an edge
+// of the lattice. Those lie a spacing apart, so nodes near the surface then look for it along the function's gradient.
+#include "refmap/geometry/implicit.hpp"
+
+#include <fmt/format.h>
+
+#include "refmap/geometry/sampled.hpp"
+#include "refmap/geometry/vectors.hpp"
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+namespace {
+
+class Sampler {
+ public:
+  Sampler(const Lattice& lattice, const PlaceFunction& function, const Bounds& box)
+      : lattice_(lattice),
+        function_(&function),
+        box_(box),
+        inside_(lattice.nodes.count()),
+        nearest_(lattice.nodes.count(), none) {}
+
+  std::vector<double> distances() {
+    find_inside();
+    find_crossings();
+    for (int round = 0; round < 2; ++round) {
+      for (int axis = 0; axis < lattice_.dim; ++axis) spread_crossings(axis);
+    }
+    const double stencil_radius = 2 * norm(lattice_.spacing);
+    std::vector<double> result(inside_.size());
+    for_each_index(lattice_.nodes, [&](const Cell& node) {
+      const std::size_t at = lattice_.index(node);
+      double distance = std::sqrt(squared_distance(node, nearest_[at]));
+      if (distance < stencil_radius) distance = refined(lattice_.position(node), inside_[at], distance);
+      result[at] = inside_[at] ? -distance : distance;
+    });
+    return result;
+  }
+
+ private:
+  static constexpr int none = -1;
+  /// In spacings: the step of differences, and how far a shape that touches its bounds may overstep them.
+  static constexpr double small_step = 1e-4;
+
+  [[nodiscard]] std::string place(const Vector& x) const {
+    return fmt::format("({:.6g})", fmt::join(x.begin(), x.begin() + lattice_.dim, ", "));
+  }
+
+  /// `x`, or the nearest point within the bounds.
+  [[nodiscard]] Vector within_bounds(Vector x) const {
+    for (int axis = 0; axis < lattice_.dim; ++axis) x[axis] = std::clamp(x[axis], box_.lower[axis], box_.upper[axis]);
+    return x;
+  }
+
+  [[nodiscard]] bool is_inside(const Vector& x) const {
+    if (x != within_bounds(x)) return false;
+    const double value = (*function_)(x);
+    if (std::isnan(value))
+      throw Error(Status::bad_input, fmt::format("the formula is not a number (NaN) at {}", place(x)));
+    return value < 0;
+  }
+
+  void find_inside() {
+    const Box covered = lattice_.nodes.grown(-Lattice::padding, lattice_.dim);
+    bool any = false;
+    for_each_index(covered, [&](const Cell& node) {
+      const Vector x = within_bounds(lattice_.position(node));
+      if (!is_inside(x)) return;
+      inside_[lattice_.index(node)] = any = true;
+      for (int axis = 0; axis < lattice_.dim; ++axis) {
+        if (node[axis] == covered.lo[axis]) refuse_cut(x, axis, -1);
+        if (node[axis] == covered.hi[axis] - 1) refuse_cut(x, axis, 1);
+      }
+    });
+    if (!any) {
+      throw Error(Status::bad_input,
+                  "the shape is empty: the formula is negative nowhere between lower and upper, or only in a region "
+                  "too thin for the grid");
+    }
+  }
+
+  void refuse_cut(const Vector& x, int axis, int side) const {
+    if ((*function_)(moved(x, side * small_step * lattice_.spacing[axis], unit_vector(axis))) >= 0) return;
+    throw Error(Status::bad_input,
+                fmt::format("the bounds cut the shape: the formula is negative at {}, on the side that '{}' sets; "
+                            "widen the bounds, or check that the formula is negative inside",
+                            place(x), side < 0 ? "lower" : "upper"));
+  }
+
+  /// By bisection, which does not mind kinks, jumps or steepness.
+  [[nodiscard]] Vector surface_between(Vector from, Vector to, bool from_inside) const {
+    constexpr int halvings = 30;
+    for (int i = 0; i < halvings; ++i) {
+      const Vector middle = midpoint(from, to);
+      (is_inside(middle) == from_inside ? from : to) = middle;
+    }
+    return midpoint(from, to);
+  }
+
+  [[nodiscard]] double squared_distance(const Cell& node, int crossing) const {
+    return crossing == none ? endless : squared_norm(minus(lattice_.position(node), crossings_[crossing]));
+  }
+
+  void offer(const Cell& node, int crossing) {
+    int& nearest = nearest_[lattice_.index(node)];
+    if (crossing != nearest && squared_distance(node, crossing) < squared_distance(node, nearest)) nearest = crossing;
+  }
+
+  void find_crossings() {
+    for (int axis = 0; axis < lattice_.dim; ++axis) {
+      for_each_index(lattice_.edges(axis), [&](const Cell& node) {
+        const Cell next = next_node(node, axis);
+        const bool inside = inside_[lattice_.index(node)];
+        if (inside == inside_[lattice_.index(next)]) return;
+        crossings_.push_back(surface_between(lattice_.position(node), lattice_.position(next), inside));
+        for (const Cell& end : {node, next}) offer(end, static_cast<int>(crossings_.size()) - 1);
+      });
+    }
+  }
+
+  /// Each node offers its crossing to the next: up the axis, then down.
+  void spread_crossings(int axis) {
+    const Box edges = lattice_.edges(axis);
+    for_each_index(edges, [&](const Cell& node) { offer(next_node(node, axis), nearest_[lattice_.index(node)]); });
+    for_each_index(edges, [&](Cell node) {
+      node[axis] = edges.hi[axis] - 1 - node[axis];
+      offer(node, nearest_[lattice_.index(next_node(node, axis))]);
+    });
+  }
+
+  /// The distance to the surface along the gradient, if that is less than `known`.
+  [[nodiscard]] double refined(const Vector& x, bool inside, double known) const {
+    Vector gradient{};
+    for (int axis = 0; axis < lattice_.dim; ++axis) {
+      const double step = small_step * lattice_.spacing[axis];
+      gradient[axis] =
+          ((*function_)(moved(x, step, unit_vector(axis))) - (*function_)(moved(x, -step, unit_vector(axis)))) / step;
+    }
+    const Vector end = moved(x, inside ? known : -known, normalized(gradient));
+    if (!std::isfinite(squared_norm(end)) || is_inside(end) == inside) return known;
+    return norm(minus(surface_between(x, end, inside), x));
+  }
+
+  Lattice lattice_;
+  const PlaceFunction* function_;
+  Bounds box_;
+  std::vector<bool> inside_;
+  std::vector<Vector> crossings_;
+  std::vector<int> nearest_;  ///< For each node, an index into `crossings_`.
+};
+
+}  // namespace
+
+ShapePointer make_implicit(int dim, const PlaceFunction& function, const Bounds& box, double cell_size) {
+  const Lattice lattice = Lattice::covering(dim, box, cell_size);
+  return std::make_shared<SampledShape>(lattice, Sampler(lattice, function, box).distances());
+}
+
+}  // namespace refmap::internal

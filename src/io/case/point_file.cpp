@@ -1,0 +1,221 @@
+#include "refmap/io/case/point_file.hpp"
+
+#include <fmt/core.h>
+
+#include <cctype>
+#include <cerrno>
+#include <charconv>
+#include <cmath>
+#include <fstream>
+#include <optional>
+#include <sstream>
+
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+namespace {
+
+using Fields = std::vector<std::string>;
+
+void replace_all(std::string& text, std::string_view from, std::string_view to) {
+  std::string result;
+  std::size_t start = 0;
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, start)) {
+    result.append(text, start, at - start).append(to);
+    start = at + from.size();
+  }
+  text = result.append(text, start);
+}
+
+/// Only ASCII can be part of a number, so other characters become '?'.
+std::string from_utf16(const std::string& bytes) {
+  const std::size_t low = bytes[0] == '\xFF' ? 0 : 1;
+  std::string text;
+  for (std::size_t at = 2; at + 1 < bytes.size(); at += 2) text += bytes[at + 1 - low] == 0 ? bytes[at + low] : '?';
+  return text;
+}
+
+/// Without a byte-order mark, and with \n between lines.
+std::string read_plain_text(const std::filesystem::path& file) {
+  const auto refusal = [&](const std::string& reason) {
+    return Error(Status::bad_input, fmt::format("cannot read {}: {}", file.string(), reason));
+  };
+  const std::ifstream stream(file, std::ios::binary);
+  if (!stream) throw refusal(std::generic_category().message(errno));
+  if (std::filesystem::is_directory(file)) throw refusal("it is a folder");
+  std::ostringstream bytes;
+  bytes << stream.rdbuf();
+  std::string text = bytes.str();
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) text = from_utf16(text);
+  if (text.find('\0') != std::string::npos) throw refusal("it is not text; save it as CSV in UTF-8");
+  replace_all(text, "\xEF\xBB\xBF", "");
+  replace_all(text, "\xC2\xA0", " ");      // no-break space
+  replace_all(text, "\xE2\x88\x92", "-");  // minus sign
+  replace_all(text, "\r\n", "\n");
+  replace_all(text, "\r", "\n");
+  return text;
+}
+
+std::string trimmed(const std::string& text, const char* blanks = " \t") {
+  const std::size_t first = text.find_first_not_of(blanks);
+  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(blanks) + 1 - first);
+}
+
+/// The first of semicolon, tab and comma that stands outside quotes, or else a space.
+char separator_of(const std::string& line) {
+  std::string bare;
+  bool quoted = false;
+  for (const char c : trimmed(line)) {
+    quoted = quoted != (c == '"');
+    if (!quoted) bare += c;
+  }
+  replace_all(bare, ",\t", ",");
+  for (const char separator : {';', '\t', ','}) {
+    if (bare.find(separator) != std::string::npos) return separator;
+  }
+  return ' ';
+}
+
+/// Without quotes, blanks, or empty fields at the end.
+Fields split(const std::string& line, char separator) {
+  Fields fields(1);
+  bool quoted = false;
+  for (const char c : line) {
+    if (c == '"') {
+      quoted = !quoted;
+    } else if (c == separator && !quoted) {
+      fields.emplace_back();
+    } else {
+      fields.back() += c;
+    }
+  }
+  for (std::string& field : fields) field = trimmed(field);
+  if (separator == ' ') std::erase(fields, "");
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
+/// With a decimal point or comma. NaN and infinity count.
+std::optional<double> to_number(std::string field) {
+  std::ranges::replace(field, ',', '.');
+  if (field.starts_with('+') && !field.starts_with("+-")) field.erase(0, 1);
+  double value = 0;
+  const char* end = field.data() + field.size();
+  const auto result = std::from_chars(field.data(), end, value);
+  return result.ec == std::errc{} && result.ptr == end ? std::optional(value) : std::nullopt;
+}
+
+/// A mistyped first row must not pass for a heading, so anything that starts like a number makes a line a row.
+bool is_heading(const std::string& line) {
+  const auto is_numeric = [](const std::string& field) {
+    return to_number(field) || field.find_first_of("0123456789+-.") == 0;
+  };
+  const char separator = separator_of(line);
+  const Fields fields = split(line, separator);
+  return separator == ' ' && fields.size() > 2 ? !is_numeric(fields[0]) : std::ranges::none_of(fields, is_numeric);
+}
+
+/// Takes the lines of a file in order.
+class PointReader {
+ public:
+  explicit PointReader(std::string file) : file_(std::move(file)) {}
+
+  void take(const std::string& line) {
+    ++line_;
+    const std::string content = trimmed(line, " \t,;\"\x1A");
+    if (content.empty()) return;
+    if (!points_.empty()) {
+      if (!content.starts_with('#')) read_row(line);
+    } else if (content.starts_with('#') || is_heading(line)) {
+      headings_.push_back(trimmed(line, "# "));
+    } else {
+      separator_ = separator_of(line);
+      find_columns();
+      read_row(line);
+    }
+  }
+
+  [[nodiscard]] const std::vector<Vector>& points() const { return points_; }
+
+ private:
+  [[nodiscard]] Error mistake(const std::string& message) const {
+    return {Status::bad_input, fmt::format("{}:{}: {}", file_, line_, message)};
+  }
+
+  /// A header may name x and y among other columns, in either case and with a unit: "X (mm)".
+  void find_columns() {
+    for (const std::string& heading : headings_) {
+      const Fields names = split(heading, separator_);
+      const auto columns_named = [&](char letter) {
+        std::vector<std::size_t> found;
+        for (std::size_t column = 0; column < names.size(); ++column) {
+          const std::string word = names[column].substr(0, names[column].find_first_of(" _([/"));
+          if (word.size() == 1 && std::tolower(static_cast<unsigned char>(word[0])) == letter) found.push_back(column);
+        }
+        return found;
+      };
+      const auto x = columns_named('x');
+      const auto y = columns_named('y');
+      if (x.empty() || y.empty()) continue;
+      if (x.size() + y.size() > 2) throw mistake("the header above this line names more than one column x or y");
+      columns_ = {x[0], y[0]};
+      width_ = names.size();
+    }
+  }
+
+  void read_row(const std::string& line) {
+    const Fields fields = split(line, separator_);
+    if (fields.size() > width_ || fields.size() <= std::max(columns_[0], columns_[1])) {
+      const char* advice = fields.size() > width_ ? "decimal commas need semicolons between the columns, and further "
+                                                    "columns need a header that names x and y"
+                                                  : "every row needs x and y, with the same separator";
+      throw mistake(fmt::format("expected {} columns, found {} in '{}'; {}", width_, fields.size(), line, advice));
+    }
+    points_.push_back({coordinate(fields[columns_[0]]), coordinate(fields[columns_[1]]), 0});
+  }
+
+  double coordinate(const std::string& field) {
+    const auto value = to_number(field);
+    if (!value || !std::isfinite(*value)) {
+      throw mistake(fmt::format("expected a finite number without units or thousands separators, found '{}'", field));
+    }
+    if (const std::size_t at = field.find_first_of(".,"); at != std::string::npos) {
+      if (decimal_mark_ != 0 && field[at] != decimal_mark_) {
+        throw mistake(
+            fmt::format("'{}' is ambiguous: earlier numbers have '{}' as their decimal mark; use one mark, and no "
+                        "thousands separators",
+                        field, decimal_mark_));
+      }
+      if (field[at] == ',' && separator_ == ',' && field.size() == at + 4) {
+        throw mistake(
+            fmt::format("'{}' is ambiguous: its comma may mark decimals or thousands; use decimal points, and no "
+                        "thousands separators",
+                        field));
+      }
+      decimal_mark_ = field[at];
+    }
+    return *value;
+  }
+
+  std::string file_;
+  int line_ = 0;
+  std::vector<std::string> headings_;
+  char separator_ = ',';
+  char decimal_mark_ = 0;
+  std::array<std::size_t, 2> columns_{0, 1};
+  std::size_t width_ = 2;
+  std::vector<Vector> points_;
+};
+
+}  // namespace
+
+std::vector<Vector> read_point_file(const std::filesystem::path& file) {
+  PointReader reader(file.string());
+  std::istringstream text(read_plain_text(file));
+  for (std::string line; std::getline(text, line);) reader.take(line);
+  if (reader.points().empty())
+    throw Error(Status::bad_input, fmt::format("{}: found no rows of x and y", file.string()));
+  return reader.points();
+}
+
+}  // namespace refmap::internal

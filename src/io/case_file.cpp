@@ -53,15 +53,15 @@ Case read_sections(CaseDocument& document) {
   if (auto table = section(root, "domain")) result.domain = read_domain(*table);
   document.cell_size = result.domain.min_spacing();
   if (auto table = section(root, "boundary")) result.sides = read_boundary(*table);
-  if (auto table = section(root, "fluid")) result.fluid = read_fluid(*table);
-  if (auto table = section(root, "forcing")) result.forcing = read_forcing(*table, result.fluid);
-  result.solids = read_solids(root, result.fluid);
-  if (auto table = section(root, "time")) result.time = read_time(*table);
-  if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);
-  if (auto table = section(root, "numerics")) result.numerics = read_numerics(*table);
   for (int axis = 0; axis < result.domain.dim; ++axis) {
     result.domain.periodic[axis] = result.sides[axis][0].type == SideType::periodic;
   }
+  if (auto table = section(root, "fluid")) result.fluid = read_fluid(*table);
+  if (auto table = section(root, "forcing")) result.forcing = read_forcing(*table, result.fluid);
+  result.solids = read_solids(root, result.domain, result.fluid);
+  if (auto table = section(root, "time")) result.time = read_time(*table);
+  if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);
+  if (auto table = section(root, "numerics")) result.numerics = read_numerics(*table);
   return result;
 }
 

@@ -17,7 +17,7 @@ using testing::StartsWith;
 constexpr const char* small_case = R"([domain]
 lower = [0, -1]
 upper = [2, 1]
-cells = [8, 5]
+cells = [24, 20]
 [fluid]
 density = 3
 viscosity = 0.1
@@ -45,7 +45,7 @@ TEST(CaseFile, FillsInDefaults) {
   const Case read = small_with({});
   EXPECT_THAT(read.domain.lower, ElementsAre(0, -1, 0));
   EXPECT_THAT(read.domain.upper, ElementsAre(2, 1, 1));
-  EXPECT_THAT(read.domain.cells, ElementsAre(8, 5, 1));
+  EXPECT_THAT(read.domain.cells, ElementsAre(24, 20, 1));
   EXPECT_EQ(read.sides[1][1].type, SideType::wall);
   EXPECT_TRUE(is_zero(read.fluid.velocity));
   ASSERT_EQ(read.solids.size(), 1);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "refmap/io/case/placement.hpp"
 #include "refmap/io/case/sections.hpp"
 
 namespace refmap::internal {
@@ -20,22 +21,22 @@ double read_property(CaseTable& table, const std::string& key, const NumberRule&
 }
 
 /// A name goes into CSV cells and `--set` keys, so it has no commas, dots or spaces.
-std::string read_name(CaseTable& table, const std::vector<Solid>& earlier) {
-  table.set_default("name", default_solid_name(earlier.size()));
+std::string read_name(CaseTable& table, std::size_t index, std::set<std::string>& taken) {
+  table.set_default("name", default_solid_name(index));
   const auto name = table.text("name");
   if (!name) return {};
   const auto is_allowed = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '-'; };
   if (name->empty() || !std::ranges::all_of(*name, is_allowed)) {
     table.report("name", fmt::format("expected a name of letters, digits, _ and -, found '{}'", *name));
-  } else if (std::ranges::count(earlier, *name, &Solid::name) > 0) {
+  } else if (!taken.insert(*name).second) {
     table.report("name", fmt::format("another solid is already named '{}'", *name));
   }
   return *name;
 }
 
-Solid read_solid(CaseTable& table, const Fluid& fluid, const std::vector<Solid>& earlier) {
+Solid read_solid(CaseTable& table, const Fluid& fluid, std::string name) {
   Solid solid;
-  solid.name = read_name(table, earlier);
+  solid.name = std::move(name);
   if (auto shape = table.table("shape")) solid.shape = read_shape(*shape);
   solid.density = table.number("density", positive_number, fluid.density);
   solid.shear_modulus = read_property(table, "shear_modulus", positive_number, fluid.prescribed_velocity.has_value(),
@@ -73,13 +74,20 @@ Forcing read_forcing(CaseTable& table, const Fluid& fluid) {
   return forcing;
 }
 
-std::vector<Solid> read_solids(CaseTable& root, const Fluid& fluid) {
-  std::vector<Solid> solids;
-  if (!root.has("solid")) return solids;
+std::vector<Solid> read_solids(CaseTable& root, const Domain& domain, const Fluid& fluid) {
+  if (!root.has("solid")) return {};
+  std::vector<SolidEntry> entries;
+  std::set<std::string> names;
   for (CaseTable& table : root.tables("solid")) {
-    solids.push_back(read_solid(table, fluid, solids));
+    SolidEntry entry{.table = table, .solid = read_solid(table, fluid, read_name(table, entries.size(), names)), .copies = {}};
+    if (auto copies = table.has("copies") ? table.table("copies") : std::nullopt) {
+      entry.copies = read_copies(*copies, domain, entry.solid.shape);
+    }
+    entries.push_back(std::move(entry));
   }
-  return solids;
+  // After a mistake the domain or a shape may be a placeholder.
+  if (!root.document().mistakes.empty()) return {};
+  return place_solids(domain, entries);
 }
 
 }  // namespace refmap::internal

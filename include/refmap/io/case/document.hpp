@@ -30,6 +30,7 @@ class Mistakes {
   void add(const toml::node& where, const std::string& key, const std::string& message);
   void add_from_override(const std::string& key, const std::string& message);
   void mark_as_default(const toml::node& node) { defaults_.insert(&node); }
+  [[nodiscard]] bool empty() const { return lines_.empty(); }
   /// Throws a bad-input `Error` with a line for each mistake, in the file's order.
   void throw_if_any();
 

@@ -13,7 +13,7 @@ void read_constants(CaseTable& table);
 [[nodiscard]] Sides read_boundary(CaseTable& table);
 [[nodiscard]] Fluid read_fluid(CaseTable& table);
 [[nodiscard]] Forcing read_forcing(CaseTable& table, const Fluid& fluid);
-[[nodiscard]] std::vector<Solid> read_solids(CaseTable& root, const Fluid& fluid);
+[[nodiscard]] std::vector<Solid> read_solids(CaseTable& root, const Domain& domain, const Fluid& fluid);
 /// Null after a mistake.
 [[nodiscard]] ShapePointer read_shape(CaseTable& table);
 [[nodiscard]] TimeSettings read_time(CaseTable& table);

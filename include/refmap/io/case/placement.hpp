@@ -1,0 +1,39 @@
+// From [[solid]] entries to bodies in their places.
+#pragma once
+
+#include <cstdint>
+#include <variant>
+
+#include "refmap/io/case/table.hpp"
+#include "refmap/model/case.hpp"
+
+namespace refmap::internal {
+
+struct LatticeCopies {
+  Cell counts{1, 1, 1};
+  Vector spacing{};
+};
+
+struct RandomCopies {
+  std::size_t count = 1;
+  std::uint32_t seed = 0;
+  Bounds region;
+  double gap = 0;
+};
+
+using Copies = std::variant<std::monostate, LatticeCopies, RandomCopies>;
+
+struct SolidEntry {
+  CaseTable table;
+  Solid solid;
+  Copies copies;
+};
+
+/// `shape` is null after a mistake.
+[[nodiscard]] Copies read_copies(CaseTable& table, const Domain& domain, const ShapePointer& shape);
+
+/// The bodies of entries that were read without a mistake, in the file's order. It reports those that overlap, lie
+/// outside the domain or are too thin for the grid.
+[[nodiscard]] std::vector<Solid> place_solids(const Domain& domain, const std::vector<SolidEntry>& entries);
+
+}  // namespace refmap::internal

@@ -1,0 +1,119 @@
+#include "refmap/geometry/overlap.hpp"
+
+#include <cmath>
+#include <queue>
+
+namespace refmap::internal {
+namespace {
+
+/// A point less deep than this fraction of a shape's least width only touches it.
+constexpr double touching_depth = 1e-4;
+/// Only surfaces that touch over an area use these up.
+constexpr int most_halvings = 20'000;
+
+/// A point of `region` with a level below `ceiling`. A level is a distance only near the surface, so it rules out no
+/// box longer than `trusted_size`.
+template <class Level>
+std::optional<Vector> point_below(int dim, Level level, double ceiling, const Bounds& region, double trusted_size) {
+  if (shortest_side(dim, region) <= 0) return std::nullopt;
+  struct Candidate {
+    double lowest;
+    Bounds box;
+    bool operator<(const Candidate& other) const { return lowest > other.lowest; }
+  };
+  std::priority_queue<Candidate> open;
+  const auto is_hit = [&](const Bounds& box) {
+    const double value = level(middle_of(box));
+    const double lowest = longest_side(dim, box) > trusted_size ? std::min(value, ceiling) - level_range(dim, box)
+                                                                : value - level_range(dim, box);
+    if (value < ceiling) return true;
+    if (lowest < ceiling) open.push({lowest, box});
+    return false;
+  };
+  if (is_hit(region)) return middle_of(region);
+  for (int n = 0; n < most_halvings && !open.empty(); ++n) {
+    const Bounds box = open.top().box;
+    open.pop();
+    int axis = 0;
+    for (int other = 1; other < dim; ++other) {
+      if (box.upper[other] - box.lower[other] > box.upper[axis] - box.lower[axis]) axis = other;
+    }
+    std::array halves{box, box};
+    halves[0].upper[axis] = halves[1].lower[axis] = middle_of(box)[axis];
+    for (const Bounds& half : halves) {
+      if (is_hit(half)) return middle_of(half);
+    }
+  }
+  return std::nullopt;
+}
+
+/// The common part of two boxes, each grown by `margin`.
+Bounds common_box(int dim, const Bounds& a, const Bounds& b, double margin) {
+  Bounds box;
+  for (int axis = 0; axis < dim; ++axis) {
+    box.lower[axis] = std::max(a.lower[axis], b.lower[axis]) - margin;
+    box.upper[axis] = std::min(a.upper[axis], b.upper[axis]) + margin;
+  }
+  return box;
+}
+
+}  // namespace
+
+Bounds finite_bounds(const Domain& domain, const Shape& shape) {
+  const Bounds bounds = shape.bounds();
+  Bounds box;
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    box.lower[axis] = std::isinf(bounds.lower[axis]) ? domain.lower[axis] : bounds.lower[axis];
+    box.upper[axis] = std::isinf(bounds.upper[axis]) ? domain.upper[axis] : bounds.upper[axis];
+  }
+  return box;
+}
+
+Vector middle_of(const Bounds& box) {
+  Vector middle{};
+  for (int axis = 0; axis < 3; ++axis) middle[axis] = (box.lower[axis] + box.upper[axis]) / 2;
+  return middle;
+}
+
+double longest_side(int dim, const Bounds& box) {
+  return std::max({box.upper[0] - box.lower[0], box.upper[1] - box.lower[1], box.upper[dim - 1] - box.lower[dim - 1]});
+}
+
+double shortest_side(int dim, const Bounds& box) {
+  return std::min({box.upper[0] - box.lower[0], box.upper[1] - box.lower[1], box.upper[dim - 1] - box.lower[dim - 1]});
+}
+
+double level_range(int dim, const Bounds& box) {
+  constexpr double steepest_slope = 1.25;  // 1 for a true distance
+  double sum = 0;
+  for (int axis = 0; axis < dim; ++axis) sum += (box.upper[axis] - box.lower[axis]) * (box.upper[axis] - box.lower[axis]);
+  return steepest_slope * std::sqrt(sum) / 2;
+}
+
+std::optional<Vector> point_inside(const Domain& domain, const Shape& shape, const Bounds& region) {
+  const int dim = domain.dim;
+  const Bounds bounds = finite_bounds(domain, shape);
+  const double depth = touching_depth * shortest_side(dim, bounds);
+  return point_below(
+      dim, [&](const Vector& x) { return shape.level(x); }, -depth, common_box(dim, bounds, region, -depth),
+      longest_side(dim, bounds) / 8);
+}
+
+std::optional<Vector> common_point(const Domain& domain, const Shape& a, const Shape& b, const Vector& shift,
+                                   double gap) {
+  const int dim = domain.dim;
+  const Bounds first = finite_bounds(domain, a);
+  Bounds second = finite_bounds(domain, b);
+  for (int axis = 0; axis < dim; ++axis) {
+    second.lower[axis] += shift[axis];
+    second.upper[axis] += shift[axis];
+  }
+  const double ceiling = (gap / 2) - (touching_depth * std::min(shortest_side(dim, first), shortest_side(dim, second)));
+  const auto level = [&](const Vector& x) {
+    return std::max(a.level(x), b.level({x[0] - shift[0], x[1] - shift[1], x[2] - shift[2]}));
+  };
+  return point_below(dim, level, ceiling, common_box(dim, first, second, ceiling),
+                     (std::min(longest_side(dim, first), longest_side(dim, second)) + gap) / 4);
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,214 @@
+// A thickness is the length of a chord through the shape that meets the surface squarely at both ends. A chord near a
+// corner does not. Chords start from points near the surface, which crowd where the level bends most.
+#include "refmap/geometry/thickness.hpp"
+
+#include <cmath>
+#include <vector>
+
+#include "refmap/geometry/overlap.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// How far from square the end of a chord may be: tan 8.5°.
+constexpr double squareness = 0.15;
+/// Chords are followed this far, in cells.
+constexpr double longest_chord = 1.5 * least_thickness;
+constexpr std::size_t boxes_per_generation = 2048;
+
+double inner(const Vector& a, const Vector& b) { return (a[0] * b[0]) + (a[1] * b[1]) + (a[2] * b[2]); }
+Vector along(const Vector& from, double distance, const Vector& direction) {
+  return {from[0] + (distance * direction[0]), from[1] + (distance * direction[1]), from[2] + (distance * direction[2])};
+}
+Vector normalised(const Vector& v) { return along({}, 1 / std::sqrt(inner(v, v)), v); }
+
+struct SurfacePoint {
+  Vector point;
+  Vector normal;  ///< Outward. In a groove, the mean of both faces'.
+};
+
+/// A shape in coordinates in which a cell is a unit cube.
+class Gauge {
+ public:
+  Gauge(const Domain& domain, const Shape& shape, double resolution)
+      : dim_(domain.dim), spacing_(domain.spacing()), shape_(&shape), resolution_(resolution) {}
+
+  [[nodiscard]] Vector in_space(const Vector& x) const {
+    return {x[0] * spacing_[0], x[1] * spacing_[1], x[2] * spacing_[2]};
+  }
+  [[nodiscard]] double level(const Vector& x) const { return shape_->level(in_space(x)); }
+
+  /// Follows the chord that starts at the surface near `seed`.
+  void measure_from(const Vector& seed) {
+    const auto start = project(seed);
+    if (!start) return;
+    const Vector inward = along({}, -1, start->normal);
+    const double length = chord_length(start->point, inward);
+    if (length <= resolution_) return;
+    const Vector end = along(start->point, length, inward);
+    if (!longest_ || length > longest_->thickness) longest_ = part_between(start->point, end);
+    if (length >= longest_chord) return;
+    keep_if_square(start->point, end);
+    // A neck between two grooves ends in the other groove, which the normal may just miss.
+    if (const auto other = project(along(start->point, 0.75 * length, inward))) keep_if_square(start->point, other->point);
+  }
+
+  /// A small triangle has no square chord, but all of its chords are short.
+  [[nodiscard]] std::optional<ThinPart> thinnest() const { return thinnest_ ? thinnest_ : longest_; }
+
+ private:
+  [[nodiscard]] ThinPart part_between(const Vector& a, const Vector& b) const {
+    const Vector chord = along(b, -1, a);
+    return {.thickness = std::sqrt(inner(chord, chord)), .point = in_space(along(a, 0.5, chord))};
+  }
+
+  /// Newton's method. In a union a step can end on a hidden surface; the next then slides along it into the groove.
+  [[nodiscard]] std::optional<SurfacePoint> project(Vector x) const {
+    Vector previous{};
+    for (int iteration = 0; iteration < 16; ++iteration) {
+      const double value = level(x);
+      Vector gradient{};
+      for (int axis = 0; axis < dim_; ++axis) {
+        Vector beside = x;
+        beside[axis] += resolution_;
+        gradient[axis] = (level(beside) - value) / resolution_;
+      }
+      const double slope = std::sqrt(inner(gradient, gradient));
+      if (slope == 0 || !std::isfinite(slope)) break;
+      const Vector normal = normalised(gradient);
+      const double turn = inner(normal, previous);
+      const bool in_groove = iteration > 0 && turn < 0.9 && turn > -1 + 1e-9;
+      const Vector direction = in_groove ? along(normal, -turn, previous) : normal;
+      const double step = -value / inner(gradient, direction);
+      x = along(x, step, direction);
+      if (std::abs(step) * std::sqrt(inner(direction, direction)) < 100 * resolution_) {
+        return SurfacePoint{.point = x, .normal = in_groove ? normalised(along(normal, 1, previous)) : normal};
+      }
+      previous = normal;
+    }
+    return std::nullopt;
+  }
+
+  /// By the level's sign alone: inside a union, its size is no distance.
+  [[nodiscard]] double chord_length(const Vector& start, const Vector& direction) const {
+    constexpr double stride = 0.5;
+    double inside = 0;
+    while (level(along(start, inside + stride, direction)) <= 0) {
+      inside += stride;
+      if (inside >= longest_chord) return longest_chord;
+    }
+    for (double step = stride / 2; step > resolution_; step /= 2) {
+      if (level(along(start, inside + step, direction)) <= 0) inside += step;
+    }
+    return inside;
+  }
+
+  /// Whether there is fluid just beyond the end of a chord, and solid all round just before it.
+  [[nodiscard]] bool ends_squarely(const Vector& end, const Vector& outward, double length) const {
+    const double radius = length / 32;
+    if (level(along(end, radius, outward)) <= 0) return false;
+    const Vector axis = std::abs(outward[0]) < 0.7 ? Vector{1, 0, 0} : Vector{0, 1, 0};
+    const Vector u = normalised(along(axis, -inner(axis, outward), outward));
+    const Vector v{(outward[1] * u[2]) - (outward[2] * u[1]), (outward[2] * u[0]) - (outward[0] * u[2]),
+                   (outward[0] * u[1]) - (outward[1] * u[0])};
+    const Vector center = along(end, -squareness * radius, outward);
+    const auto is_solid = [&](const Vector& side) {
+      return level(along(center, radius, side)) <= 0 && level(along(center, -radius, side)) <= 0;
+    };
+    return is_solid(u) && (dim_ == 2 || (is_solid(v) && is_solid(normalised(along(u, 1, v))) &&
+                                         is_solid(normalised(along(u, -1, v)))));
+  }
+
+  void keep_if_square(const Vector& a, const Vector& b) {
+    const ThinPart part = part_between(a, b);
+    if (part.thickness >= (thinnest_ ? thinnest_->thickness : least_thickness)) return;
+    if (part.thickness <= resolution_ || shape_->level(part.point) > 0) return;
+    const Vector forward = normalised(along(b, -1, a));
+    if (ends_squarely(b, forward, part.thickness) && ends_squarely(a, along({}, -1, forward), part.thickness)) {
+      thinnest_ = part;
+    }
+  }
+
+  int dim_;
+  Vector spacing_;
+  const Shape* shape_;
+  double resolution_;
+  std::optional<ThinPart> thinnest_;
+  std::optional<ThinPart> longest_;
+};
+
+struct Sample {
+  Vector middle;
+  double bend = 0;
+};
+
+/// Halves the longer sides of boxes of one `size`, and keeps those at the surface where the level bends most.
+std::vector<Sample> next_generation(int dim, const Gauge& gauge, const std::vector<Sample>& parents, Vector& size) {
+  const double longest = longest_side(dim, {{}, size});
+  Box parts{{0, 0, 0}, {1, 1, 1}};
+  for (int axis = 0; axis < dim; ++axis) {
+    if (size[axis] > longest / 2) parts.hi[axis] = 2;
+    size[axis] /= parts.hi[axis];
+  }
+  const double range = level_range(dim, {{}, gauge.in_space(size)});
+  const bool are_large = parents.size() <= (1U << (2 * dim));  // and so too far from the surface to trust the level
+  std::vector<Sample> samples;
+  for (const Sample& parent : parents) {
+    for_each_index(parts, [&](const Cell& part) {
+      Sample sample{.middle = parent.middle};
+      for (int axis = 0; axis < dim; ++axis) sample.middle[axis] += (part[axis] - ((parts.hi[axis] - 1) / 2.0)) * size[axis];
+      const double value = gauge.level(sample.middle);
+      if (!are_large && std::abs(value) > range) return;
+      for (int axis = 0; axis < dim; ++axis) {
+        Vector step{};
+        step[axis] = size[axis];
+        sample.bend += std::abs(gauge.level(along(sample.middle, 1, step)) +
+                                gauge.level(along(sample.middle, -1, step)) - (2 * value));
+      }
+      if (std::isfinite(sample.bend)) samples.push_back(sample);
+    });
+  }
+  if (samples.size() > boxes_per_generation) {
+    std::ranges::stable_sort(samples, std::greater{}, &Sample::bend);
+    samples.resize(boxes_per_generation);
+  }
+  return samples;
+}
+
+}  // namespace
+
+std::optional<ThinPart> thinnest_part(const Domain& domain, const Shape& shape) {
+  const Bounds bounds = finite_bounds(domain, shape);
+  Vector size{};
+  std::vector<Sample> samples(1);
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    size[axis] = (bounds.upper[axis] - bounds.lower[axis]) / domain.spacing(axis);
+    // Slightly off centre: on a plane of symmetry the level may have no gradient.
+    samples[0].middle[axis] = (middle_of(bounds)[axis] / domain.spacing(axis)) + (1e-3 * (axis + 1) * size[axis]);
+    size[axis] *= 1.01;
+  }
+  const double finest = std::min(0.5, longest_side(domain.dim, {{}, size}) / 16);
+  Gauge gauge(domain, shape, 1e-6 * std::min(1.0, shortest_side(domain.dim, {{}, size})));
+  while (longest_side(domain.dim, {{}, size}) > finest && !samples.empty()) {
+    samples = next_generation(domain.dim, gauge, samples, size);
+    for (const Sample& sample : samples) gauge.measure_from(sample.middle);
+  }
+  const auto part = gauge.thinnest();
+  return part && part->thickness < least_thickness * (1 - 1e-4) ? part : std::nullopt;
+}
+
+std::optional<Cell> cells_to_resolve(Domain domain, const Shape& shape, ThinPart part) {
+  for (int attempt = 0; attempt < 4; ++attempt) {
+    for (int axis = 0; axis < domain.dim; ++axis) {
+      const double cells = std::ceil(domain.cells[axis] * least_thickness / part.thickness * (1 - 5e-5));
+      if (cells > 1e6) return std::nullopt;
+      domain.cells[axis] = static_cast<int>(cells);
+    }
+    const auto next = thinnest_part(domain, shape);
+    if (!next) return domain.cells;
+    part = *next;
+  }
+  return std::nullopt;
+}
+
+}  // namespace refmap::internal

@@ -3,11 +3,12 @@
 #include <cmath>
 
 #include "refmap/grid/loops.hpp"
+#include "refmap/parallel/communicator.hpp"
 #include "refmap/pressure/coarsening.hpp"
 
 namespace refmap::internal {
 
-Multigrid::Multigrid(const Grid& grid) {
+Multigrid::Multigrid(const Grid& grid) : comm_(grid.comm()) {
   const std::vector<LevelPlan> plans = plan_levels(grid);
   levels_.reserve(plans.size());
   for (std::size_t index = 0; index < plans.size(); ++index) levels_.emplace_back(grid.comm(), plans, index);
@@ -31,10 +32,13 @@ void Multigrid::set_weights(const VectorField& weights) {
 void Multigrid::apply(const double* f, double norm, double* p) {
   Level& finest = levels_.front();
   const Layout packed(finest.owned);
+  // Round-off gives a residual a mean, which no p can remove. Amplified by the cycle, it would derail CG.
+  const double sum = global_sum(comm_, sum_cells(finest.owned, packed, [f](Offset at) { return f[at]; }));
+  const double mean = sum / static_cast<double>(finest.domain.box().count());
   const double unit = std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1;  // a power of two changes no digit
   for_each_cell(finest.owned, packed, finest.layout,
-                [f, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
-                  b[at] = static_cast<float>(inverse * f[in]);
+                [f, mean, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
+                  b[at] = static_cast<float>(inverse * (f[in] - mean));
                 });
 
   // The last grid is a single cell. All that it could add is a constant, so its x stays zero.

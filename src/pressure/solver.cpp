@@ -160,7 +160,7 @@ void PressureSolver::State::create_ksp() {
   check_options(KSPSetType(ksp.get(), method.krylov.c_str()));
   set_operators();
   if (method.iterative) {
-    // The multigrid cycle does not amplify constants, and removing them would cost a reduction per iteration.
+    // The multigrid cycle removes the mean itself, and sooner.
     if (method.preconditioner != multigrid_preconditioner) declare_constant_null_space(matrix.shell());
     petsc_check(KSPSetNormType(ksp.get(), KSP_NORM_UNPRECONDITIONED));
     petsc_check(KSPSetInitialGuessNonzero(ksp.get(), PETSC_TRUE));

@@ -70,10 +70,10 @@ struct VaryingProblem {
       : grid(on), solver(on, 1, PressureSolver::Density::varying), source(source_on(on)), pressure(on.make_field()) {}
 
   /// Returns the iterations, having checked the residual with a stencil of its own.
-  int solve(const Field& density) {
+  int solve(const Field& density, double asked = tolerance) {
     solver.set_density(density);
     copy_cells(grid.owned(), source, solver.source());
-    const int iterations = solver.solve(pressure, tolerance);
+    const int iterations = solver.solve(pressure, asked);
     grid.exchange({&pressure});
     grid.mirror(pressure);
     const Field result = field_of(grid, [&](const Cell& cell) {
@@ -158,6 +158,13 @@ TEST(PressureMultigrid, ConvergesForExtremeDensities) {
   }
 }
 
+TEST(PressureMultigrid, ReachesRoundOffForExtremeDensities) {
+  const Grid grid(MPI_COMM_WORLD, {.upper = {0.1, 1, 1}, .cells = {127, 128, 1}, .periodic = {true, true, false}});
+  for (const double ratio : {1e-3, 1e3}) {
+    EXPECT_LE(VaryingProblem(grid).solve(discs(grid, ratio, 2), 0), 2 * few_iterations);
+  }
+}
+
 TEST(SlowPressureMultigrid, ConvergesForAThousandDiscs) {
   std::vector<int> counts;
   for (const double ratio : {1e-3, 10.0, 1e3}) {
@@ -167,7 +174,7 @@ TEST(SlowPressureMultigrid, ConvergesForAThousandDiscs) {
   EXPECT_LE(std::ranges::max(counts), 2 * few_iterations);
 }
 
-TEST(PressureMultigrid, CycleIsSymmetricAndPositive) {
+TEST(PressureMultigrid, CycleIsSymmetricAndPositiveOnSourcesWithoutAMean) {
   for (const Cell& cells : {Cell{37, 22, 1}, {9, 14, 11}}) {
     for_each_mix_of_sides(cells, [](const Domain& domain) {
       const Grid grid(MPI_COMM_WORLD, domain);
@@ -175,7 +182,7 @@ TEST(PressureMultigrid, CycleIsSymmetricAndPositive) {
         return mean(grid, [&](const Cell& cell) { return a(cell) * b(cell); });
       };
       const Field f = source_on(grid, 1);
-      const Field g = field_of(grid, [&](const Cell& cell) { return noise(cell, 2); });
+      const Field g = source_on(grid, 2);
       const Field of_f = cycle(grid, f);
       const Field of_g = cycle(grid, g);
       EXPECT_GT(dot(f, of_f), 0);

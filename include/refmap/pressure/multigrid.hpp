@@ -7,8 +7,8 @@
 
 namespace refmap::internal {
 
-/// A symmetric V-cycle in single precision. Its result is the same on every partition, bit for bit, and depends on
-/// nothing but the last weights and f.
+/// A V-cycle in single precision, symmetric on sources without a mean. Its result depends on nothing but the last
+/// weights and f. The partition only enters through the rounding of the sum of f.
 class Multigrid {
  public:
   explicit Multigrid(const Grid& grid);
@@ -16,11 +16,12 @@ class Multigrid {
   /// Collective. Takes the face weights of a `PressureOperator`, which must be within some powers of ten of 1.
   void set_weights(const VectorField& weights);
 
-  /// Collective. Sets p ≈ A⁻¹ f; both hold the owned cells, without ghosts. `norm` is that of f, and keeps the numbers
-  /// within the range of a float.
+  /// Collective. Sets p ≈ A⁻¹ f; both hold the owned cells, without ghosts. The mean of f is ignored, and that of p is
+  /// arbitrary. `norm` is that of f, and keeps the numbers within the range of a float.
   void apply(const double* f, double norm, double* p);
 
  private:
+  MPI_Comm comm_;
   std::vector<Level> levels_;
 };
 

@@ -86,14 +86,16 @@ double shortest_side(int dim, const Bounds& box) {
 double level_range(int dim, const Bounds& box) {
   constexpr double steepest_slope = 1.25;  // 1 for a true distance
   double sum = 0;
-  for (int axis = 0; axis < dim; ++axis) sum += (box.upper[axis] - box.lower[axis]) * (box.upper[axis] - box.lower[axis]);
+  for (int axis = 0; axis < dim; ++axis)
+    sum += (box.upper[axis] - box.lower[axis]) * (box.upper[axis] - box.lower[axis]);
   return steepest_slope * std::sqrt(sum) / 2;
 }
 
 std::optional<Vector> point_inside(const Domain& domain, const Shape& shape, const Bounds& region) {
   const int dim = domain.dim;
   const Bounds bounds = finite_bounds(domain, shape);
-  const double depth = touching_depth * shortest_side(dim, bounds);
+  const double depth =
+      touching_depth * std::min(shortest_side(dim, bounds), shortest_side(dim, {domain.lower, domain.upper}));
   return point_below(
       dim, [&](const Vector& x) { return shape.level(x); }, -depth, common_box(dim, bounds, region, -depth),
       longest_side(dim, bounds) / 8);

@@ -18,7 +18,8 @@ constexpr std::size_t boxes_per_generation = 2048;
 
 double inner(const Vector& a, const Vector& b) { return (a[0] * b[0]) + (a[1] * b[1]) + (a[2] * b[2]); }
 Vector along(const Vector& from, double distance, const Vector& direction) {
-  return {from[0] + (distance * direction[0]), from[1] + (distance * direction[1]), from[2] + (distance * direction[2])};
+  return {from[0] + (distance * direction[0]), from[1] + (distance * direction[1]),
+          from[2] + (distance * direction[2])};
 }
 Vector normalised(const Vector& v) { return along({}, 1 / std::sqrt(inner(v, v)), v); }
 
@@ -50,7 +51,8 @@ class Gauge {
     if (length >= longest_chord) return;
     keep_if_square(start->point, end);
     // A neck between two grooves ends in the other groove, which the normal may just miss.
-    if (const auto other = project(along(start->point, 0.75 * length, inward))) keep_if_square(start->point, other->point);
+    const auto other = project(along(start->point, 0.75 * length, inward));
+    if (other && inner(other->normal, inward) > 0.9) keep_if_square(start->point, other->point);
   }
 
   /// A small triangle has no square chord, but all of its chords are short.
@@ -65,6 +67,7 @@ class Gauge {
   /// Newton's method. In a union a step can end on a hidden surface; the next then slides along it into the groove.
   [[nodiscard]] std::optional<SurfacePoint> project(Vector x) const {
     Vector previous{};
+    std::optional<Vector> groove_normal;
     for (int iteration = 0; iteration < 16; ++iteration) {
       const double value = level(x);
       Vector gradient{};
@@ -78,11 +81,14 @@ class Gauge {
       const Vector normal = normalised(gradient);
       const double turn = inner(normal, previous);
       const bool in_groove = iteration > 0 && turn < 0.9 && turn > -1 + 1e-9;
+      // Closer to the surface, the differences may straddle the groove.
+      if (in_groove && std::abs(value) > 10 * resolution_ * slope)
+        groove_normal = normalised(along(normal, 1, previous));
       const Vector direction = in_groove ? along(normal, -turn, previous) : normal;
       const double step = -value / inner(gradient, direction);
       x = along(x, step, direction);
       if (std::abs(step) * std::sqrt(inner(direction, direction)) < 100 * resolution_) {
-        return SurfacePoint{.point = x, .normal = in_groove ? normalised(along(normal, 1, previous)) : normal};
+        return SurfacePoint{.point = x, .normal = groove_normal.value_or(normal)};
       }
       previous = normal;
     }
@@ -156,7 +162,8 @@ std::vector<Sample> next_generation(int dim, const Gauge& gauge, const std::vect
   for (const Sample& parent : parents) {
     for_each_index(parts, [&](const Cell& part) {
       Sample sample{.middle = parent.middle};
-      for (int axis = 0; axis < dim; ++axis) sample.middle[axis] += (part[axis] - ((parts.hi[axis] - 1) / 2.0)) * size[axis];
+      for (int axis = 0; axis < dim; ++axis)
+        sample.middle[axis] += (part[axis] - ((parts.hi[axis] - 1) / 2.0)) * size[axis];
       const double value = gauge.level(sample.middle);
       if (!are_large && std::abs(value) > range) return;
       for (int axis = 0; axis < dim; ++axis) {
@@ -185,16 +192,18 @@ std::optional<ThinPart> thinnest_part(const Domain& domain, const Shape& shape) 
     size[axis] = (bounds.upper[axis] - bounds.lower[axis]) / domain.spacing(axis);
     // Slightly off centre: on a plane of symmetry the level may have no gradient.
     samples[0].middle[axis] = (middle_of(bounds)[axis] / domain.spacing(axis)) + (1e-3 * (axis + 1) * size[axis]);
-    size[axis] *= 1.01;
   }
+  const double narrowest = shortest_side(domain.dim, {{}, size});
+  size = along({}, 1.01, size);  // so that no face of a box lies on the edge of the search
   const double finest = std::min(0.5, longest_side(domain.dim, {{}, size}) / 16);
-  Gauge gauge(domain, shape, 1e-6 * std::min(1.0, shortest_side(domain.dim, {{}, size})));
+  Gauge gauge(domain, shape, 1e-6 * std::min(1.0, narrowest));
   while (longest_side(domain.dim, {{}, size}) > finest && !samples.empty()) {
     samples = next_generation(domain.dim, gauge, samples, size);
     for (const Sample& sample : samples) gauge.measure_from(sample.middle);
   }
-  const auto part = gauge.thinnest();
-  return part && part->thickness < least_thickness * (1 - 1e-4) ? part : std::nullopt;
+  ThinPart part{.thickness = narrowest, .point = middle_of(bounds)};
+  if (const auto chord = gauge.thinnest(); chord && chord->thickness < narrowest) part = *chord;
+  return part.thickness < least_thickness * (1 - 1e-4) ? std::optional(part) : std::nullopt;
 }
 
 std::optional<Cell> cells_to_resolve(Domain domain, const Shape& shape, ThinPart part) {

@@ -45,7 +45,8 @@ std::string shape(const std::string& keys) { return "name = 'a', shape = { " + k
 Vector center_of(const Solid& solid) { return middle_of(solid.shape->bounds()); }
 
 TEST(Copies, FillALatticeWithXFastest) {
-  const Case read = case_with(2, {disc("a", 0.1, 0.2, 0.05) + ", density = 7, copies = { counts = [3, 2], spacing = [0.1, 0.3] }"});
+  const Case read =
+      case_with(2, {disc("a", 0.1, 0.2, 0.05) + ", density = 7, copies = { counts = [3, 2], spacing = [0.1, 0.3] }"});
   ASSERT_EQ(read.solids.size(), 6);
   EXPECT_EQ(read.solids[4].name, "a_5");
   EXPECT_EQ(read.solids[4].density, 7);
@@ -56,8 +57,9 @@ TEST(Copies, AtRandomKeepTheirGapFromBodiesImagesAndWalls) {
   for (const int dim : {2, 3}) {
     const std::string ball = dim == 2 ? "type = 'disc', center = [0, 0.5]" : "type = 'sphere', center = [0, 0.5, 0.5]";
     const double radius = dim == 2 ? 0.025 : 0.06;
-    const Case read = case_with(dim, {shape(fmt::format("{}, radius = {}", ball, radius)) + ", copies = { count = 120, gap = 0.01 }",
-                                      "shape = { " + ball + ", radius = 0.2 }"});
+    const Case read =
+        case_with(dim, {shape(fmt::format("{}, radius = {}", ball, radius)) + ", copies = { count = 120, gap = 0.01 }",
+                        "shape = { " + ball + ", radius = 0.2 }"});
     ASSERT_EQ(read.solids.size(), 121);
     double least_gap = 1;
     int crossing = 0;
@@ -126,18 +128,70 @@ TEST(Placement, RefusesOverlapButNotTouching) {
 TEST(Placement, RefusesBodiesOutsideTheDomain) {
   EXPECT_EQ(verdict(2, {disc("a", 0, 0.9, 0.1)}), "accepted");
   EXPECT_THAT(verdict(2, {disc("a", 0, 0.099, 0.1)}), HasSubstr("through the side y_low"));
+  EXPECT_THAT(verdict(2, {disc("a", 0.5, 0.5, 1e6)}), HasSubstr("through the side y_low"));
   EXPECT_THAT(verdict(2, {disc("a", 0.5, 2, 0.1)}), HasSubstr("'a' lies outside the domain"));
   EXPECT_THAT(verdict(2, {disc("a", 5, 0.5, 0.1)}), HasSubstr("'a' lies outside the domain"));
 }
 
 TEST(Placement, NamesTheCellsThatResolveAThinBody) {
   const std::string plate = shape("type = 'box', center = [0.5, 0.5], size = [0.8, 0.025]");
-  EXPECT_THAT(verdict(2, {plate}), AllOf(HasSubstr("'a' is too thin for the grid: 2.5 cells"), HasSubstr("[160, 160]")));
+  EXPECT_THAT(verdict(2, {plate}),
+              AllOf(HasSubstr("'a' is too thin for the grid: 2.5 cells"), HasSubstr("[160, 160]")));
   EXPECT_EQ(verdict(2, {plate}, {"domain.cells=[8, 160]"}), "accepted");
+  EXPECT_THAT(verdict(2, {disc("a", 0.5, 0.5, 1e-12)}), HasSubstr("no grid resolves it"));
   EXPECT_THAT(verdict(2, {disc("a", 0.5, 0.5, 0.001)}), HasSubstr("[2000, 2000]"));
   EXPECT_THAT(verdict(3, {shape("type = 'box', center = [0.5, 0.5, 0.5], size = [0.9, 0.9, 0.002]")},
                       {"domain.cells=[1024, 1024, 1024]"}),
               HasSubstr("[2000, 2000, 2000]"));
+}
+
+TEST(Placement, CornersAreNotThin) {
+  for (const char* keys : {
+           "type = 'box', center = [0.5, 0.5], size = [0.5, 0.041], rotation = 17",
+           "type = 'polygon', points = [[0.1, 0.4], [0.9, 0.5], [0.1, 0.6]]",
+           "type = 'ellipse', center = [0.5, 0.5], radii = [0.3, 0.06], rotation = 40",
+           "type = 'difference', shapes = [{ type = 'disc', center = [0.5, 0.5], radius = 0.3 }, "
+           "{ type = 'disc', center = [0.65, 0.5], radius = 0.25 }]",
+       }) {
+    EXPECT_EQ(verdict(2, {shape(keys)}), "accepted") << keys;
+  }
+  EXPECT_EQ(
+      verdict(3, {shape("type = 'box', center = [0.5, 0.5, 0.5], size = [0.4, 0.3, 0.05], rotation = [10, 20, 30]")}),
+      "accepted");
+  EXPECT_THAT(verdict(2, {shape("type = 'polygon', points = [[0.5, 0.5], [0.53, 0.5], [0.51, 0.52]]")}),
+              HasSubstr("too thin"));
+}
+
+TEST(Placement, FindsThinLimbsNecksAndShellsOnLargeBodies) {
+  for (const int dim : {2, 3}) {
+    const auto point = [&](double x, double y) { return fmt::format("[{}, {}{}]", x, y, dim == 3 ? ", 0.5" : ""); };
+    const auto ball = [&](double x, double y, double radius) {
+      return fmt::format("{{ type = '{}', center = {}, radius = {} }}", dim == 3 ? "sphere" : "disc", point(x, y),
+                         radius);
+    };
+    const auto verdict_on = [&](const std::string& type, const std::string& first, const std::string& second) {
+      return verdict(dim, {shape(fmt::format("type = '{}', shapes = [{}, {}]", type, first, second))},
+                     {dim == 3 ? "domain.cells=[1000, 1000, 1000]" : "domain.cells=[1000, 1000]"});
+    };
+    const std::string limb =
+        fmt::format("{{ type = 'capsule', from = {}, to = {}, radius = 0.001 }}", point(0.4, 0.5), point(0.72, 0.6));
+    EXPECT_THAT(verdict_on("union", ball(0.4, 0.5, 0.3), limb), HasSubstr(": 2 cells thick"));
+    EXPECT_THAT(verdict_on("difference", ball(0.5, 0.5, 0.3), ball(0.5, 0.5, 0.297)), HasSubstr(": 3 cells thick"));
+    // Two balls that meet in a circle of diameter 0.003
+    const double distance = std::sqrt((0.1 * 0.1) - (0.0015 * 0.0015)) + std::sqrt((0.05 * 0.05) - (0.0015 * 0.0015));
+    EXPECT_THAT(verdict_on("union", ball(0.3, 0.4, 0.1), ball(0.3 + (0.8 * distance), 0.4 + (0.6 * distance), 0.05)),
+                testing::ContainsRegex(": 3(\\.0[12])? cells thick"));  // a groove this narrow is measured to 1 %
+    EXPECT_EQ(verdict_on("union", ball(0.3, 0.4, 0.1), ball(0.449, 0.4, 0.05)), "accepted");
+  }
+}
+
+TEST(Placement, EndlessBodiesPassThroughSidesButNotThroughBodies) {
+  const auto rod = [](const std::string& axis, double z) {
+    return fmt::format("shape = {{ type = 'cylinder', center = [0.5, 0.5, {}], radius = 0.1, axis = '{}' }}", z, axis);
+  };
+  EXPECT_EQ(verdict(3, {rod("x", 0.3), rod("y", 0.5)}), "accepted");
+  EXPECT_THAT(verdict(3, {rod("x", 0.3), rod("y", 0.49)}), HasSubstr("'solid2' overlaps 'solid1'"));
+  EXPECT_EQ(case_with(3, {rod("x", 0) + ", copies.count = 4"}).solids.size(), 4);
 }
 
 }  // namespace

@@ -23,15 +23,13 @@ class Sampler {
   std::vector<double> distances() {
     find_inside();
     find_crossings();
-    for (int round = 0; round < 2; ++round) {
-      for (int axis = 0; axis < lattice_.dim; ++axis) spread_crossings(axis);
-    }
+    for (const bool backward : {false, true, false, true}) spread_crossings(backward);
     const double stencil_radius = 2 * norm(lattice_.spacing);
     std::vector<double> result(inside_.size());
     for_each_index(lattice_.nodes, [&](const Cell& node) {
       const std::size_t at = lattice_.index(node);
       double distance = std::sqrt(squared_distance(node, nearest_[at]));
-      if (distance < stencil_radius) distance = refined(lattice_.position(node), inside_[at], distance);
+      if (distance < stencil_radius) distance = refined(node, distance);
       result[at] = inside_[at] ? -distance : distance;
     });
     return result;
@@ -118,24 +116,44 @@ class Sampler {
     }
   }
 
-  /// Each node offers its crossing to the next: up the axis, then down.
-  void spread_crossings(int axis) {
-    const Box edges = lattice_.edges(axis);
-    for_each_index(edges, [&](const Cell& node) { offer(next_node(node, axis), nearest_[lattice_.index(node)]); });
-    for_each_index(edges, [&](Cell node) {
-      node[axis] = edges.hi[axis] - 1 - node[axis];
-      offer(node, nearest_[lattice_.index(next_node(node, axis))]);
+  /// One sweep, in which each node offers its crossing to the neighbours still to come, diagonal ones too.
+  void spread_crossings(bool backward) {
+    std::vector<Cell> steps;
+    for_each_index(Box{{0, 0, 0}, {1, 1, 1}}.grown(1, lattice_.dim), [&](const Cell& step) {
+      if (step[0] + (3 * step[1]) + (9 * step[2]) > 0) steps.push_back(backward ? Cell{} - step : step);
+    });
+    const Cell last = lattice_.nodes.hi - Cell{1, 1, 1};
+    for_each_index(lattice_.nodes, [&](const Cell& count) {
+      const Cell node = backward ? last - count : count;
+      const int crossing = nearest_[lattice_.index(node)];
+      if (crossing == none) return;
+      for (const Cell& step : steps) {
+        if (lattice_.nodes.contains(node + step)) offer(node + step, crossing);
+      }
     });
   }
 
+  /// Stands in for the gradient of a function that is flat but for jumps.
+  [[nodiscard]] Vector away_from_inside(const Cell& node) const {
+    Vector sum{};
+    const Box around = Box{node, node + Cell{1, 1, 1}}.grown(2, lattice_.dim);
+    for_each_index(intersection(around, lattice_.nodes), [&](const Cell& other) {
+      if (inside_[lattice_.index(other)]) sum = plus(sum, minus(lattice_.position(node), lattice_.position(other)));
+    });
+    return sum;
+  }
+
   /// The distance to the surface along the gradient, if that is less than `known`.
-  [[nodiscard]] double refined(const Vector& x, bool inside, double known) const {
+  [[nodiscard]] double refined(const Cell& node, double known) const {
+    const Vector x = lattice_.position(node);
+    const bool inside = inside_[lattice_.index(node)];
     Vector gradient{};
     for (int axis = 0; axis < lattice_.dim; ++axis) {
       const double step = small_step * lattice_.spacing[axis];
       gradient[axis] =
           ((*function_)(moved(x, step, unit_vector(axis))) - (*function_)(moved(x, -step, unit_vector(axis)))) / step;
     }
+    if (gradient == Vector{}) gradient = away_from_inside(node);
     const Vector end = moved(x, inside ? known : -known, normalized(gradient));
     if (!std::isfinite(squared_norm(end)) || is_inside(end) == inside) return known;
     return norm(minus(surface_between(x, end, inside), x));

@@ -9,7 +9,7 @@ namespace refmap::internal {
 
 struct Lattice {
   /// Nodes beyond each side of the box that a lattice covers.
-  static constexpr int padding = 4;
+  static constexpr int padding = 6;
 
   /// Has nodes on the sides of `box`, half a cell apart; in a large box up to two cells, to spare memory. Throws a
   /// bad-input `Error` if even those are too many.

@@ -112,7 +112,16 @@ bool is_heading(const std::string& line) {
   };
   const char separator = separator_of(line);
   const Fields fields = split(line, separator);
-  return separator == ' ' && fields.size() > 2 ? !is_numeric(fields[0]) : std::ranges::none_of(fields, is_numeric);
+  if (separator == ' ' && !fields.empty()) {  // a title may hold a number, but not in its first word
+    return !is_numeric(fields[0]) && fields[0].find_first_of("0123456789") == std::string::npos;
+  }
+  return std::ranges::none_of(fields, is_numeric);
+}
+
+/// Such as #N/A or #DIV/0!, which must not pass for a comment.
+bool starts_with_spreadsheet_error(const std::string& line) {
+  const std::string word = line.substr(0, line.find_first_of(" \t,;\""));
+  return word.starts_with('#') && (word == "#N/A" || word == "#NV" || word.ends_with('!') || word.ends_with('?'));
 }
 
 /// Takes the lines of a file in order.
@@ -124,6 +133,8 @@ class PointReader {
     ++line_;
     const std::string content = trimmed(line, " \t,;\"\x1A");
     if (content.empty()) return;
+    if (starts_with_spreadsheet_error(content))
+      throw mistake(fmt::format("expected numbers, found a spreadsheet's error in '{}'", line));
     if (!points_.empty()) {
       if (!content.starts_with('#')) read_row(line);
     } else if (content.starts_with('#') || is_heading(line)) {

@@ -33,8 +33,8 @@ void Multigrid::apply(const double* f, double norm, double* p) {
   Level& finest = levels_.front();
   const Layout packed(finest.owned);
   // Round-off gives a residual a mean, which no p can remove. Amplified by the cycle, it would derail CG.
-  const double sum = global_sum(comm_, sum_cells(finest.owned, packed, [f](Offset at) { return f[at]; }));
-  const double mean = sum / static_cast<double>(finest.domain.box().count());
+  const auto [sum] = sum_cells(finest.owned, packed, [f](Offset at) { return std::array{f[at]}; });
+  const double mean = global_sum(comm_, sum) / static_cast<double>(finest.domain.box().count());
   const double unit = std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1;  // a power of two changes no digit
   for_each_cell(finest.owned, packed, finest.layout,
                 [f, mean, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {

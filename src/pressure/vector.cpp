@@ -15,7 +15,8 @@ namespace {
 template <class Term>
 double sum_over(Vec vector, Term term) {
   const Layout entries(Box{{0, 0, 0}, {static_cast<int>(vector->map->n), 1, 1}});
-  return global_sum(vector->map->comm, sum_cells(entries.box(), entries, term));
+  return global_sum(vector->map->comm,
+                    sum_cells(entries.box(), entries, [term](Offset i) { return std::array{term(i)}; })[0]);
 }
 
 PetscErrorCode dot(Vec x, Vec y, double* result) {

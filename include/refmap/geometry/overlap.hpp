@@ -1,4 +1,5 @@
-// Whether shapes overlap. The search halves boxes until the level rules them out, so its cost is independent of the grid.
+// Whether shapes overlap. The search halves boxes until the level rules them out, so its cost is independent of the
+// grid.
 #pragma once
 
 #include <optional>

@@ -79,7 +79,8 @@ std::vector<Solid> read_solids(CaseTable& root, const Domain& domain, const Flui
   std::vector<SolidEntry> entries;
   std::set<std::string> names;
   for (CaseTable& table : root.tables("solid")) {
-    SolidEntry entry{.table = table, .solid = read_solid(table, fluid, read_name(table, entries.size(), names)), .copies = {}};
+    SolidEntry entry{
+        .table = table, .solid = read_solid(table, fluid, read_name(table, entries.size(), names)), .copies = {}};
     if (auto copies = table.has("copies") ? table.table("copies") : std::nullopt) {
       entry.copies = read_copies(*copies, domain, entry.solid.shape);
     }

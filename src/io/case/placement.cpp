@@ -98,7 +98,8 @@ class Placer {
     }
     if (const auto clash = occupancy_.clash_with(shape, 0)) {
       return fmt::format("overlaps '{}' {}{}", names_[clash->other],
-                         clash->across_periodic_side ? "across a periodic side, " : "", near_point(domain_, clash->point));
+                         clash->across_periodic_side ? "across a periodic side, " : "",
+                         near_point(domain_, clash->point));
     }
     return std::nullopt;
   }
@@ -133,8 +134,9 @@ class Placer {
   std::vector<Solid> at_random(const SolidEntry& entry, const RandomCopies& random) {
     const Bounds shifts = allowed_shifts(domain_, *entry.solid.shape, random);
     if (shortest_side(domain_.dim, shifts) < 0) {
-      entry.table.report("copies", fmt::format("'{}' does not fit between lower and upper, with a gap of {:.4g} to walls",
-                                               entry.solid.name, random.gap));
+      entry.table.report("copies",
+                         fmt::format("'{}' does not fit between lower and upper, with a gap of {:.4g} to walls",
+                                     entry.solid.name, random.gap));
       return {};
     }
     // With the seed alone, a second entry would try the places that the first has taken.
@@ -144,9 +146,10 @@ class Placer {
     std::size_t tries_left = most_tries + (tries_per_copy * random.count);
     for (std::size_t failures = 0; solids.size() < random.count; --tries_left) {
       if (failures == most_tries || tries_left == 0) {
-        entry.table.report("copies", fmt::format("only {} of {} copies of '{}' fit at random with a gap of {:.4g}; lower "
-                                                 "count or gap, widen the region, or use a lattice",
-                                                 solids.size(), random.count, entry.solid.name, random.gap));
+        entry.table.report("copies",
+                           fmt::format("only {} of {} copies of '{}' fit at random with a gap of {:.4g}; lower "
+                                       "count or gap, widen the region, or use a lattice",
+                                       solids.size(), random.count, entry.solid.name, random.gap));
         return {};
       }
       ShapePointer shape = translated(entry.solid.shape, random_point(domain_.dim, shifts, generator));
@@ -173,11 +176,12 @@ void refuse_if_thin(const Domain& domain, const CaseTable& table, const Solid& s
   const auto part = thinnest_part(domain, *solid.shape);
   if (!part) return;
   const auto cells = cells_to_resolve(domain, *solid.shape, *part);
-  const std::string remedy =
-      cells ? fmt::format("domain.cells = [{}] would resolve it", fmt::join(cells->begin(), cells->begin() + domain.dim, ", "))
-            : "no grid resolves it, so thicken it or blunt its tip";
-  table.report("shape", fmt::format("'{}' is too thin for the grid: {:.3g} cells thick {}, and {} are needed; {}",
-                                    solid.name, part->thickness, near_point(domain, part->point), least_thickness, remedy));
+  const std::string remedy = cells ? fmt::format("domain.cells = [{}] would resolve it",
+                                                 fmt::join(cells->begin(), cells->begin() + domain.dim, ", "))
+                                   : "no grid resolves it, so thicken it or blunt its tip";
+  table.report("shape",
+               fmt::format("'{}' is too thin for the grid: {:.3g} cells thick {}, and {} are needed; {}", solid.name,
+                           part->thickness, near_point(domain, part->point), least_thickness, remedy));
 }
 
 }  // namespace

@@ -19,6 +19,12 @@ double limited_upwind(const double* density, Offset face, Offset stride, double 
   return upwind + (larger(product, 0) / (product > 0 ? behind + ahead : 1));
 }
 
+/// The share of a face's flux that carries the upwind velocity instead of the central one. Where much more mass leaves
+/// a cell than enters it, a central velocity is unstable. The share is second order in Δx where ρ is smooth.
+double upwind_share(const double* density, Offset face, Offset stride) {
+  return square((density[face] - density[face - stride]) / (density[face] + density[face - stride]));
+}
+
 struct Stage {
   const VectorField& velocity;  ///< What the fluxes carry.
   const Field& density;
@@ -47,6 +53,11 @@ void advance(const Grid& grid, const FlowState& flow, Density old_density, const
                       low *= limited_upwind(rho, at, s, low);
                       high *= limited_upwind(rho, at + s, s, high);
                       mass += high - low;
+                      const double damp_low = std::abs(low) * upwind_share(rho, at, s);
+                      const double damp_high = std::abs(high) * upwind_share(rho, at + s, s);
+                      for_each_axis<D>([&](int i) {
+                        momentum[i] += (damp_low * (u[i][at] - u[i][at - s])) - (damp_high * (u[i][at + s] - u[i][at]));
+                      });
                     }
                     for_each_axis<D>([&](int i) {
                       momentum[i] += (high * (u[i][at] + u[i][at + s])) - (low * (u[i][at - s] + u[i][at]));

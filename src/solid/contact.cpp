@@ -1,12 +1,19 @@
 #include "refmap/solid/contact.hpp"
 
-#include "refmap/solid/level_set.hpp"
+#include <cmath>
 
 namespace refmap::internal {
 namespace {
 
-constexpr double standoff = transition_half_width / 2;
-constexpr double range = transition_half_width + standoff;
+constexpr double contact_gap = 3;
+constexpr double range = contact_gap + 1;  // from one surface to where the stress ends within the other body
+static_assert(range <= distance_limit);
+
+/// In units of the shear modulus, at the distances `first` and `second` from the two surfaces.
+double contact_pressure(double first, double second) {
+  const auto outside = [](double phi) { return smaller(larger(1 + phi, 0), 1); };
+  return 2 * square(larger(1 - ((first + second) / contact_gap), 0)) * (outside(first) * outside(second));
+}
 
 /// What turns a cell of the grid into the same cell of the patch's window.
 Cell shift_of(const Grid& grid, const Patch& patch) { return patch.on_grid.box().lo - grid.layout().box().lo; }
@@ -16,20 +23,21 @@ auto distance_to(const Grid& grid, const Patch& patch) {
 }
 
 template <int D>
-void contact_stress(const Domain& domain, const Box& cells, double shear_modulus, const std::array<Field, 2>& nearness,
-                    const Field& difference, StaggeredStress& stress) {
-  const Layout& layout = difference.layout();
+void contact_stress(const Domain& domain, const Box& cells, double shear_modulus, const std::array<Field, 2>& distances,
+                    StaggeredStress& stress) {
+  const Layout& layout = distances[0].layout();
   const Strides stride = layout.strides();
   const Vector inverse_h = domain.inverse_spacing();
-  const double* first = nearness[0].data();
-  const double* second = nearness[1].data();
+  const double* first = distances[0].data();
+  const double* second = distances[1].data();
   // Where the gradient vanishes there is no normal, and round-off must not choose one.
   const double floor = square(1e-3 / domain.max_spacing());
-  const auto gradient = [=, values = difference.data()](const auto& stencil) {
+  const auto gradient = [=](const auto& stencil) {
     std::array<double, D> g{};
     for_each_axis<D>([&](auto axis) {
       double sum = 0;
-      const double weight = stencil(axis, [&](Offset low, Offset high) { sum += values[high] - values[low]; });
+      const double weight = stencil(
+          axis, [&](Offset low, Offset high) { sum += (first[high] - first[low]) - (second[high] - second[low]); });
       g[axis] = sum * weight * inverse_h[axis];
     });
     return g;
@@ -41,16 +49,16 @@ void contact_stress(const Domain& domain, const Box& cells, double shear_modulus
   };
   for_each_cell(cells.grown(1, D), layout, [=, diagonal = pointers(stress.diagonal)](Offset at) {
     const auto g = gradient(center_stencil(at, stride));
-    const double scale = -2 * shear_modulus * (first[at] * second[at]) / (norm(g) + floor);
-    for_each_axis<D>([&](int i) { diagonal[i][at] = scale * (square(g[i]) - (norm(g) / D)); });
+    const double scale = -shear_modulus * contact_pressure(first[at], second[at]) / (norm(g) + floor);
+    for_each_axis<D>([&](int i) { diagonal[i][at] = scale * square(g[i]); });
   });
   for_each_axis_pair<D>([&](auto a, auto b) {
     for_each_cell(cells.faces(a).faces(b), layout,
                   [=, shear = stress.shear[StaggeredStress::edge_index(a, b)].data()](Offset at) {
                     const auto g = gradient(edge_stencil<a, b>(at, stride));
-                    const double weight =
-                        edge_mean(first, at, stride[a], stride[b]) * edge_mean(second, at, stride[a], stride[b]);
-                    shear[at] = -2 * shear_modulus * weight * g[a] * g[b] / (norm(g) + floor);
+                    const double pressure = contact_pressure(edge_mean(first, at, stride[a], stride[b]),
+                                                             edge_mean(second, at, stride[a], stride[b]));
+                    shear[at] = -shear_modulus * pressure * g[a] * g[b] / (norm(g) + floor);
                   });
   });
 }
@@ -72,15 +80,13 @@ void Contact::repel(const Grid& grid, const Box& cells, double shear_modulus, Fi
   const Box pushed = intersection(cells, intersection(near[0].grown(1, dim), near[1].grown(1, dim)));
   if (pushed.empty()) return;
   const Layout layout(pushed.grown(ghost_width, dim));
-  for (Field* field : {nearness_.data(), &nearness_[1], &difference_}) field->reshape(layout);
+  for (Field& field : distances_) field.reshape(layout);
   stress_.reshape(layout, dim);
   for_each_index(layout.box(), [&](const Cell& cell) {
-    nearness_[0](cell) = solid_fraction(first(cell) - standoff);
-    nearness_[1](cell) = solid_fraction(second(cell) - standoff);
-    difference_(cell) = first(cell) - second(cell);
+    distances_[0](cell) = first(cell);
+    distances_[1](cell) = second(cell);
   });
-  with_dimension(
-      dim, [&](auto d) { contact_stress<d>(grid.domain(), pushed, shear_modulus, nearness_, difference_, stress_); });
+  with_dimension(dim, [&](auto d) { contact_stress<d>(grid.domain(), pushed, shear_modulus, distances_, stress_); });
   stress_.release_slip_sides(grid.domain(), *sides_, pushed);
   stress_.add_divergence(grid.domain(), pushed, grid.layout(), force);
 }
@@ -109,7 +115,7 @@ void Contact::add(const Bodies& bodies, VectorField& force) {
   const Grid& grid = bodies.grid();
   zones_.clear();
   for (const Patch& patch : bodies.patches()) {
-    const Box cells = bodies.reach(patch, standoff).shifted(Cell{} - shift_of(grid, patch));
+    const Box cells = bodies.reach(patch, 1).shifted(Cell{} - shift_of(grid, patch));
     if (!cells.empty()) zones_.push_back({cells, &patch});
   }
   // Sorted along x, a zone can only meet the few that follow it.

@@ -196,7 +196,35 @@ template <int D>
   });
 }
 
+template <int D>
+[[gnu::flatten]] void transpose_layer(Patch& patch, int number) {
+  const auto load = pointers(patch.load());
+  for (const PlaneFit& fit : patch.fits[number - 1]) {
+    std::array<double, D> force{};
+    for_each_axis<D>([&](int i) { force[i] = std::exchange(load[i][fit.cell], 0); });
+    if (force == std::array<double, D>{}) continue;
+    for_each_weighted_row<D>(fit, patch.layout.strides(), [&](Offset first, const auto& weights) {
+      for_each_axis<D>([&](int i) {
+        for (int n = 0; n < width; ++n) load[i][first + n] += weights[n] * force[i];
+      });
+    });
+  }
+}
+
 }  // namespace
+
+void move_load_to_solid(Bodies& bodies) {
+  const int dim = bodies.grid().dim();
+  for (int number = layer::outermost; number >= 1; --number) {
+    for (Patch& patch : bodies.patches()) with_dimension(dim, [&](auto d) { transpose_layer<d>(patch, number); });
+    bodies.add_ghosts_back(dim, [](Patch& patch, int i) -> Field& { return patch.load()[i]; });
+    for (Patch& patch : bodies.patches()) {
+      for_each_ghost_box(patch.owned, ghost_width, dim, [&](const Box& ghosts) {
+        for (int i = 0; i < dim; ++i) fill_cells(ghosts, patch.load()[i], 0);
+      });
+    }
+  }
+}
 
 void extrapolate_map(Bodies& bodies) {
   for (Patch& patch : bodies.patches()) {

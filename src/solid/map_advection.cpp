@@ -2,7 +2,6 @@
 
 #include "refmap/flow/advection.hpp"
 #include "refmap/grid/loops.hpp"
-
 namespace refmap::internal {
 namespace {
 
@@ -36,21 +35,48 @@ void advance(const Domain& domain, const Patch& patch, const VectorField& face_v
                 });
 }
 
+/// ξ −= (|u|Δt/Δx)(ξ₋₂ − 4ξ₋₁ + 6ξ₀ − 4ξ₁ + ξ₂)/12 along each axis, as third-order upwinding would. It removes the
+/// sawtooth that no stress resists, and leaves a cubic ξ alone.
+template <int D>
+void filter(const Domain& domain, const VectorField& face_velocity, const VectorField& unfiltered, double dt,
+            Patch& patch) {
+  Vector weight = domain.inverse_spacing();
+  for (double& value : weight) value *= dt / 24;
+  for_each_cell(patch.inside, patch.layout, patch.on_grid,
+                [=, stride = patch.layout.strides(), grid_stride = patch.on_grid.strides(), layers = patch.layer.data(),
+                 u = pointers(face_velocity), d = pointers(unfiltered),
+                 out = pointers(patch.displacement)](Offset at, Offset face) {
+                  std::array<double, D> change{};
+                  for_each_axis<D>([&](int axis) {
+                    const Offset s = stride[axis];
+                    const double last_layer = larger(larger(layers[at - (2 * s)], layers[at - s]),
+                                                     larger(layers[at + s], layers[at + (2 * s)]));
+                    const double rate = weight[axis] * std::abs(u[axis][face] + u[axis][face + grid_stride[axis]]);
+                    const double strength = last_layer <= layer::outermost ? rate : 0;
+                    for_each_axis<D>([&](int i) {
+                      change[i] += strength * ((d[i][at - (2 * s)] + d[i][at + (2 * s)]) -
+                                               (4 * (d[i][at - s] + d[i][at + s])) + (6 * d[i][at]));
+                    });
+                  });
+                  for_each_axis<D>([&](int i) { out[i][at] = d[i][at] - change[i]; });
+                });
+}
+
 }  // namespace
 
 void advect_map(Bodies& bodies, const VectorField& face_velocity, double dt) {
   const Domain& domain = bodies.grid().domain();
   for (std::size_t n = 0; n < runge_kutta_fractions.size(); ++n) {
-    const bool last = n + 1 == runge_kutta_fractions.size();
     for (Patch& patch : bodies.patches()) {
       const VectorField& stage = n == 0 ? patch.displacement : patch.stages[(n + 1) % 2];
       with_dimension(domain.dim, [&](auto dim) {
-        advance<dim>(domain, patch, face_velocity, stage, runge_kutta_fractions[n] * dt,
-                     last ? patch.displacement : patch.stages[n % 2]);
+        advance<dim>(domain, patch, face_velocity, stage, runge_kutta_fractions[n] * dt, patch.stages[n % 2]);
       });
     }
-    if (!last) bodies.exchange(domain.dim, [n](Patch& patch, int i) -> Field& { return patch.stages[n % 2][i]; });
+    bodies.exchange(domain.dim, [n](Patch& patch, int i) -> Field& { return patch.stages[n % 2][i]; });
   }
+  for (Patch& patch : bodies.patches())
+    with_dimension(domain.dim, [&](auto dim) { filter<dim>(domain, face_velocity, patch.stages[1], dt, patch); });
 }
 
 }  // namespace refmap::internal

@@ -26,18 +26,10 @@ void StaggeredStress::add_divergence(const Domain& domain, const Box& cells, con
                                      VectorField& force) const {
   const Layout& layout = diagonal[0].layout();
   with_dimension(domain.dim, [&](auto dim) {
-    constexpr int dimension = dim;
-    for_each_axis<dimension>([&](auto a) {
-      for_each_cell(cells.faces(a), layout, force_layout,
-                    [=, stride = layout.strides(), inverse_h = domain.inverse_spacing(), normal = diagonal[a].data(),
-                     edges = pointers(shear), f = force[a].data()](Offset at, Offset to) {
-                      double sum = (normal[at] - normal[at - stride[a]]) * inverse_h[a];
-                      for_each_axis<dimension>([&](int b) {
-                        if (b != a)
-                          sum += (edges[edge_index(a, b)][at + stride[b]] - edges[edge_index(a, b)][at]) * inverse_h[b];
-                      });
-                      f[to] += sum;
-                    });
+    for_each_axis<dim>([&](auto a) {
+      for_each_cell(
+          cells.faces(a), layout, force_layout,
+          [on_face = divergence<dim, a>(domain), f = force[a].data()](Offset at, Offset to) { f[to] += on_face(at); });
     });
   });
 }

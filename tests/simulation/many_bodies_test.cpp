@@ -10,11 +10,13 @@ using Overrides = std::vector<std::string>;
 
 /// Three unlike bodies in a periodic unit box that meet near (0.5, 0.5), all moved by (dx, dy).
 Case collision(int dim, const Overrides& overrides = {}, bool reversed = false) {
+  const auto moved = [](double x, const char* by) { return fmt::format("'{0} + {1} - ({0} + {1} > 1)'", x, by); };
   const auto ball = [&](const char* name, double x, double y, const char* velocity, double modulus) {
     return fmt::format(
         "[[solid]]\nname = '{}'\nshear_modulus = {}\nvelocity = [{}{}]\n"
-        "shape = {{ type = '{}', center = ['{} + dx', '{} + dy'{}], radius = 0.17 }}\n",
-        name, modulus, velocity, dim == 3 ? ", 0.1" : "", dim == 3 ? "sphere" : "disc", x, y, dim == 3 ? ", 0.3" : "");
+        "shape = {{ type = '{}', center = [{}, {}{}], radius = 0.17 }}\n",
+        name, modulus, velocity, dim == 3 ? ", 0.1" : "", dim == 3 ? "sphere" : "disc", moved(x, "dx"), moved(y, "dy"),
+        dim == 3 ? ", 0.3" : "");
   };
   std::vector bodies{ball("a", 0.301, 0.41, "1, 0.4", 2), ball("b", 0.693, 0.39, "-1, 0.5", 3),
                      ball("c", 0.51, 0.737, "0, -1", 1)};
@@ -61,7 +63,7 @@ TEST(Contact, IgnoresTheOrderOfBodies) { expect_same_energies(collision(2), coll
 
 TEST(RanksContact, IsTheSameOnAPeriodicCorner) {
   for (const int dim : {2, 3})
-    expect_same_energies(collision(dim), collision(dim, {"constants.dx=0.5", "constants.dy=-0.5"}), 1e-9);
+    expect_same_energies(collision(dim), collision(dim, {"constants.dx=0.5", "constants.dy=0.5"}), 1e-9);
 }
 
 TEST(RanksContact, WithUnequalDensitiesAgreesWithOneRank) {
@@ -129,11 +131,33 @@ TEST(Gravity, KeepsASymmetricFallSymmetric) {
   for (const Diagnostics& row : rows) EXPECT_GT(row.bodies[0].lower[1], 0);
 }
 
+TEST(Gravity, BringsTheHeaviestAndLightestBodiesToAWall) {
+  const auto heavy = history_of(one_disc(1000, {"forcing.gravity=[0,-1]", "time.end=1.6", "fluid.viscosity=0.01",
+                                                "solid.disc.shear_modulus=4000"}),
+                                32);
+  const auto light = history_of(
+      one_disc(0.001, {"forcing.gravity=[0,-4]", "time.end=0.8", "fluid.viscosity=1e-4", "solid.disc.shear_modulus=0.5",
+                       "solid.disc.shape.center=[0.5,0.65]", "domain.cells=[24,24]"}),
+      16);
+  double floor_gap = 1;
+  double ceiling_gap = 1;
+  for (const Diagnostics& row : heavy) {
+    floor_gap = std::min(floor_gap, row.bodies[0].lower[1]);
+    EXPECT_LT(row.total_energy(), 1.01 * heavy[0].total_energy());
+  }
+  for (const Diagnostics& row : light) ceiling_gap = std::min(ceiling_gap, 1 - row.bodies[0].upper[1]);
+  EXPECT_GT(std::min(floor_gap, ceiling_gap), 0);
+  EXPECT_LT(floor_gap, 3.0 / 40);
+  EXPECT_LT(ceiling_gap, 3.0 / 24);
+  EXPECT_GT(heavy.back().bodies[0].lower[1], 0.1);  // it has bounced
+}
+
 TEST(Gravity, AlongAPeriodicAxisLeavesTheMixtureNearlyAtRest) {
   const auto rows = history_of(one_disc(4, {"forcing.gravity=[0,-3]", "boundary={x='periodic',y='periodic'}"}), 1);
   const BodyDiagnostics& disc = rows[1].bodies[0];
   EXPECT_LT(disc.velocity[1], -0.2);
-  EXPECT_LT(std::abs(rows[1].momentum[1]), 0.01 * 4 * disc.volume * -disc.velocity[1]);
+  const double impulse_of_weight = (4 - 1) * disc.volume * 3 * 0.5;
+  EXPECT_LT(std::abs(rows[1].momentum[1]), 0.01 * impulse_of_weight);
 }
 
 TEST(BodyForce, GivesItsImpulse) {

@@ -6,9 +6,9 @@
 
 namespace refmap::internal {
 
-/// Each pair of surfaces within three cells of each other is pushed apart by the stress
-///   −2G · χ(φ₁ − w_T/2) · χ(φ₂ − w_T/2) · dev(n⊗n),
-/// with n the unit normal of φ₁ − φ₂ and G the mean of the two moduli. Being a stress, it conserves momentum.
+/// Surfaces with a gap g = φ₁ + φ₂ of less than three cells are pushed apart by the stress −2G (1 − g/3)² n⊗n, with n
+/// the unit normal of φ₁ − φ₂ and G the mean of the two moduli. Being a stress, it conserves momentum. It is constant
+/// across the gap and ends just inside each body, so it pushes the solids and leaves the fluid between them alone.
 class Contact {
  public:
   explicit Contact(const Sides& sides) : sides_(&sides) {}
@@ -31,8 +31,7 @@ class Contact {
   const Sides* sides_;
   std::vector<Zone> zones_;
   // Of one pair at a time
-  std::array<Field, 2> nearness_;
-  Field difference_;
+  std::array<Field, 2> distances_;
   StaggeredStress stress_;
 };
 

@@ -10,12 +10,15 @@ class ElasticForce {
  public:
   explicit ElasticForce(const Sides& sides) : sides_(&sides) {}
 
-  /// Adds ∇·(χσ) to `force`, on the faces. Returns this rank's largest elastic wave speed.
+  /// Adds ∇·(χσ) to `force`, on the faces, and hands its part on the band back to the solid. Returns this rank's
+  /// largest elastic wave speed.
   double add(Bodies& bodies, VectorField& force);
 
  private:
   const Sides* sides_;
-  StaggeredStress stress_;  // of one patch at a time
+  // Of one patch at a time
+  StaggeredStress stress_;
+  StaggeredStress trusted_stress_;
 };
 
 }  // namespace refmap::internal

@@ -9,4 +9,8 @@ namespace refmap::internal {
 /// of cells and ranks cannot matter. Leaves the ghosts filled, and the fits in the patches.
 void extrapolate_map(Bodies& bodies);
 
+/// The transpose of the last extrapolation: moves each patch's `load` from the band to the solid cells that the band's
+/// ξ came from. It keeps the total force and torque. The load's ghosts must be zero, and are left so.
+void move_load_to_solid(Bodies& bodies);
+
 }  // namespace refmap::internal

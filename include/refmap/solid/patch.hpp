@@ -43,6 +43,10 @@ struct Patch {
   Field fraction;  ///< χ
   std::array<VectorField, 2> stages;
   std::array<std::vector<PlaneFit>, layer::outermost> fits;
+
+  // Forces per volume at cell centres. They borrow the memory of ξ's advection.
+  [[nodiscard]] VectorField& band_load() { return stages[1]; }  ///< What acts on the band.
+  [[nodiscard]] VectorField& load() { return stages[0]; }       ///< The same, on its way to the solid.
 };
 
 }  // namespace refmap::internal

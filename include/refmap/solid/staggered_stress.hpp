@@ -16,6 +16,18 @@ struct StaggeredStress {
   void reshape(const Layout& layout, int dim);
   /// A slip side takes no shear. `cells` are those whose faces will get the force.
   void release_slip_sides(const Domain& domain, const Sides& sides, const Box& cells);
+  /// A kernel that gives ∇·σ on a face normal to A.
+  template <int D, int A>
+  [[nodiscard]] auto divergence(const Domain& domain) const {
+    return [stride = diagonal[0].layout().strides(), inverse_h = domain.inverse_spacing(), normal = diagonal[A].data(),
+            edges = pointers(shear)](Offset at) {
+      double sum = (normal[at] - normal[at - stride[A]]) * inverse_h[A];
+      for_each_axis<D>([&](int b) {
+        if (b != A) sum += (edges[edge_index(A, b)][at + stride[b]] - edges[edge_index(A, b)][at]) * inverse_h[b];
+      });
+      return sum;
+    };
+  }
   /// Adds ∇·σ to the faces of `cells`. `force_layout` finds a cell of the stress's indices in `force`.
   void add_divergence(const Domain& domain, const Box& cells, const Layout& force_layout, VectorField& force) const;
 };

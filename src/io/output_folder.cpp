@@ -3,40 +3,28 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <fstream>
 #include <sstream>
 #include <vector>
 
 #include "refmap/io/files.hpp"
+#include "refmap/io/snapshot_files.hpp"
 
 namespace refmap::internal {
 namespace {
 
 namespace fs = std::filesystem;
 
-bool is_snapshot(const fs::path& file) {
-  const std::string name = file.filename().string();
-  std::size_t number = 0;
-  std::from_chars(name.data(), name.data() + name.size(), number);
-  const fs::path expected = fs::path(output_names::snapshot(number)).filename();
-  return name == expected || name == temporary_name(expected);
-}
-
 /// Indexes come before snapshots, so that removal in this order never leaves an index that points at nothing.
 std::vector<fs::path> own_files(const fs::path& folder) {
   std::vector<fs::path> files;
-  for (const char* name : {output_names::summary, output_names::xdmf, output_names::series, output_names::diagnostics,
-                           output_names::solids, output_names::setup}) {
+  for (const char* name : {output_names::summary, output_names::xdmf, output_names::series, output_names::pvd,
+                           output_names::diagnostics, output_names::solids, output_names::setup}) {
     files.push_back(folder / name);
     files.push_back(temporary_name(folder / name));
   }
-  if (fs::is_directory(folder / output_names::snapshots)) {
-    for (const auto& entry : fs::directory_iterator(folder / output_names::snapshots)) {
-      if (is_snapshot(entry.path())) files.push_back(entry.path());
-    }
-  }
   std::erase_if(files, [](const fs::path& file) { return !fs::is_regular_file(file); });
+  std::ranges::copy(snapshot_files(folder), std::back_inserter(files));
   return files;
 }
 
@@ -51,8 +39,6 @@ void keep_original(const fs::path& file, const std::string& replacement) {
 }
 
 }  // namespace
-
-std::string output_names::snapshot(std::size_t number) { return fmt::format("{}/{:06}.vtkhdf", snapshots, number); }
 
 void check_output_folder(MPI_Comm comm, const fs::path& folder, bool overwrite) {
   on_root(comm, Status::io_failure, [&] {

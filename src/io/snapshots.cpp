@@ -4,7 +4,7 @@
 #include "refmap/io/files.hpp"
 #include "refmap/io/hdf5.hpp"
 #include "refmap/io/output_folder.hpp"
-#include "refmap/io/snapshot_index.hpp"
+#include "refmap/io/snapshot_files.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -44,29 +44,75 @@ void write_array(Hdf5Writer& file, const Grid& grid, const ArrayFormat& array, s
   });
 }
 
-}  // namespace
-
-SnapshotSeries::SnapshotSeries(const Grid& grid, std::filesystem::path folder, std::vector<OutputField> fields)
-    : grid_(&grid), folder_(std::move(folder)), fields_(std::move(fields)) {}
-
-void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& source) {
-  on_root(grid_->comm(), Status::io_failure, [&] { make_folder(folder_ / output_names::snapshots); });
-  Hdf5Writer file(grid_->comm(), folder_ / output_names::snapshot(times_.size()));
-  file.set_numbers<double>("/", "time", {time});
+void write_hdf5(const Grid& grid, const std::filesystem::path& folder, const SnapshotEntry& entry, std::int64_t step,
+                const SnapshotSeries::FieldSource& source) {
+  Hdf5Writer file(grid.comm(), folder / entry.file());
+  file.set_numbers<double>("/", "time", {entry.time});
   file.set_numbers<std::int64_t>("/", "step", {step});
-  describe_image(file, ImageGeometry(grid_->domain()));
+  describe_image(file, ImageGeometry(grid.domain()));
   source([&](OutputField field, std::span<const Field* const> parts) {
-    const ArrayFormat array(field);
+    const ArrayFormat array(field, entry.precision);
     const auto write = array.integer ? write_array<std::int32_t> : write_array<double>;
-    write(file, *grid_, array, parts);
+    write(file, grid, array, parts);
   });
   file.commit();
+}
 
-  times_.push_back(time);
+}  // namespace
+
+SnapshotSeries::SnapshotSeries(const Grid& grid, OutputSettings settings)
+    : grid_(&grid), settings_(std::move(settings)) {}
+
+void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& source) {
+  const SnapshotEntry entry{.number = next_number(),
+                            .time = time,
+                            .format = settings_.format,
+                            .precision = settings_.precision,
+                            .fields = settings_.fields};
+  on_root(grid_->comm(), Status::io_failure, [&] { make_folder(settings_.directory / output_names::snapshots); });
+  write_hdf5(*grid_, settings_.directory, entry, step, source);
+  entries_.push_back(entry);
+  on_root(grid_->comm(), Status::io_failure, [&] { write_indexes(entry.format); });
+}
+
+void SnapshotSeries::resume(std::vector<SnapshotEntry> entries) {
+  entries_ = std::move(entries);
   on_root(grid_->comm(), Status::io_failure, [&] {
-    replace_file(folder_ / output_names::xdmf, xdmf_index(grid_->domain(), fields_, times_));
-    replace_file(folder_ / output_names::series, series_index(times_));
+    deleted_.clear();
+    for (const SnapshotEntry& entry : entries_) {
+      if (!std::filesystem::exists(settings_.directory / entry.file())) deleted_.insert(entry.number);
+    }
+    // In this order, no index ever points at nothing.
+    write_indexes(SnapshotFormat::hdf5);
+    write_indexes(SnapshotFormat::vti);
+    for (const auto& file : snapshot_files(settings_.directory, next_number())) std::filesystem::remove(file);
   });
+}
+
+std::vector<double> SnapshotSeries::times() const {
+  std::vector<double> times(entries_.size());
+  std::ranges::transform(entries_, times.begin(), &SnapshotEntry::time);
+  return times;
+}
+
+void SnapshotSeries::write_indexes(SnapshotFormat format) const {
+  std::vector<SnapshotEntry> listed = entries_;
+  std::erase_if(listed, [&](const auto& entry) { return entry.format != format || deleted_.contains(entry.number); });
+  const auto write = [&](const char* name, const std::string& text) {
+    const std::filesystem::path path = settings_.directory / name;
+    if (listed.empty()) {
+      std::filesystem::remove(path);
+      std::filesystem::remove(temporary_name(path));
+    } else {
+      replace_file(path, text);
+    }
+  };
+  if (format == SnapshotFormat::vti) {
+    write(output_names::pvd, pvd_index(listed));
+  } else {
+    write(output_names::xdmf, xdmf_index(grid_->domain(), listed));
+    write(output_names::series, series_index(listed));
+  }
 }
 
 }  // namespace refmap::internal

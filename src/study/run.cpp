@@ -21,7 +21,7 @@ class Run {
         setup_(&setup),
         options_(&options),
         simulation_(comm, setup),
-        snapshots_(simulation_.grid(), folder(), setup.output.fields),
+        snapshots_(simulation_.grid(), setup.output),
         progress_(simulation_, setup.time, options.quiet || rank_of(comm) != 0) {}
 
   void start() {
@@ -106,7 +106,7 @@ class Run {
     const std::vector<double>& times = snapshots_.times();
     if (times.empty() || times.back() < simulation_.time()) write_snapshot();
     summary_.message +=
-        fmt::format("\nThe last snapshot is {}", (folder() / output_names::snapshot(times.size() - 1)).string());
+        fmt::format("\nThe last snapshot is {}", (folder() / snapshots_.entries().back().file()).string());
   }
 
   void summarize() {

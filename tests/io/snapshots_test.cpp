@@ -78,7 +78,7 @@ TEST_P(Snapshots, HoldEachCellInItsPlace) {
   const Field half(Layout(grid.owned()), 0.5);
   const Field none;
   using enum OutputField;
-  SnapshotSeries series(grid, folder.path(), {velocity, solid_id, stress});
+  SnapshotSeries series(grid, {.directory = folder.path(), .fields = {velocity, solid_id, stress}});
   for (const double time : {0.0, 0.25}) {
     series.add(time, 0, [&](const Simulation::FieldVisitor& visit) {
       visit(velocity, std::array<const Field*, 3>{&half, &number, &none});

@@ -3,7 +3,6 @@
 
 #include <mpi.h>
 
-#include <cstddef>
 #include <filesystem>
 #include <string>
 
@@ -16,10 +15,8 @@ inline constexpr const char* solids = "solids.csv";
 inline constexpr const char* summary = "summary.json";
 inline constexpr const char* xdmf = "fields.xmf2";
 inline constexpr const char* series = "fields.vtkhdf.series";
+inline constexpr const char* pvd = "fields.pvd";
 inline constexpr const char* snapshots = "fields";
-
-/// Relative to the output folder.
-[[nodiscard]] std::string snapshot(std::size_t number);
 }  // namespace output_names
 
 /// Collective. Throws a bad-input `Error` if `folder` is no folder, or holds results that may not be overwritten.

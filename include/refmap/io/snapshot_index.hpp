@@ -1,5 +1,7 @@
-// The two files through which ParaView finds a run's snapshots and their times.
+// The files through which ParaView finds a run's snapshots and their times.
 #pragma once
+
+#include <nlohmann/json_fwd.hpp>
 
 #include <span>
 #include <string>
@@ -19,16 +21,38 @@ struct ImageGeometry {
 
 /// How a field is stored. The stress has all nine components, since XDMF and VTK order six of them differently.
 struct ArrayFormat {
-  explicit ArrayFormat(OutputField field);
+  ArrayFormat(OutputField field, Precision precision);
+
+  [[nodiscard]] int bytes_per_cell() const { return components * bytes_per_value; }
 
   const char* name;
   int components = 1;
   bool integer;
+  int bytes_per_value;
 };
 
-/// Snapshot number i has the time `times[i]`.
-[[nodiscard]] std::string xdmf_index(const Domain& domain, std::span<const OutputField> fields,
-                                     std::span<const double> times);
-[[nodiscard]] std::string series_index(std::span<const double> times);
+/// What the indexes need to know of a snapshot. Its settings are its own, since they may change when a run resumes.
+struct SnapshotEntry {
+  friend bool operator==(const SnapshotEntry&, const SnapshotEntry&) = default;
+
+  /// Relative to the output folder.
+  [[nodiscard]] std::string file() const;
+
+  std::size_t number = 0;
+  double time = 0;
+  SnapshotFormat format = SnapshotFormat::hdf5;
+  Precision precision = Precision::float64;
+  std::vector<OutputField> fields;
+};
+
+/// Checkpoints store this form, so every later version must read it. Settings go by their names in the case file.
+void to_json(nlohmann::json& json, const SnapshotEntry& entry);
+void from_json(const nlohmann::json& json, SnapshotEntry& entry);
+
+/// Of HDF5 snapshots.
+[[nodiscard]] std::string xdmf_index(const Domain& domain, std::span<const SnapshotEntry> entries);
+[[nodiscard]] std::string series_index(std::span<const SnapshotEntry> entries);
+/// Of vti snapshots.
+[[nodiscard]] std::string pvd_index(std::span<const SnapshotEntry> entries);
 
 }  // namespace refmap::internal

@@ -1,6 +1,9 @@
-// A run's fields over time: a VTKHDF file per snapshot, and indexes that are valid at every moment.
+// A run's fields over time: snapshots, and indexes that are valid at every moment.
 #pragma once
 
+#include <set>
+
+#include "refmap/io/snapshot_index.hpp"
 #include "refmap/simulation/simulation.hpp"
 
 namespace refmap::internal {
@@ -11,17 +14,25 @@ class SnapshotSeries {
   using FieldSource = std::function<void(const Simulation::FieldVisitor&)>;
 
   /// Writes nothing yet. The grid must outlive the series.
-  SnapshotSeries(const Grid& grid, std::filesystem::path folder, std::vector<OutputField> fields);
+  SnapshotSeries(const Grid& grid, OutputSettings settings);
 
   /// Collective. Times must increase.
   void add(double time, std::int64_t step, const FieldSource& source);
-  [[nodiscard]] const std::vector<double>& times() const { return times_; }
+  /// Collective. Goes on from the `entries()` of an earlier series: rewrites the indexes, and removes later snapshots
+  /// and incomplete ones.
+  void resume(std::vector<SnapshotEntry> entries);
+
+  [[nodiscard]] const std::vector<SnapshotEntry>& entries() const { return entries_; }
+  [[nodiscard]] std::vector<double> times() const;
 
  private:
+  [[nodiscard]] std::size_t next_number() const { return entries_.empty() ? 0 : entries_.back().number + 1; }
+  void write_indexes(SnapshotFormat format) const;
+
   const Grid* grid_;
-  std::filesystem::path folder_;
-  std::vector<OutputField> fields_;
-  std::vector<double> times_;
+  OutputSettings settings_;
+  std::vector<SnapshotEntry> entries_;
+  std::set<std::size_t> deleted_;  // numbers of those that the user removed between jobs; on rank 0
 };
 
 }  // namespace refmap::internal

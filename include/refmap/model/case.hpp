@@ -67,11 +67,20 @@ enum class OutputField : std::uint8_t {
 inline constexpr std::array output_field_names{"velocity",      "pressure",  "density", "level_set", "solid_id",
                                                "reference_map", "vorticity", "stress",  "det_f"};
 
+enum class SnapshotFormat : std::uint8_t { hdf5, vti };
+inline constexpr std::array snapshot_format_names{"hdf5", "vti"};
+
+enum class Precision : std::uint8_t { float64, float32 };
+inline constexpr std::array precision_names{"double", "single"};
+
 struct OutputSettings {
   double fields_every = 0;
   double diagnostics_every = 0;
+  std::optional<double> checkpoint_every;  ///< In simulated time; 0 is never. If absent, by the wall clock.
   std::filesystem::path directory;
   std::vector<OutputField> fields;
+  SnapshotFormat format = SnapshotFormat::hdf5;
+  Precision precision = Precision::float64;  ///< Of snapshots.
 };
 
 struct Numerics {

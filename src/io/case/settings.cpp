@@ -1,5 +1,6 @@
 // [time], [output] and [numerics].
 #include <cmath>
+#include <span>
 
 #include "refmap/io/case/sections.hpp"
 
@@ -30,6 +31,13 @@ std::vector<OutputField> read_fields(CaseTable& table) {
   return fields;
 }
 
+/// The first of the names is the default.
+template <class Option>
+Option read_option(CaseTable& table, const std::string& key, std::span<const char* const> names) {
+  table.set_default(key, names.front());
+  return static_cast<Option>(table.choice(key, {names.begin(), names.end()}).value_or(0));
+}
+
 }  // namespace
 
 TimeSettings read_time(CaseTable& table) {
@@ -49,12 +57,15 @@ OutputSettings read_output(CaseTable& table, double end_time) {
   OutputSettings output;
   output.fields_every = table.number("fields_every", non_negative_number, end_time / 10);
   output.diagnostics_every = table.number("diagnostics_every", non_negative_number, end_time / 100);
+  if (table.has("checkpoint_every")) output.checkpoint_every = table.number("checkpoint_every", non_negative_number);
   table.set_default("directory", ("output" / table.document().file.stem()).string());
   if (const auto directory = table.text("directory")) {
     if (directory->empty()) table.report("directory", "expected the name of a folder");
     output.directory = *directory;
   }
   output.fields = read_fields(table);
+  output.format = read_option<SnapshotFormat>(table, "format", snapshot_format_names);
+  output.precision = read_option<Precision>(table, "precision", precision_names);
   return output;
 }
 

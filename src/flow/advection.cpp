@@ -85,7 +85,6 @@ MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium)
 }
 
 VectorField& MomentumAdvection::advect(FlowState& flow, const Property& density, double dt) {
-  grid_->exchange(flow.velocity);
   const VectorField* velocity = &flow.velocity;
   const Field* stage_density = &density.field;
   for (std::size_t n = 0;; ++n) {

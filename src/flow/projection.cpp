@@ -118,9 +118,16 @@ int Projection::project_faces(FlowState& flow, const Property& density, const Bo
   return iterations;
 }
 
+void share_velocities(const Grid& grid, FlowState& flow) {
+  VectorField& cells = flow.velocity;
+  VectorField& faces = flow.face_velocity;
+  grid.exchange({cells.data(), &cells[1], &cells[2], faces.data(), &faces[1], &faces[2]});
+}
+
 FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
   const auto [courant_rate, acceleration_rate, speed_squared] =
       with_dimension(grid.dim(), [&](auto dim) { return accelerate<dim>(grid, face_acceleration, dt, flow); });
+  share_velocities(grid, flow);
   return {courant_rate, acceleration_rate, std::sqrt(speed_squared)};
 }
 

@@ -1,5 +1,6 @@
 #include "refmap/io/hdf5.hpp"
 
+#include <fmt/format.h>
 #include <hdf5.h>
 
 #include <type_traits>
@@ -18,6 +19,8 @@ using Extents = std::array<hsize_t, 4>;
 template <class T>
 hid_t native_type() {
   if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
+  if constexpr (std::is_same_v<T, float>) return H5T_NATIVE_FLOAT;
+  if constexpr (std::is_same_v<T, char>) return H5T_NATIVE_UCHAR;
   return std::is_same_v<T, std::int32_t> ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64;
 }
 
@@ -55,17 +58,141 @@ std::vector<Box> cut_into_slabs(const Box& box, std::int64_t most) {
   return slabs;
 }
 
+/// The number of the first run of each batch, and then the number of runs. HDF5 is slow to join many selections.
+std::vector<std::size_t> cut_into_batches(const std::vector<ListRun>& runs) {
+  constexpr std::size_t most_runs = 256;
+  constexpr std::int64_t most_values = std::int64_t{1} << 22;
+  std::vector<std::size_t> starts{0};
+  std::int64_t values = 0;
+  for (std::size_t run = 0; run < runs.size(); ++run) {
+    values += runs[run].count;
+    if (values < most_values && run + 1 - starts.back() < most_runs && run + 1 < runs.size()) continue;
+    starts.push_back(run + 1);
+    values = 0;
+  }
+  return starts;
+}
+
 }  // namespace
 
 int release_hdf5_id(const std::int64_t* id) { return *id < 0 ? 0 : H5Idec_ref(*id); }
 
-Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path)
-    : comm_(comm), path_(std::move(path)), temporary_(temporary_name(path_)) {
+Hdf5File::Hdf5File(MPI_Comm comm, std::filesystem::path path, bool writing)
+    : comm_(comm), path_(std::move(path)), temporary_(temporary_name(path_)), writing_(writing) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+void Hdf5File::check(std::int64_t result) const {
+  collectively(comm_, Status::io_failure, [&] {
+    if (result >= 0) return;
+    if (writing_) throw write_error(path_, hdf5_reason());
+    throw Error(Status::io_failure, fmt::format("cannot read {}: {}", path_.string(), hdf5_reason()));
+  });
+}
+
+Hdf5Id Hdf5File::own(std::int64_t id) const {
+  Hdf5Id owner;
+  *owner.out() = id;
+  check(id);
+  return owner;
+}
+
+Hdf5Id Hdf5File::parallel_access() const {
+  Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
+  check(H5Pset_fapl_mpio(access.get(), comm_, MPI_INFO_NULL));
+  return access;
+}
+
+Hdf5Id Hdf5File::dataset_of(const std::string& name, std::int64_t type, std::int64_t space) const {
+  if (writing_) {
+    Hdf5Id data = own(H5Dcreate2(file_.get(), name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    // OpenMPI's collective writes can report success on a full disk, so the space is claimed beforehand.
+    on_root(comm_, Status::io_failure, [&] {
+      const hsize_t bytes = H5Dget_storage_size(data.get());
+      if (bytes > 0) reserve_space(temporary_, H5Dget_offset(data.get()), bytes);
+    });
+    return data;
+  }
+  Hdf5Id data = own(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
+  const Hdf5Id stored = own(H5Dget_space(data.get()));
+  collectively(comm_, Status::io_failure, [&] {
+    if (H5Sextent_equal(stored.get(), space) <= 0)
+      throw Error(Status::io_failure, fmt::format("cannot read {}: {} has the wrong shape", path_.string(), name));
+  });
+  return data;
+}
+
+template <class T>
+void Hdf5File::transfer_selection(std::int64_t data, std::int64_t selection, std::int64_t count,
+                                  const std::function<void(std::span<T>)>& visit) {
+  std::vector<T> buffer;
+  collectively(comm_, Status::io_failure, [&] {
+    buffer.resize(std::max<std::int64_t>(count, 1));  // HDF5 refuses a null buffer
+    if (writing_ && count > 0) visit(buffer);
+  });
+  const auto length = static_cast<hsize_t>(count);
+  const Hdf5Id in_memory = own(H5Screate_simple(1, &length, nullptr));
+  const Hdf5Id together = own(H5Pcreate(H5P_DATASET_XFER));
+  check(H5Pset_dxpl_mpio(together.get(), H5FD_MPIO_COLLECTIVE));
+  check(writing_ ? H5Dwrite(data, native_type<T>(), in_memory.get(), selection, together.get(), buffer.data())
+                 : H5Dread(data, native_type<T>(), in_memory.get(), selection, together.get(), buffer.data()));
+  if (!writing_ && count > 0) visit(buffer);
+}
+
+template <class T>
+void Hdf5File::transfer(const CellDataset& dataset, const SlabFiller<T>& visit) {
+  const Extents shape = file_order(dataset.whole.hi - dataset.whole.lo, dataset.components);
+  const Hdf5Id space = own(H5Screate_simple(dataset.components == 1 ? 3 : 4, shape.data(), nullptr));
+  const Hdf5Id data = dataset_of(dataset.name, native_type<T>(), space.get());
+
+  // A rank that has run out of slabs still joins each transfer, with an empty one.
+  std::vector<Box> slabs = cut_into_slabs(dataset.mine, dataset.slab_values / dataset.components);
+  slabs.resize(static_cast<std::size_t>(global_max(comm_, static_cast<double>(slabs.size()))));
+  for (const Box& slab : slabs) {
+    const Extents start = file_order(slab.lo - dataset.whole.lo, 0);
+    const Extents count = file_order(slab.hi - slab.lo, dataset.components);
+    check(slab.empty()
+              ? H5Sselect_none(space.get())
+              : H5Sselect_hyperslab(space.get(), H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+    transfer_selection<T>(data.get(), space.get(), slab.count() * dataset.components,
+                          [&](std::span<T> values) { visit(slab, values); });
+  }
+}
+
+template <class T>
+void Hdf5File::transfer(const ListDataset& dataset, const RunVisitor<T>& visit) {
+  const auto size = static_cast<hsize_t>(dataset.size);
+  const Hdf5Id space = own(H5Screate_simple(1, &size, nullptr));
+  const Hdf5Id data = dataset_of(dataset.name, native_type<T>(), space.get());
+  if (size == 0) return;
+
+  std::vector<std::size_t> starts = cut_into_batches(dataset.mine);
+  starts.resize(static_cast<std::size_t>(global_max(comm_, static_cast<double>(starts.size()))), dataset.mine.size());
+  for (std::size_t batch = 0; batch + 1 < starts.size(); ++batch) {
+    herr_t result = H5Sselect_none(space.get());
+    std::int64_t total = 0;
+    for (std::size_t run = starts[batch]; run < starts[batch + 1]; ++run) {
+      const auto first = static_cast<hsize_t>(dataset.mine[run].first);
+      const auto count = static_cast<hsize_t>(dataset.mine[run].count);
+      const hsize_t one = 1;
+      result = std::min(result, H5Sselect_hyperslab(space.get(), H5S_SELECT_OR, &first, nullptr, &one, &count));
+      total += dataset.mine[run].count;
+    }
+    check(result);
+    transfer_selection<T>(data.get(), space.get(), total, [&](std::span<T> values) {
+      for (std::size_t run = starts[batch]; run < starts[batch + 1]; ++run) {
+        visit(run, values.first(dataset.mine[run].count));
+        values = values.subspan(dataset.mine[run].count);
+      }
+    });
+  }
+}
+
+Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path) : Hdf5File(comm, std::move(path), true) {
   // The system explains a missing folder, a lack of permission or a full disk better than MPI-IO does.
   on_root(comm_, Status::io_failure, [&] { check_writable(temporary_); });
-  const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
-  check(H5Pset_fapl_mpio(access.get(), comm_, MPI_INFO_NULL));
+  const Hdf5Id access = parallel_access();
+  check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18));  // its metadata has checksums
   file_ = own(H5Fcreate(temporary_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()));
 }
 
@@ -73,19 +200,6 @@ Hdf5Writer::~Hdf5Writer() {
   file_ = {};
   std::error_code ignored;
   if (rank_of(comm_) == 0) std::filesystem::remove(temporary_, ignored);
-}
-
-void Hdf5Writer::check(std::int64_t result) const {
-  collectively(comm_, Status::io_failure, [&] {
-    if (result < 0) throw write_error(path_, hdf5_reason());
-  });
-}
-
-Hdf5Id Hdf5Writer::own(std::int64_t id) const {
-  Hdf5Id owner;
-  *owner.out() = id;
-  check(id);
-  return owner;
 }
 
 void Hdf5Writer::add_group(const std::string& name) {
@@ -113,39 +227,6 @@ void Hdf5Writer::set_text(const std::string& object, const std::string& name, co
   set_attribute(object, name, type.get(), 1, text.data());
 }
 
-template <class T>
-void Hdf5Writer::write_cells(const CellDataset& dataset, const SlabFiller<T>& fill) {
-  const int axes = dataset.components == 1 ? 3 : 4;
-  const Extents shape = file_order(dataset.whole.hi - dataset.whole.lo, dataset.components);
-  const Hdf5Id in_file = own(H5Screate_simple(axes, shape.data(), nullptr));
-  const Hdf5Id data = own(H5Dcreate2(file_.get(), dataset.name.c_str(), native_type<T>(), in_file.get(), H5P_DEFAULT,
-                                     H5P_DEFAULT, H5P_DEFAULT));
-  // OpenMPI's collective writes can report success on a full disk, so the space is claimed beforehand.
-  on_root(comm_, Status::io_failure,
-          [&] { reserve_space(temporary_, H5Dget_offset(data.get()), H5Dget_storage_size(data.get())); });
-  const Hdf5Id transfer = own(H5Pcreate(H5P_DATASET_XFER));
-  check(H5Pset_dxpl_mpio(transfer.get(), H5FD_MPIO_COLLECTIVE));
-
-  // A rank that has run out of slabs still joins each write, with an empty one.
-  std::vector<Box> slabs = cut_into_slabs(dataset.mine, dataset.slab_values / dataset.components);
-  slabs.resize(static_cast<std::size_t>(global_max(comm_, static_cast<double>(slabs.size()))));
-  std::vector<T> buffer(1);  // HDF5 refuses a null buffer
-  for (const Box& slab : slabs) {
-    collectively(comm_, Status::io_failure, [&] {
-      if (slab.empty()) return;
-      buffer.resize(slab.count() * dataset.components);
-      fill(slab, buffer);
-    });
-    const Extents start = file_order(slab.lo - dataset.whole.lo, 0);
-    const Extents count = file_order(slab.hi - slab.lo, dataset.components);
-    const Hdf5Id in_memory = own(H5Screate_simple(axes, count.data(), nullptr));
-    check(slab.empty()
-              ? H5Sselect_none(in_file.get())
-              : H5Sselect_hyperslab(in_file.get(), H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
-    check(H5Dwrite(data.get(), native_type<T>(), in_memory.get(), in_file.get(), transfer.get(), buffer.data()));
-  }
-}
-
 void Hdf5Writer::commit() {
   // A handle cannot report a failure to close. With a second reference, the last release happens here instead.
   const hid_t file = file_.get();
@@ -155,9 +236,30 @@ void Hdf5Writer::commit() {
   on_root(comm_, Status::io_failure, [&] { publish(path_); });
 }
 
+Hdf5Reader::Hdf5Reader(MPI_Comm comm, std::filesystem::path path) : Hdf5File(comm, std::move(path), false) {
+  file_ = own(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, parallel_access().get()));
+}
+
+std::int64_t Hdf5Reader::integer(const std::string& object, const std::string& name) const {
+  const Hdf5Id attribute = own(H5Aopen_by_name(file_.get(), object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+  const Hdf5Id space = own(H5Aget_space(attribute.get()));
+  std::int64_t value = 0;
+  check(H5Sget_simple_extent_npoints(space.get()) == 1 ? H5Aread(attribute.get(), H5T_NATIVE_INT64, &value) : -1);
+  return value;
+}
+
+std::int64_t Hdf5Reader::list_size(const std::string& name) const {
+  const Hdf5Id data = own(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
+  const Hdf5Id space = own(H5Dget_space(data.get()));
+  return H5Sget_simple_extent_npoints(space.get());
+}
+
 template void Hdf5Writer::set_numbers(const std::string&, const std::string&, const std::vector<double>&);
 template void Hdf5Writer::set_numbers(const std::string&, const std::string&, const std::vector<std::int64_t>&);
-template void Hdf5Writer::write_cells(const CellDataset&, const SlabFiller<double>&);
-template void Hdf5Writer::write_cells(const CellDataset&, const SlabFiller<std::int32_t>&);
+template void Hdf5File::transfer(const CellDataset&, const SlabFiller<double>&);
+template void Hdf5File::transfer(const CellDataset&, const SlabFiller<float>&);
+template void Hdf5File::transfer(const CellDataset&, const SlabFiller<std::int32_t>&);
+template void Hdf5File::transfer(const ListDataset&, const RunVisitor<double>&);
+template void Hdf5File::transfer(const ListDataset&, const RunVisitor<char>&);
 
 }  // namespace refmap::internal

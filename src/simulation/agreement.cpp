@@ -11,7 +11,7 @@ namespace refmap::internal {
 namespace {
 
 // The sums are the dissipation and each body's volume. The maxima are these, then each body's −lo and hi.
-enum Maximum : std::uint8_t { courant_rate, acceleration_rate, speed, wave_speed, first_bound };
+enum Maximum : std::uint8_t { courant_rate, acceleration_rate, speed, wave_speed, vote, first_bound };
 constexpr std::size_t bounds_per_body = 6;
 
 void contribute(const StepFindings& findings, const SimulationState& state, Reduction& reduction) {
@@ -22,6 +22,7 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   maxima[acceleration_rate] = findings.extremes.acceleration_rate;
   maxima[speed] = findings.extremes.speed;
   maxima[wave_speed] = findings.wave_speed;
+  maxima[vote] = findings.vote;
   for (const Patch& patch : state.bodies.patches()) {
     sums[1 + patch.body] +=
         state.grid.domain().cell_volume() * sum_cells(state.bodies.reach(patch), patch.layout,
@@ -79,7 +80,7 @@ void size_next_step(SimulationState& state) {
 
 Reduction make_step_reduction(std::size_t bodies) { return {1 + bodies, first_bound + (bounds_per_body * bodies)}; }
 
-void agree_on(const StepFindings& findings, SimulationState& state) {
+double agree_on(const StepFindings& findings, SimulationState& state) {
   const PhaseTimer timer(Phase::reduce);
   Reduction& reduction = state.reduction;
   reduction.reset();
@@ -94,6 +95,7 @@ void agree_on(const StepFindings& findings, SimulationState& state) {
   }
   follow_bodies(state);
   size_next_step(state);
+  return reduction.maxima()[vote];
 }
 
 }  // namespace refmap::internal

@@ -11,9 +11,11 @@ Simulation::Simulation(MPI_Comm comm, const Case& setup) : state_(std::make_uniq
   start(*state_);
 }
 
+Simulation::Simulation(std::unique_ptr<SimulationState> state) : state_(std::move(state)) {}
+
 Simulation::~Simulation() = default;
 
-void Simulation::step_toward(double target) {
+double Simulation::step_toward(double target, double vote) {
   SimulationState& state = *state_;
   Clock& clock = state.clock;
   const TimeSettings& settings = state.setup.time;
@@ -23,12 +25,13 @@ void Simulation::step_toward(double target) {
 
   // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
   advance_bodies(state.bodies, state.flow.face_velocity, (clock.dt + dt) / 2, state.medium);
-  const StepFindings findings = advance_flow(state, dt);
+  StepFindings findings = advance_flow(state, dt);
+  findings.vote = vote;
 
   ++clock.steps;
   clock.dt = dt;
   clock.time = dt == remaining ? target : clock.time + dt;
-  agree_on(findings, state);
+  return agree_on(findings, state);
 }
 
 const Grid& Simulation::grid() const { return state_->grid; }

@@ -152,6 +152,13 @@ void Bodies::exchange_map() {
            [](Patch& patch, int n) -> Field& { return n == 0 ? patch.layer : patch.displacement[n - 1]; });
 }
 
+void Bodies::exchange_state() {
+  exchange(grid_->dim() + 2, [](Patch& patch, int n) -> Field& {
+    if (n >= 2) return patch.displacement[n - 2];
+    return n == 0 ? patch.layer : patch.phi;
+  });
+}
+
 void Bodies::follow(std::span<const Box> cores) {
   bool moved = false;
   for (std::size_t number = 0; number < bodies_.size(); ++number) {
@@ -163,8 +170,7 @@ void Bodies::follow(std::span<const Box> cores) {
   }
   if (!moved) return;
   cut_windows();
-  exchange_map();
-  exchange(1, [](Patch& patch, int) -> Field& { return patch.phi; });
+  exchange_state();
 }
 
 void Bodies::cut_windows() {

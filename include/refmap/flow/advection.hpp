@@ -13,7 +13,8 @@ class MomentumAdvection {
  public:
   MomentumAdvection(const Grid& grid, const Medium& medium);
 
-  /// The cell velocity after `dt` of advection alone. It stays valid until the next call.
+  /// The cell velocity after `dt` of advection alone. The flow's ghosts must be filled. It stays valid until the next
+  /// call.
   [[nodiscard]] VectorField& advect(FlowState& flow, const Property& density, double dt);
 
  private:

@@ -30,7 +30,11 @@ struct FlowExtremes {
   double speed = 0;
 };
 
-/// Gives each cell the mean of its faces' accelerations, for `dt`.
+/// Fills the ghosts of the cell velocity. A face on a cut takes the value of the rank above it, since the two ranks may
+/// have summed its forces in different orders.
+void share_velocities(const Grid& grid, FlowState& flow);
+
+/// Gives each cell the mean of its faces' accelerations, for `dt`, and shares the result.
 FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow);
 
 /// This rank's largest |∇·u| of the face velocities.

@@ -18,6 +18,8 @@ class Simulation {
  public:
   /// Sets up t = 0. Throws a bad-input `Error` for what only shows on the grid, such as an initial velocity of NaN.
   Simulation(MPI_Comm comm, const Case& setup);
+  /// Goes on from a state that has been restored.
+  explicit Simulation(std::unique_ptr<SimulationState> state);
   Simulation(const Simulation&) = delete;
   Simulation& operator=(const Simulation&) = delete;
   Simulation(Simulation&&) = delete;
@@ -26,7 +28,8 @@ class Simulation {
 
   /// Takes one of the equal steps that lead to `target`; after the last, `time()` equals it exactly. Throws a
   /// numerical-failure `Error` that says when, where and what to try. `visit_fields` still works after that.
-  void step_toward(double target);
+  /// Returns the largest `vote` of all ranks, which rides in the step's own reduction.
+  double step_toward(double target, double vote = 0);
 
   [[nodiscard]] const Grid& grid() const;
   [[nodiscard]] double time() const;

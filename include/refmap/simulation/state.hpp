@@ -30,6 +30,7 @@ struct Clock {
 struct StepFindings {
   FlowExtremes extremes;
   double wave_speed = 0;
+  double vote = 0;
   double dissipated_energy = 0;
   int pressure_iterations = 0;
 };
@@ -68,7 +69,8 @@ void advance_bodies(Bodies& bodies, const VectorField& face_velocity, double dt,
 /// Steps 5 to 7, or the prescribed velocity. With `dt` = 0, only the latter.
 StepFindings advance_flow(SimulationState& state, double dt);
 /// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.
-void agree_on(const StepFindings& findings, SimulationState& state);
+/// Returns the largest vote.
+double agree_on(const StepFindings& findings, SimulationState& state);
 [[nodiscard]] Reduction make_step_reduction(std::size_t bodies);
 /// Sets up t = 0.
 void start(SimulationState& state);

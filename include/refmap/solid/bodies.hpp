@@ -43,6 +43,8 @@ class Bodies {
   void add_ghosts_back(int count, const FieldOf& field_of);
   /// Exchanges the displacement and the layers.
   void exchange_map();
+  /// The same, with φ: all that passes from one step to the next.
+  void exchange_state();
 
   /// Moves the windows to the bodies' new cores. All ranks give the same list.
   void follow(std::span<const Box> cores);

@@ -115,7 +115,7 @@ void Contact::add(const Bodies& bodies, VectorField& force) {
   const Grid& grid = bodies.grid();
   zones_.clear();
   for (const Patch& patch : bodies.patches()) {
-    const Box cells = bodies.reach(patch, 1).shifted(Cell{} - shift_of(grid, patch));
+    const Box cells = bodies.reach(patch, 2).shifted(Cell{} - shift_of(grid, patch));
     if (!cells.empty()) zones_.push_back({cells, &patch});
   }
   // Sorted along x, a zone can only meet the few that follow it.

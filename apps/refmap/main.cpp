@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <csignal>
 #include <iostream>
 
 #include "commands.hpp"
@@ -48,6 +49,7 @@ Status run_program(const std::vector<std::string>& arguments) {
 }  // namespace refmap::internal
 
 int main(int argc, char** argv) {
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // a limit on file size then fails a write, as a full disk does
   try {
     return static_cast<int>(refmap::internal::run_program({argv + 1, argv + argc}));
   } catch (const std::exception& error) {  // PETSc did not start

@@ -2,11 +2,15 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
 #include <fstream>
 #include <memory>
+#include <sstream>
+
+#include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -57,6 +61,21 @@ void append_to_file(const fs::path& path, std::string_view text) {
   std::error_code ignored;
   if (failure) fs::resize_file(path, size, ignored);  // a number that is cut short would read as another number
   throw_if(failure, path);
+}
+
+void flush_to_disk(const fs::path& path) {
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "re"), &std::fclose);
+  if (!file) throw_if(last_system_error(), path);
+  // Some file systems cannot flush a folder.
+  if (fsync(fileno(file.get())) != 0 && errno != EINVAL && errno != ENOTSUP) throw_if(last_system_error(), path);
+}
+
+std::string read_on_root(MPI_Comm comm, const fs::path& path) {
+  std::ostringstream stream;
+  if (rank_of(comm) == 0) stream << std::ifstream(path, std::ios::binary).rdbuf();
+  std::string text = stream.str();
+  broadcast(comm, text);
+  return text;
 }
 
 void make_folder(const fs::path& path) {

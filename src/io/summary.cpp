@@ -47,6 +47,8 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Dom
   if (!run.message.empty()) json["message"] = run.message;
   json["steps"] = run.steps;
   json["time"] = run.time;
+  if (run.checkpoint_step) json["checkpoint_step"] = *run.checkpoint_step;
+  json["resumes"] = run.resumes;
   json["cells"] = std::vector<int>(domain.cells.begin(), domain.cells.begin() + domain.dim);
   json["ranks"] = size_of(comm);
   json["step_seconds"] = step_seconds;
@@ -61,6 +63,20 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Dom
     // A message may quote a path that is not UTF-8.
     replace_file(folder / output_names::summary, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
   });
+}
+
+std::optional<RunSummary> read_summary(MPI_Comm comm, const std::filesystem::path& folder) {
+  try {
+    const Json json = Json::parse(read_on_root(comm, folder / output_names::summary));
+    RunSummary run;
+    json.at("status").get_to(run.status);
+    json.at("steps").get_to(run.steps);
+    json.at("time").get_to(run.time);
+    if (json.contains("checkpoint_step")) run.checkpoint_step = json["checkpoint_step"].get<std::int64_t>();
+    return run;
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace refmap::internal

@@ -2,12 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <fstream>
+
 #include "refmap/grid/domain.hpp"
 #include "refmap/io/files.hpp"
 #include "refmap/io/output_folder.hpp"
+#include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
 namespace {
+
+namespace fs = std::filesystem;
 
 /// Builds a header and a row together, so that the two cannot disagree.
 class CsvRow {
@@ -70,14 +75,61 @@ CsvRow body_row(double time, const BodyDiagnostics& body, int dim) {
   return row;
 }
 
+constexpr std::array table_names{output_names::diagnostics, output_names::solids};
+
+std::array<std::string, 2> headers(int dim) { return {domain_row({}, dim).header(), body_row(0, {}, dim).header()}; }
+
+bool holds_rows(const fs::path& path, const std::string& header, std::uintmax_t size) {
+  std::ifstream file(path, std::ios::binary);
+  std::string first_line;
+  std::getline(file, first_line);
+  file.seekg(static_cast<std::streamoff>(size) - 1);
+  return first_line + '\n' == header && file.get() == '\n';
+}
+
 }  // namespace
 
-Tables::Tables(MPI_Comm comm, std::filesystem::path folder, int dim)
+std::vector<std::string> check_tables(MPI_Comm comm, const fs::path& folder, int dim, const TableSizes& sizes) {
+  std::vector<std::string> gone;
+  for (std::size_t table = 0; table < sizes.size(); ++table) {
+    const fs::path path = folder / table_names[table];
+    bool absent = false;
+    on_root(comm, Status::io_failure, [&] {
+      if (sizes[table] == 0) return;
+      absent = !fs::exists(path);
+      if (absent || holds_rows(path, headers(dim)[table], sizes[table])) return;
+      throw Error(Status::io_failure, fmt::format("{} has lost rows or was edited; restore it, or move it away to start a new table", path.string()));
+    });
+    if (global_max(comm, absent ? 1 : 0) > 0) gone.push_back(path.string());
+  }
+  return gone;
+}
+
+Tables::Tables(MPI_Comm comm, fs::path folder, int dim, const TableSizes& keep)
     : comm_(comm), folder_(std::move(folder)), dim_(dim) {
   on_root(comm_, Status::io_failure, [&] {
-    replace_file(folder_ / output_names::diagnostics, domain_row({}, dim_).header());
-    replace_file(folder_ / output_names::solids, body_row(0, {}, dim_).header());
+    for (std::size_t table = 0; table < keep.size(); ++table) {
+      const fs::path path = folder_ / table_names[table];
+      if (keep[table] > 0 && fs::exists(path)) {
+        fs::resize_file(path, keep[table]);
+      } else {
+        replace_file(path, headers(dim_)[table]);
+      }
+    }
   });
+}
+
+TableSizes Tables::flush() const {
+  TableSizes sizes{};
+  on_root(comm_, Status::io_failure, [&] {
+    for (std::size_t table = 0; table < sizes.size(); ++table) {
+      flush_to_disk(folder_ / table_names[table]);
+      sizes[table] = fs::file_size(folder_ / table_names[table]);
+    }
+    flush_to_disk(folder_);
+  });
+  MPI_Bcast(sizes.data(), sizeof(sizes), MPI_BYTE, 0, comm_);
+  return sizes;
 }
 
 void Tables::add(const Diagnostics& row) const {

@@ -2,143 +2,261 @@
 
 #include <fmt/core.h>
 
+#include "refmap/io/checkpoint.hpp"
+#include "refmap/io/files.hpp"
+#include "refmap/io/folder_lock.hpp"
 #include "refmap/io/output_folder.hpp"
-#include "refmap/io/snapshots.hpp"
-#include "refmap/io/tables.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/parallel/error.hpp"
 #include "refmap/study/check.hpp"
 #include "refmap/study/progress.hpp"
+#include "refmap/study/resume.hpp"
 #include "refmap/study/schedule.hpp"
+#include "refmap/study/stop.hpp"
 
 namespace refmap::internal {
 namespace {
 
+constexpr double default_checkpoint_seconds = 30 * 60;
+/// Ranks differ in their clocks and signals, so they vote, and the largest vote holds. Any reason to stop beats this.
+constexpr double vote_for_checkpoint = 0.5;
+
 class Run {
  public:
-  Run(MPI_Comm comm, const Case& setup, const RunOptions& options)
-      : comm_(comm),
+  /// `from` holds a simulation: a new one, or a checkpoint's. `start` is when this job's set-up began.
+  Run(const Case& setup, const RunOptions& options, Resumption from, StopWatch& watch, double start)
+      : simulation_(std::move(from.simulation)),
+        comm_(simulation_->grid().comm()),
         setup_(&setup),
         options_(&options),
-        simulation_(comm, setup),
-        snapshots_(simulation_.grid(), setup.output),
-        progress_(simulation_, setup.time, options.quiet || rank_of(comm) != 0) {}
+        watch_(&watch),
+        schedule_(setup.output, setup.time.end),
+        snapshots_(simulation_->grid(), setup.output),
+        progress_(*simulation_, setup.time, options.quiet || rank_of(comm_) != 0),
+        record_(std::move(from.record)),
+        start_(start - record_.summary.wall_seconds),
+        last_checkpoint_time_(simulation_->time()) {}
 
   void start() {
-    prepare_output_folder(comm_, folder(), setup_->text, options_->case_file);
-    if (setup_->output.diagnostics_every > 0) tables_.emplace(comm_, folder(), setup_->domain.dim);
+    take_phase_seconds();  // those of the set-up, and of earlier runs
     progress_.say(describe_case(*setup_, size_of(comm_)));
     for (const std::string& warning : case_warnings(*setup_)) progress_.say("warning: " + warning);
-    take_phase_seconds();  // those of the set-up, and of earlier runs
-  }
-
-  void advance_to_end() {
-    const Schedule schedule(setup_->output, setup_->time.end);
-    record(schedule.everything_at(simulation_.time()));
-    while (!ended()) {
-      const Stop stop = schedule.after(simulation_.time());
-      while (simulation_.time() < stop.time && !ended()) step_toward(stop.time);
-      record(ended() ? schedule.everything_at(simulation_.time()) : stop);
+    if (const auto step = summary().checkpoint_step) {
+      cut_back_to_checkpoint(*step);
+    } else {
+      if (options_->resume) progress_.say(fmt::format("No checkpoint in {}; starting from t = 0", folder().string()));
+      prepare_output_folder(comm_, folder(), setup_->text, options_->case_file);
+      summarize("running");
+    }
+    if (setup_->output.diagnostics_every > 0 || record_.table_sizes != TableSizes{}) {
+      tables_.emplace(comm_, folder(), setup_->domain.dim, record_.table_sizes);
     }
   }
 
+  /// Returns why it stopped before the end, as a `StopWatch::Reason`.
+  int advance() {
+    join_schedule();
+    while (!ended()) {
+      const double vote = step();
+      if (ended()) break;
+      if (vote > 0 || schedule_.checkpoint_due(last_checkpoint_time_, time())) checkpoint();
+      if (vote > vote_for_checkpoint) return static_cast<int>(vote);
+    }
+    if (setup_->output.checkpoint_every != 0.0 && summary().checkpoint_step != simulation_->steps()) checkpoint();
+    // After the checkpoint, so that a run that is carried past time.max_steps drops what was not due here.
+    write_output(schedule_.everything_at(time()));
+    return StopWatch::go_on;
+  }
+
   RunSummary finish() {
-    if (simulation_.time() < setup_->time.end) summary_.message = "reached time.max_steps";
-    summarize();
+    if (time() < setup_->time.end) summary().message = "reached time.max_steps";
+    summarize("done");
     progress_.say(fmt::format("{} at t = {:.6g} after {} steps and {:.1f} s. Results are in {}",
-                              summary_.message.empty() ? "Done" : "Reached time.max_steps", summary_.time,
-                              summary_.steps, summary_.wall_seconds, folder().string()));
-    return summary_;
+                              summary().message.empty() ? "Done" : "Reached time.max_steps", summary().time,
+                              summary().steps, summary().wall_seconds, folder().string()));
+    return summary();
+  }
+
+  Error stop(int reason) {
+    summary().message = "stopped by " + StopWatch::reason(reason);
+    summarize("stopped");
+    return {Status::stopped, fmt::format("{} at t = {:.6g}, with the checkpoint {}; continue with --resume", summary().message, time(), (folder() / output_names::checkpoint(simulation_->steps())).string())};
   }
 
   /// Saves what can be saved. A second failure on the way is added to the first, and never hides it.
   Error fail(const Error& error) {
-    summary_.status = "failed";
-    summary_.message = error.what();
+    summary().message = error.what();
     const auto attempt = [&](const auto& work) {
       try {
         work();
       } catch (const Error& second) {
-        summary_.message += fmt::format("\nAlso: {}", second.what());
+        summary().message += fmt::format("\nAlso: {}", second.what());
       }
     };
     if (error.status() == Status::numerical_failure) attempt([&] { leave_last_snapshot(); });
-    attempt([&] { summarize(); });
-    return {error.status(), summary_.message};
+    attempt([&] { summarize("failed"); });
+    return {error.status(), summary().message};
   }
 
  private:
   [[nodiscard]] const std::filesystem::path& folder() const { return setup_->output.directory; }
+  [[nodiscard]] double time() const { return simulation_->time(); }
+  [[nodiscard]] bool ended() const { return has_ended(setup_->time, time(), simulation_->steps()); }
+  [[nodiscard]] RunSummary& summary() { return record_.summary; }
 
-  [[nodiscard]] bool ended() const {
-    const TimeSettings& limits = setup_->time;
-    return simulation_.time() >= limits.end || (limits.max_steps && simulation_.steps() >= *limits.max_steps);
+  /// A kill at any point leaves a folder that resumes: first go the files that count on later output, then that output.
+  void cut_back_to_checkpoint(std::int64_t step) {
+    progress_.say(fmt::format("Resuming at t = {:.6g}, step {}, from {}", time(), step, (folder() / output_names::checkpoint(step)).string()));
+    summarize("running");
+    prune_checkpoints(comm_, folder(), step);
+    store_case(comm_, folder(), setup_->text, options_->case_file);
+    snapshots_.resume(record_.snapshots);
+    on_root(comm_, Status::io_failure, [&] {
+      if (record_.table_sizes != TableSizes{}) return;
+      for (const char* table : {output_names::diagnostics, output_names::solids}) std::filesystem::remove(folder() / table);
+    });
   }
 
-  void step_toward(double target) {
+  void join_schedule() {
+    if (simulation_->steps() == 0) write_output(schedule_.everything_at(time()));
+    next_ = schedule_.after(time());
+    // An earlier end, such as 0.3, may lie a round-off short of an output time, 3 × 0.1. No step must bridge that.
+    if (next_.time != record_.target && next_.time < setup_->time.end && schedule_.coincide(next_.time, time())) {
+      write_output(next_);
+      next_ = schedule_.after(next_.time);
+    }
+  }
+
+  /// Takes a step, writes the output that is due, and returns the ranks' vote.
+  double step() {
     const double before = MPI_Wtime();
-    simulation_.step_toward(target);
-    summary_.step_seconds += MPI_Wtime() - before;
+    const bool overdue = !setup_->output.checkpoint_every && before - last_checkpoint_clock_ >= default_checkpoint_seconds;
+    const double my_vote = std::max<double>(watch_->local_request(), overdue ? vote_for_checkpoint : 0);
+    const double vote = simulation_->step_toward(next_.time, my_vote);
+    summary().step_seconds += MPI_Wtime() - before;
     progress_.update();
+    if (time() >= next_.time) {
+      write_output(next_);
+      next_ = schedule_.after(time());
+    }
+    watch_->note_step(MPI_Wtime() - before);
+    return vote;
   }
 
-  void record(const Stop& stop) {
-    if (stop.rows) write_rows();
+  /// Nothing is written twice for one step.
+  void write_output(const Stop& stop) {
+    if (stop.rows && record_.last_row_step != simulation_->steps()) write_rows();
     if (stop.snapshot) write_snapshot();
   }
 
   void write_rows() {
-    const Diagnostics row = simulation_.diagnostics();
+    const Diagnostics row = simulation_->diagnostics();
     if (tables_) {
       const PhaseTimer timer(Phase::output);
       tables_->add(row);
     }
+    record_.last_row_step = simulation_->steps();
     if (options_->observe) options_->observe(row);
   }
 
   void write_snapshot() {
+    if (!snapshots_.entries().empty() && snapshots_.entries().back().time >= time()) return;
     const PhaseTimer timer(Phase::output);
-    snapshots_.add(simulation_.time(), simulation_.steps(),
-                   [&](const auto& visit) { simulation_.visit_fields(setup_->output.fields, visit); });
+    snapshots_.add(time(), simulation_->steps(),
+                   [&](const auto& visit) { simulation_->visit_fields(setup_->output.fields, visit); });
   }
 
   void leave_last_snapshot() {
-    const std::vector<double>& times = snapshots_.times();
-    if (times.empty() || times.back() < simulation_.time()) write_snapshot();
-    summary_.message +=
-        fmt::format("\nThe last snapshot is {}", (folder() / snapshots_.entries().back().file()).string());
+    write_snapshot();
+    summary().message += fmt::format("\nThe last snapshot is {}", (folder() / snapshots_.entries().back().file()).string());
   }
 
-  void summarize() {
-    summary_.steps = simulation_.steps();
-    summary_.time = simulation_.time();
-    summary_.wall_seconds = MPI_Wtime() - start_;
-    summary_.phase_seconds = take_phase_seconds();
-    write_summary(comm_, folder(), setup_->domain, summary_);
+  void checkpoint() {
+    const double before = MPI_Wtime();
+    const std::int64_t step = simulation_->steps();
+    tally();
+    {
+      const PhaseTimer timer(Phase::output);
+      if (tables_) record_.table_sizes = tables_->flush();
+      record_.snapshots = snapshots_.entries();
+      record_.target = next_.time;
+      on_root(comm_, Status::io_failure, [&] { make_folder(folder() / output_names::checkpoints); });
+      write_checkpoint(folder() / output_names::checkpoint(step), *simulation_, to_json_text(comm_, record_));
+      summary().checkpoint_step = step;
+      prune_checkpoints(comm_, folder(), step);
+    }
+    summarize("running");
+    last_checkpoint_time_ = time();
+    last_checkpoint_clock_ = MPI_Wtime();
+    watch_->note_checkpoint(last_checkpoint_clock_ - before);
   }
 
+  void tally() {
+    summary().steps = simulation_->steps();
+    summary().time = time();
+    summary().wall_seconds = MPI_Wtime() - start_;
+    std::ranges::transform(summary().phase_seconds, take_phase_seconds(), summary().phase_seconds.begin(), std::plus());
+  }
+
+  void summarize(const std::string& status) {
+    tally();
+    summary().status = status;
+    write_summary(comm_, folder(), setup_->domain, summary());
+  }
+
+  std::unique_ptr<Simulation> simulation_;
   MPI_Comm comm_;
   const Case* setup_;
   const RunOptions* options_;
-  double start_ = MPI_Wtime();
-  Simulation simulation_;
+  StopWatch* watch_;
+  Schedule schedule_;
+  Stop next_;
   SnapshotSeries snapshots_;
   std::optional<Tables> tables_;
   Progress progress_;
-  RunSummary summary_;
+  RunRecord record_;
+  double start_;  // on the wall clock, as if all jobs had run back to back
+  double last_checkpoint_time_;
+  double last_checkpoint_clock_ = MPI_Wtime();
 };
+
+/// Even a quiet run prints these.
+void warn(MPI_Comm comm, const std::string& warning) {
+  if (rank_of(comm) == 0) fmt::print(stderr, "warning: {}\n", warning);
+}
 
 }  // namespace
 
 RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options) {
-  check_output_folder(comm, setup.output.directory, options.overwrite);
-  Run run(comm, setup, options);  // may still find the case bad, so old results go only after it
-  run.start();
+  const double start = MPI_Wtime();
+  const std::filesystem::path& folder = setup.output.directory;
+  StopWatch watch(comm, folder, options.wall_seconds);
+  check_output_folder(comm, folder, true);  // what it holds is settled only under the lock
+  FolderLock lock(comm, folder);
+  if (lock.unsupported()) warn(comm, fmt::format("the file system has no locks, so nothing keeps a second job out of {}", folder.string()));
+  check_output_folder(comm, folder, options.overwrite || options.resume);
+
+  Resumption from = options.resume ? find_resumption(comm, setup) : Resumption{};
+  if (from.finished) {
+    if (!options.quiet && rank_of(comm) == 0) {
+      fmt::print("Nothing to do: the run in {} ended at t = {:.6g} after {} steps\n", folder.string(), from.finished->time, from.finished->steps);
+    }
+    return *from.finished;
+  }
+  for (const std::string& warning : from.warnings) warn(comm, warning);
+  // This may still find the case bad, so old results go only after it.
+  if (!from.simulation) from.simulation = std::make_unique<Simulation>(comm, setup);
+
+  lock.keep_files();
+  Run run(setup, options, std::move(from), watch, start);
+  int reason = StopWatch::go_on;
   try {
-    run.advance_to_end();
+    run.start();
+    reason = run.advance();
   } catch (const Error& error) {
     throw run.fail(error);
   }
+  watch.acknowledge();
+  if (reason != StopWatch::go_on) throw run.stop(reason);
   return run.finish();
 }
 

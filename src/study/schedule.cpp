@@ -11,10 +11,19 @@ constexpr double same_time = 1e-5;
 }  // namespace
 
 Schedule::Schedule(const OutputSettings& output, double end)
-    : rows_every_(output.diagnostics_every), snapshots_every_(output.fields_every), end_(end) {}
+    : rows_every_(output.diagnostics_every), snapshots_every_(output.fields_every), checkpoints_every_(output.checkpoint_every.value_or(0)), end_(end) {}
 
 double Schedule::shortest_interval() const {
   return std::min({end_, rows_every_ > 0 ? rows_every_ : end_, snapshots_every_ > 0 ? snapshots_every_ : end_});
+}
+
+bool Schedule::coincide(double first, double second) const {
+  return std::abs(first - second) <= same_time * shortest_interval();
+}
+
+bool Schedule::checkpoint_due(double last, double time) const {
+  const auto count = [&](double until) { return std::floor((until / checkpoints_every_) + same_time); };
+  return checkpoints_every_ > 0 && count(time) > count(last);
 }
 
 /// Moves a time onto the end, or else onto a row's time, if it is that close.

@@ -23,6 +23,12 @@ void replace_file(const std::filesystem::path& path, std::string_view text);
 /// The text has left the process on return. On failure, no part of it stays in the file.
 void append_to_file(const std::filesystem::path& path, std::string_view text);
 
+/// Waits until a file, or a folder's list of names, would survive a crash of the machine.
+void flush_to_disk(const std::filesystem::path& path);
+
+/// Collective: rank 0 reads for all. The text is empty if the file cannot be read.
+[[nodiscard]] std::string read_on_root(MPI_Comm comm, const std::filesystem::path& path);
+
 void make_folder(const std::filesystem::path& path);
 /// Writes a file and removes it again.
 void check_writable(const std::filesystem::path& path);

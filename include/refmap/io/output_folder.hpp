@@ -3,8 +3,10 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 namespace refmap::internal {
 
@@ -17,6 +19,11 @@ inline constexpr const char* xdmf = "fields.xmf2";
 inline constexpr const char* series = "fields.vtkhdf.series";
 inline constexpr const char* pvd = "fields.pvd";
 inline constexpr const char* snapshots = "fields";
+inline constexpr const char* checkpoints = "checkpoints";
+inline constexpr const char* lock = ".lock";
+
+/// Relative to the output folder.
+[[nodiscard]] std::string checkpoint(std::int64_t step);
 }  // namespace output_names
 
 /// Collective. Throws a bad-input `Error` if `folder` is no folder, or holds results that may not be overwritten.
@@ -26,5 +33,14 @@ void check_output_folder(MPI_Comm comm, const std::filesystem::path& folder, boo
 /// file that the case came from, with another text, the original is kept beside it.
 void prepare_output_folder(MPI_Comm comm, const std::filesystem::path& folder, const std::string& case_text,
                            const std::filesystem::path& input = {});
+
+/// Collective. Writes case.toml alone, in the same way.
+void store_case(MPI_Comm comm, const std::filesystem::path& folder, const std::string& case_text, const std::filesystem::path& input);
+
+/// Collective. The steps of the checkpoints that were finished, newest first.
+[[nodiscard]] std::vector<std::int64_t> list_checkpoints(MPI_Comm comm, const std::filesystem::path& folder);
+
+/// Collective. Removes all checkpoints but that of `step` and the one before it, unfinished ones included.
+void prune_checkpoints(MPI_Comm comm, const std::filesystem::path& folder, std::int64_t step);
 
 }  // namespace refmap::internal

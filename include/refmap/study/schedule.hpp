@@ -22,6 +22,10 @@ class Schedule {
   [[nodiscard]] Stop after(double time) const;
   /// All that is turned on, as at the start and the end of a run.
   [[nodiscard]] Stop everything_at(double time) const { return {time, rows_every_ > 0, snapshots_every_ > 0}; }
+  /// Whether two times are so close that they count as one.
+  [[nodiscard]] bool coincide(double first, double second) const;
+  /// Whether a multiple of `output.checkpoint_every` lies in (`last`, `time`]. Steps never aim at one.
+  [[nodiscard]] bool checkpoint_due(double last, double time) const;
   /// The shortest interval, or the whole run.
   [[nodiscard]] double shortest_interval() const;
 
@@ -31,6 +35,7 @@ class Schedule {
 
   double rows_every_;
   double snapshots_every_;
+  double checkpoints_every_;
   double end_;
 };
 

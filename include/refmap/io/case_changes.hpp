@@ -1,0 +1,13 @@
+// Finds what separates a case from the one that an earlier job ran.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace refmap::internal {
+
+/// A line for each key whose value differs between two `Case::text`s, such as "fluid.density: was 1, is now 2". What a
+/// resumed run may change is left out: the title, [time], [output], and constants that only those use.
+[[nodiscard]] std::vector<std::string> physical_changes(const std::string& before, const std::string& now);
+
+}  // namespace refmap::internal

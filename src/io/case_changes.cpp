@@ -1,0 +1,89 @@
+#include "refmap/io/case_changes.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+#include <sstream>
+
+#include "refmap/io/case/sections.hpp"
+
+namespace refmap::internal {
+namespace {
+
+using Node = toml::node_view<const toml::node>;
+
+/// Copies into `used` the constants that `node` names, and those that they name.
+void collect_constants(const toml::node& node, const toml::table& constants, toml::table& used) {
+  if (const auto* table = node.as_table()) {
+    for (const auto& entry : *table) collect_constants(entry.second, constants, used);
+  } else if (const auto* array = node.as_array()) {
+    for (const toml::node& item : *array) collect_constants(item, constants, used);
+  } else if (const auto* text = node.as_string()) {
+    for (const std::string& name : names_in(text->get())) {
+      const toml::node* value = constants.get(name);
+      if (value != nullptr && used.insert(name, *value).second) collect_constants(*value, constants, used);
+    }
+  }
+}
+
+toml::table physical_part(const std::string& text) {
+  toml::table root = toml::parse(text);
+  const toml::table constants = root.contains("constants") ? *root["constants"].as_table() : toml::table{};
+  for (const char* key : {"title", "time", "output", "constants"}) root.erase(key);
+  toml::table used;
+  collect_constants(root, constants, used);
+  root.insert("constants", std::move(used));
+  return root;
+}
+
+std::string describe(Node node) {
+  if (!node) return "absent";
+  if (node.is_table()) return "a table";
+  if (node.is_array()) return fmt::format("a list of {}", node.as_array()->size());
+  if (node.is_floating_point()) return fmt::format("{}", node.as_floating_point()->get());
+  std::ostringstream text;
+  text << node;
+  return text.str();
+}
+
+/// 1 equals 1.0, and spaces in an expression do not count.
+bool same_value(Node before, Node now) {
+  if (before.is_number() && now.is_number() && before.type() != now.type()) return before.value<double>() == now.value<double>();
+  const auto squeezed = [](Node node) {
+    std::string text = describe(node);
+    std::erase(text, ' ');
+    return text;
+  };
+  return before.type() == now.type() && squeezed(before) == squeezed(now);
+}
+
+void compare(const std::string& key, Node before, Node now, std::vector<std::string>& changes) {
+  if (before.is_table() && now.is_table()) {
+    std::set<std::string> names;
+    for (const Node table : {before, now}) {
+      for (const auto& entry : *table.as_table()) names.emplace(entry.first.str());
+    }
+    for (const std::string& name : names) {
+      compare(key.empty() ? name : fmt::format("{}.{}", key, name), before[name], now[name], changes);
+    }
+  } else if (before.is_array() && now.is_array() && before.as_array()->size() == now.as_array()->size()) {
+    for (std::size_t index = 0; index < now.as_array()->size(); ++index) {
+      const auto name = before[index]["name"].value<std::string>();  // a solid is addressed as --set does it
+      compare(name ? fmt::format("{}.{}", key, *name) : fmt::format("{}[{}]", key, index), before[index], now[index], changes);
+    }
+  } else if (!same_value(before, now)) {
+    changes.push_back(fmt::format("{}: was {}, is now {}", key, describe(before), describe(now)));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> physical_changes(const std::string& before, const std::string& now) {
+  const toml::table first = physical_part(before);
+  const toml::table second = physical_part(now);
+  std::vector<std::string> changes;
+  compare("", Node(first), Node(second), changes);
+  return changes;
+}
+
+}  // namespace refmap::internal

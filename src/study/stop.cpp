@@ -22,10 +22,8 @@ constexpr std::array stop_signals{SIGUSR1, SIGTERM, SIGINT};  // in the order of
 constexpr double seconds_between_looks = 0.25;                // a parallel file system is slow to answer
 
 // A signal handler can reach nothing but globals.
-// NOLINTBEGIN(cppcoreguidelines-avoid-non-const-global-variables)
 std::array<std::atomic<bool>, stop_signals.size()> received;
 int live_signal_guards = 0;
-// NOLINTEND(cppcoreguidelines-avoid-non-const-global-variables)
 
 void note_signal(int number) {
   for (std::size_t i = 0; i < stop_signals.size(); ++i) {
@@ -64,13 +62,13 @@ std::optional<double> clock_seconds(std::string_view text) {
 }
 
 std::string environment(const char* name) {
-  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets variables
+  const char* value = std::getenv(name);
   return value != nullptr ? value : "";
 }
 
 std::string output_of(const std::string& command) {
   const auto close = [](FILE* file) { pclose(file); };
-  // NOLINTNEXTLINE(cert-env33-c): the caller's command holds nothing from outside but digits
+  // A shell reads the command, so it may hold nothing from outside but digits.
   const std::unique_ptr<FILE, decltype(close)> pipe(popen(command.c_str(), "r"), close);
   std::string text;
   for (int letter = 0; pipe && (letter = std::fgetc(pipe.get())) != EOF;) text += static_cast<char>(letter);

@@ -1,0 +1,121 @@
+# shellcheck shell=bash
+# What the job scripts share: the site's settings, launching refmap, and continuing a run in the same job.
+
+cluster=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
+# shellcheck source=cluster/site.sh
+source "${REFMAP_SITE:-$cluster/site.sh}"
+
+say() { echo "job: $*" >&2; }
+
+# fail STATUS MESSAGE
+fail() {
+  say "$2"
+  exit "$1"
+}
+
+# Call it once, before the first launch.
+start_job() {
+  [[ -n ${SLURM_JOB_ID:-} ]] || fail 2 "this is a job script; start it with cluster/submit"
+  # The number of an array's last task is that of the array, so it would name every task.
+  job=$SLURM_JOB_ID
+  if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID; fi
+  say "$job, start $((${SLURM_RESTART_COUNT:-0} + 1)), $(date)"
+  set +u  # module systems read unset variables
+  load_modules
+  set -u
+  # When SLURM ends a job, Open MPI's mpirun kills the ranks after twice this many seconds. Its default is 1.
+  export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-10}
+  [[ -x $refmap ]] || fail 2 "there is no program $refmap; build it, or mend the site file"
+}
+
+terminated=false
+
+# launch ARGUMENT...: runs refmap on the job's ranks, and returns the launcher's status.
+launch() {
+  local process status
+  # Bash runs no trap while a command is in the foreground.
+  "${launcher[@]}" "$refmap" "$@" &
+  process=$!
+  # Launchers pass SIGUSR1 on to the ranks, but answer SIGTERM by killing them.
+  trap 'kill -USR1 "$process" 2>/dev/null || true' USR1
+  trap 'terminated=true; kill -USR1 "$process" 2>/dev/null || true' TERM
+  # A trap ends the first wait early.
+  while kill -0 "$process" 2>/dev/null; do wait "$process" || true; done
+  wait "$process" && status=0 || status=$?
+  trap : USR1
+  trap 'terminated=true' TERM
+  return "$status"
+}
+
+summary_of() { cat -- "$1/summary.json" 2>/dev/null || true; }
+
+# Checkpoints are named by their step.
+newest_checkpoint() {
+  find "$(realpath -m -- "$1")/checkpoints/" -name '[0-9]*.h5' -printf '%f\n' 2>/dev/null | sort -n | tail -n 1 || true
+}
+
+# A busy controller may miss a request, which must not end a run of weeks.
+with_retries() {
+  local pause
+  for pause in 2 5 10; do
+    "$@" && return
+    sleep "$pause"
+  done
+  "$@"
+}
+
+# Prints running, preempted, timeout, requeued or cancelled.
+job_fate() {
+  local record
+  record=$(with_retries scontrol --oneliner show job "$job") || fail 1 "SLURM does not answer; submit the job again"
+  case $record in
+    *" Restarts=$((${SLURM_RESTART_COUNT:-0} + 1)) "*) echo requeued ;;
+    *" PreemptTime="[0-9]* | *" JobState=PREEMPTED "*) echo preempted ;;
+    *" Reason=TimeLimit "* | *" JobState=TIMEOUT "*) echo timeout ;;
+    *" JobState=RUNNING "*) echo running ;;
+    *) echo cancelled ;;
+  esac
+}
+
+# Puts this job, or this task of an array, back in the queue. It keeps its number, its options and its dependants.
+requeue() {
+  say "$1; back to the queue"
+  with_retries scontrol requeue "$job" || fail 75 "SLURM refused to requeue the job; submit it again to go on"
+  exit 75
+}
+
+# run_until_done CASE FOLDER [OPTION OF `refmap run`]...
+# Returns once the run is done. Otherwise it ends the job, requeued or not. A requeued script starts from its top.
+run_until_done() {
+  local case_file=$1 folder=$2 old_summary old_checkpoint summary status=0 fate
+  shift 2
+  old_summary=$(summary_of "$folder")
+  old_checkpoint=$(newest_checkpoint "$folder")
+  launch run "$case_file" --output "$folder" --resume "$@" || status=$?
+
+  # A launcher's status may be that of a rank which it killed, and mpirun's is 1 after SIGTERM.
+  summary=$(summary_of "$folder")
+  [[ $summary != "$old_summary" ]] || summary=
+  case $summary in
+    *'"status": "failed"'*) fail $((status == 0 ? 1 : status)) "the run failed with status $status" ;;
+    *'"status": "stopped"'*'the STOP file'*) fail 75 "stopped by the STOP file; submit the job again to go on" ;;
+    *'"status": "stopped"'*) status=75 ;;
+    *) if ((status == 0)) && ! $terminated; then return; fi ;;
+  esac
+
+  fate=$(job_fate)
+  case $fate in
+    requeued) fail 75 "SLURM has requeued the job" ;;
+    cancelled) fail 75 "cancelled; submit the job again to go on" ;;
+    preempted) requeue "pre-empted" ;;
+    running)
+      ((status == 75)) || fail $((status == 0 ? 1 : status)) "the run failed with status $status"
+      if $terminated || [[ $summary == *SIGTERM* || $summary == *Ctrl-C* ]]; then
+        fail 75 "stopped by a signal; submit the job again to go on"
+      fi
+      ;;
+  esac
+  [[ $(newest_checkpoint "$folder") != "$old_checkpoint" ]] ||
+    fail 1 "no progress: the time ran out before a new checkpoint. Submit the job again with a longer --time"
+  requeue "out of time"
+}

@@ -12,7 +12,8 @@ namespace refmap::internal {
 void add_check_command(CLI::App& program) {
   const auto input = std::make_shared<CaseArguments>();
   const auto ranks = std::make_shared<int>(size_of(MPI_COMM_WORLD));
-  CLI::App& command = *program.add_subcommand("check", "Validate a case; print its step limits, partition and memory");
+  CLI::App& command =
+      *program.add_subcommand("check", "Validate a case; print its step limits, partition, memory and disk use");
   input->add_to(command);
   command.add_option("--ranks", *ranks, "The number of ranks to plan for")->check(CLI::Range(1, 1 << 24));
   command.callback([input, ranks] {

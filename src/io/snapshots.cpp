@@ -1,10 +1,14 @@
 #include "refmap/io/snapshots.hpp"
 
+#include <cmath>
+
 #include "refmap/grid/loops.hpp"
 #include "refmap/io/files.hpp"
 #include "refmap/io/hdf5.hpp"
 #include "refmap/io/output_folder.hpp"
 #include "refmap/io/snapshot_files.hpp"
+#include "refmap/io/vti.hpp"
+#include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -24,15 +28,12 @@ void describe_image(Hdf5Writer& file, const ImageGeometry& image) {
   file.add_group(group + "/CellData");
 }
 
+using Parts = std::span<const Field* const>;
+
 template <class T>
-void write_array(Hdf5Writer& file, const Grid& grid, const ArrayFormat& array, std::span<const Field* const> parts) {
-  const CellDataset dataset{.name = std::string("/VTKHDF/CellData/") + array.name,
-                            .whole = grid.domain().box(),
-                            .components = array.components,
-                            .mine = grid.owned()};
-  file.write_cells<T>(dataset, [&](const Box& slab, std::span<T> values) {
+SlabFiller<T> filler(const ArrayFormat& array, Parts parts) {
+  return [parts, width = Offset{array.components}](const Box& slab, std::span<T> values) {
     std::ranges::fill(values, T{});
-    const Offset width = array.components;
     for (Offset component = 0; component < width; ++component) {
       const Field* part = parts[width == 9 ? symmetric_entry[component] : component];
       if (part == nullptr || part->empty()) continue;
@@ -40,6 +41,37 @@ void write_array(Hdf5Writer& file, const Grid& grid, const ArrayFormat& array, s
                     [width, source = part->data(), target = values.data() + component](Offset from, Offset to) {
                       target[to * width] = static_cast<T>(source[from]);
                     });
+    }
+  };
+}
+
+/// Thrown on all ranks for a field that single precision would turn into infinities, or into zeros throughout.
+struct BeyondSinglePrecision : std::exception {};
+
+void require_single_range(const Grid& grid, Parts parts) {
+  double largest = 0;
+  for (const Field* part : parts) {
+    if (part == nullptr || part->empty()) continue;
+    largest = larger(largest, max_cells(grid.owned(), part->layout(),
+                                        [values = part->data()](Offset at) { return std::abs(values[at]); }));
+  }
+  largest = global_max(grid.comm(), largest);
+  using Limits = std::numeric_limits<float>;
+  if (largest > Limits::max() || (largest > 0 && largest < Limits::min())) throw BeyondSinglePrecision();
+}
+
+/// Calls `write(format, filler)` for each field, with a filler of the type that the format names.
+template <class Write>
+void for_each_array(const Grid& grid, Precision precision, const SnapshotSeries::FieldSource& source, Write write) {
+  source([&](OutputField field, Parts parts) {
+    const ArrayFormat array(field, precision);
+    if (array.integer) {
+      write(array, filler<std::int32_t>(array, parts));
+    } else if (precision == Precision::float32) {
+      require_single_range(grid, parts);
+      write(array, filler<float>(array, parts));
+    } else {
+      write(array, filler<double>(array, parts));
     }
   });
 }
@@ -50,11 +82,21 @@ void write_hdf5(const Grid& grid, const std::filesystem::path& folder, const Sna
   file.set_numbers<double>("/", "time", {entry.time});
   file.set_numbers<std::int64_t>("/", "step", {step});
   describe_image(file, ImageGeometry(grid.domain()));
-  source([&](OutputField field, std::span<const Field* const> parts) {
-    const ArrayFormat array(field, entry.precision);
-    const auto write = array.integer ? write_array<std::int32_t> : write_array<double>;
-    write(file, grid, array, parts);
+  for_each_array(grid, entry.precision, source, [&](const ArrayFormat& array, const auto& fill) {
+    const CellDataset dataset{.name = std::string("/VTKHDF/CellData/") + array.name,
+                              .whole = grid.domain().box(),
+                              .components = array.components,
+                              .mine = grid.owned()};
+    file.write_cells(dataset, fill);
   });
+  file.commit();
+}
+
+void write_vti(const Grid& grid, const std::filesystem::path& folder, const SnapshotEntry& entry,
+               const SnapshotSeries::FieldSource& source) {
+  VtiWriter file(grid, folder, entry.number);
+  for_each_array(grid, entry.precision, source,
+                 [&](const ArrayFormat& array, const auto& fill) { file.write_cells(array, fill); });
   file.commit();
 }
 
@@ -64,13 +106,25 @@ SnapshotSeries::SnapshotSeries(const Grid& grid, OutputSettings settings)
     : grid_(&grid), settings_(std::move(settings)) {}
 
 void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& source) {
-  const SnapshotEntry entry{.number = next_number(),
-                            .time = time,
-                            .format = settings_.format,
-                            .precision = settings_.precision,
-                            .fields = settings_.fields};
+  SnapshotEntry entry{.number = next_number(),
+                      .time = time,
+                      .format = settings_.format,
+                      .precision = settings_.precision,
+                      .fields = settings_.fields};
   on_root(grid_->comm(), Status::io_failure, [&] { make_folder(settings_.directory / output_names::snapshots); });
-  write_hdf5(*grid_, settings_.directory, entry, step, source);
+  const auto write = [&] {
+    if (entry.format == SnapshotFormat::vti) {
+      write_vti(*grid_, settings_.directory, entry, source);
+    } else {
+      write_hdf5(*grid_, settings_.directory, entry, step, source);
+    }
+  };
+  try {
+    write();
+  } catch (const BeyondSinglePrecision&) {
+    entry.precision = Precision::float64;
+    write();
+  }
   entries_.push_back(entry);
   on_root(grid_->comm(), Status::io_failure, [&] { write_indexes(entry.format); });
 }

@@ -4,6 +4,8 @@
 #include <petscsys.h>
 
 #include <chrono>
+#include <cstdlib>
+#include <filesystem>
 #include <thread>
 
 #include "refmap/parallel/communicator.hpp"
@@ -36,6 +38,23 @@ bool all_ranks_arrive(MPI_Comm comm) {
   return arrived != 0;
 }
 
+/// Open MPI makes helper files for shared file pointers whenever a file is opened, though nothing here uses them. The
+/// user's own settings stand.
+// NOLINTBEGIN(concurrency-mt-unsafe): no thread runs yet
+void configure_open_mpi() {
+  // The other components put theirs in the output folder, and a kill leaves them there. One must stay selectable.
+  setenv("OMPI_MCA_sharedfp", "sm", 0);
+
+  // Isolated runs without a launcher all share one session folder, and the first to end removes it.
+  constexpr const char* session = "OMPI_MCA_orte_jobfam_session_dir";
+  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
+  if (!is_set("OMPI_MCA_ess_singleton_isolated") || is_set("PMIX_RANK") || is_set(session)) return;
+  std::error_code failure;
+  std::string folder = std::filesystem::temp_directory_path(failure) / "refmap-mpi-XXXXXX";
+  if (!failure && mkdtemp(folder.data()) != nullptr) setenv(session, folder.c_str(), 0);
+}
+// NOLINTEND(concurrency-mt-unsafe)
+
 }  // namespace
 
 void petsc_check(int code, Status status) {
@@ -48,6 +67,7 @@ Runtime::Runtime(std::vector<std::string> petsc_options) : arguments_(std::move(
   pointers_.push_back(nullptr);
   int count = static_cast<int>(arguments_.size());
   char** values = pointers_.data();
+  configure_open_mpi();
   if (PetscInitialize(&count, &values, nullptr, nullptr) != 0) {
     throw Error(Status::bad_input, "PETSc did not start; check the options after --");
   }

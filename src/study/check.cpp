@@ -6,6 +6,7 @@
 
 #include "refmap/grid/partition.hpp"
 #include "refmap/simulation/step_size.hpp"
+#include "refmap/study/footprint.hpp"
 #include "refmap/study/progress.hpp"
 #include "refmap/study/schedule.hpp"
 
@@ -53,15 +54,26 @@ std::string describe_steps(const Case& setup) {
   return text;
 }
 
-std::string describe_partition(const Domain& domain, int ranks) {
+std::string describe_partition(const Case& setup, int ranks) {
+  const Domain& domain = setup.domain;
   const Cell blocks = choose_blocks(domain, ranks);
-  Box largest;
-  for (int axis = 0; axis < 3; ++axis) largest.hi[axis] = ((domain.cells[axis] - 1) / blocks[axis]) + 1;
-  const double bytes_per_cell = domain.dim == 2 ? 200 : 300;
-  const auto memory = [&](const Box& box) { return describe_bytes(bytes_per_cell * static_cast<double>(box.count())); };
+  const Partition partition(domain, blocks);
+  const MemoryUse memory = predict_memory(setup, partition);
   return line("Partition", fmt::format("{} ranks, with up to {} cells each", describe_counts(blocks, domain.dim),
-                                       describe_counts(largest.hi, domain.dim))) +
-         line("Memory", fmt::format("about {} for fields, {} per rank", memory(domain.box()), memory(largest)));
+                                       describe_counts(partition.block(0).hi, domain.dim))) +
+         line("Memory", fmt::format("about {} per rank at most, {} in all", describe_bytes(memory.busiest_rank),
+                                    describe_bytes(memory.all_ranks)));
+}
+
+std::string describe_disk(const Case& setup, int ranks) {
+  const DiskUse disk = predict_disk(setup, ranks);
+  const auto several = [](double count, double bytes) {
+    return count > 0 ? fmt::format("{:.0f} of {}", count, describe_bytes(bytes)) : "none";
+  };
+  return line("Disk", "about " + describe_bytes(disk.total())) +
+         line("  snapshots", several(disk.snapshots, disk.per_snapshot)) +
+         line("  checkpoints", several(disk.checkpoints, disk.per_checkpoint)) +
+         line("  tables", disk.tables > 0 ? describe_bytes(disk.tables) : "none");
 }
 
 }  // namespace
@@ -86,8 +98,8 @@ std::vector<std::string> case_warnings(const Case& setup) {
 }
 
 std::string check_report(const Case& setup, int ranks) {
-  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup) +
-                     describe_partition(setup.domain, ranks) + line("Output", setup.output.directory.string());
+  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup) + describe_partition(setup, ranks) +
+                     describe_disk(setup, ranks) + line("Output", setup.output.directory.string());
   for (const std::string& warning : case_warnings(setup)) text += fmt::format("warning: {}\n", warning);
   return text;
 }

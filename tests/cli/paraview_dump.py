@@ -1,4 +1,4 @@
-"""pvpython paraview_dump.py FILE OUT.json: writes down what ParaView sees in FILE, cell by cell, at every time."""
+"""pvpython paraview_dump.py OUT.json FILE...: writes down what ParaView sees in each FILE, cell by cell."""
 
 import json
 import sys
@@ -23,11 +23,14 @@ def read_frame(reader, time):
     return {"time": time, "bounds": grid.GetBounds(), "cells": cells}
 
 
-def main(source, target):
+def read_frames(source):
     reader = simple.OpenDataFile(source)
-    frames = [read_frame(reader, time) for time in reader.TimestepValues]
+    return [read_frame(reader, time) for time in reader.TimestepValues]
+
+
+def main(target, *sources):
     with open(target, "w") as file:
-        file.write(json.dumps(frames))
+        file.write(json.dumps([read_frames(source) for source in sources]))
 
 
 main(*sys.argv[1:])

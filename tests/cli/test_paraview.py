@@ -7,6 +7,7 @@ leaves the formula as it is.
 
 import json
 import math
+from array import array
 from pathlib import Path
 
 from support import ProgramTest, launch
@@ -15,6 +16,7 @@ TIMES = [0, 0.125, 0.25]
 RIPPLE = 0.02
 RADIUS = 0.3
 DENSITY = 2.5
+FIELDS = ["velocity", "pressure", "density", "level_set", "solid_id", "reference_map", "vorticity", "stress", "det_f"]
 
 
 class DriftingBody:
@@ -28,13 +30,17 @@ class DriftingBody:
         cls.wavenumber = [2 * math.pi / length for length in lengths]
         cls.spacing = max(length / count for length, count in zip(lengths, cls.cells))
         (cls.folder / "drift.toml").write_text(cls.case_text())
-        cls.refmap("run", "drift.toml", "-o", "written", ranks=3)
-        (cls.folder / "written").rename(cls.folder / "moved away")
-        script = Path(__file__).with_name("paraview_dump.py")
-        result = launch(["pvpython", script, "moved away/fields.xmf2", "seen.json"], cls.folder)
+        indexes = []
+        for precision in "double", "single":
+            for form, index in ("hdf5", "fields.xmf2"), ("vti", "fields.pvd"):
+                cls.refmap("run", "drift.toml", "-o", "written", "--set", f'output.format="{form}"',
+                           "--set", f'output.precision="{precision}"', ranks=3)
+                moved = (cls.folder / "written").rename(cls.folder / f"{form} in {precision}")
+                indexes.append(Path(moved.name, index))
+        result = launch(["pvpython", Path(__file__).with_name("paraview_dump.py"), "seen.json", *indexes], cls.folder)
         if result.returncode != 0:
             raise AssertionError(f"pvpython ended with {result.returncode}:\n{result.stdout}")
-        cls.frames = json.loads((cls.folder / "seen.json").read_text())
+        cls.frames, cls.vti, cls.single, cls.single_vti = json.loads((cls.folder / "seen.json").read_text())
 
     @classmethod
     def next_axis(cls, axis):
@@ -50,7 +56,7 @@ class DriftingBody:
             boundary = {{ {sides} }}
             fluid = {{ density = {DENSITY}, viscosity = 1e-3, velocity = {velocity} }}
             time = {{ end = {TIMES[-1]} }}
-            output = {{ fields_every = {TIMES[1]} }}
+            output = {{ fields_every = {TIMES[1]}, fields = {FIELDS} }}
             [[solid]]
             name = "body"
             shape = {{ type = "{cls.shape}", center = {cls.centre}, radius = {RADIUS} }}
@@ -63,6 +69,22 @@ class DriftingBody:
     def inside(self, frame):
         return [cell for cell in frame["cells"] if cell["level_set"][0] < 0]
 
+    def assert_same_cells(self, frames, convert):
+        self.assertEqual([frame["time"] for frame in frames], TIMES)
+        for frame, original in zip(frames, self.frames):
+            self.assertEqual(len(frame["cells"]), len(original["cells"]))
+            for cell, expected in zip(frame["cells"], original["cells"]):
+                self.assertLess(math.dist(cell["centre"], expected["centre"]), 1e-12)
+                for name in expected.keys() - {"centre"}:
+                    self.assertEqual(cell[name], convert(expected[name]), name)
+
+    def test_vti_holds_exactly_the_values_of_hdf5(self):
+        self.assert_same_cells(self.vti, list)
+
+    def test_single_precision_holds_the_nearest_floats(self):
+        for frames in self.single, self.single_vti:
+            self.assert_same_cells(frames, lambda values: array("f", values).tolist())
+
     def test_times(self):
         self.assertEqual([frame["time"] for frame in self.frames], TIMES)
 
@@ -72,8 +94,7 @@ class DriftingBody:
             for axis in self.axes:
                 self.assertAlmostEqual(frame["bounds"][2 * axis], self.lower[axis], places=12)
                 self.assertAlmostEqual(frame["bounds"][2 * axis + 1], self.upper[axis], places=12)
-            self.assertEqual(frame["cells"][0].keys() - {"centre"},
-                             {"velocity", "pressure", "density", "level_set", "solid_id", "reference_map", "vorticity"})
+            self.assertEqual(frame["cells"][0].keys() - {"centre"}, set(FIELDS))
             self.assertLess(max(abs(cell["density"][0] - DENSITY) for cell in frame["cells"]), 1e-12)
             self.assertTrue(all(math.isfinite(cell["pressure"][0]) for cell in frame["cells"]))
 

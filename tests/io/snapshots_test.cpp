@@ -2,10 +2,12 @@
 
 #include <gmock/gmock.h>
 #include <hdf5.h>
+#include <nlohmann/json.hpp>
 
 #include <numeric>
 
 #include "refmap/io/hdf5.hpp"
+#include "refmap/io/output_folder.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace refmap::internal {
@@ -13,6 +15,7 @@ namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
+using testing::Not;
 using testing::UnorderedElementsAre;
 
 Hdf5Id owned(hid_t id) {
@@ -78,7 +81,10 @@ TEST_P(Snapshots, HoldEachCellInItsPlace) {
   const Field half(Layout(grid.owned()), 0.5);
   const Field none;
   using enum OutputField;
-  SnapshotSeries series(grid, {.directory = folder.path(), .fields = {velocity, solid_id, stress}});
+  OutputSettings settings;
+  settings.directory = folder.path();
+  settings.fields = {velocity, solid_id, stress};
+  SnapshotSeries series(grid, settings);
   for (const double time : {0.0, 0.25}) {
     series.add(time, 0, [&](const Simulation::FieldVisitor& visit) {
       visit(velocity, std::array<const Field*, 3>{&half, &number, &none});
@@ -109,6 +115,90 @@ TEST_P(Snapshots, HoldEachCellInItsPlace) {
 
 INSTANTIATE_TEST_SUITE_P(Dimensions, Snapshots,
                          testing::Values(Domain{.dim = 2, .cells = {11, 7, 1}}, Domain{.dim = 3, .cells = {11, 7, 5}}));
+
+class Series : public testing::Test {
+ protected:
+  [[nodiscard]] SnapshotSeries make(SnapshotFormat format, Precision precision = Precision::float64) const {
+    OutputSettings settings;
+    settings.directory = folder.path();
+    settings.fields = {OutputField::pressure};
+    settings.format = format;
+    settings.precision = precision;
+    return {grid, settings};
+  }
+
+  /// The pressure is zero, but for the last cell.
+  void add(SnapshotSeries& series, double time, double last = 1) const {
+    Field pressure = grid.make_field();
+    if (const Cell cell{10, 6, 0}; grid.owned().contains(cell)) pressure(cell) = last;
+    series.add(time, 0,
+               [&](const auto& visit) { visit(OutputField::pressure, std::array<const Field*, 1>{&pressure}); });
+  }
+
+  ScratchFolder folder;
+  Grid grid{MPI_COMM_WORLD, Domain{.dim = 2, .cells = {11, 7, 1}}};
+};
+
+TEST_F(Series, SinglePrecisionRoundsButGivesWayWhereItsRangeEnds) {
+  SnapshotSeries series = make(SnapshotFormat::hdf5, Precision::float32);
+  for (const auto& [value, stored] : {std::pair<double, double>{0.1, 0.1F}, {-1e39, -1e39}, {1e-50, 1e-50}, {0, 0}}) {
+    add(series, static_cast<double>(series.entries().size()), value);
+    const SnapshotEntry& entry = series.entries().back();
+    EXPECT_EQ(read_dataset(folder.path() / entry.file(), "/VTKHDF/CellData/pressure").back(), stored);
+    EXPECT_EQ(entry.precision, value == 0.1 || value == 0 ? Precision::float32 : Precision::float64);
+  }
+}
+
+TEST_F(Series, ResumeCutsBackAndEachSnapshotKeepsItsSettings) {
+  SnapshotSeries first = make(SnapshotFormat::hdf5, Precision::float32);
+  for (const double time : {0, 1, 2}) add(first, time);
+  SnapshotSeries second = make(SnapshotFormat::vti);
+  second.resume({first.entries()[0], first.entries()[1]});
+  for (const double time : {1.5, 2.5}) add(second, time);
+  EXPECT_THAT(second.times(), ElementsAre(0, 1, 1.5, 2.5));
+  EXPECT_THAT(folder.read("fields.pvd"), HasSubstr(R"(timestep="1.5" file="fields/000002.pvti")"));
+  EXPECT_THAT(folder.read("fields.xmf2"), HasSubstr(R"(Precision="4" Format="HDF">fields/000001.vtkhdf)"));
+  EXPECT_THAT(folder.read("fields.xmf2"), Not(HasSubstr("000002")));
+
+  for (const char* name : {"fields/000004.vtkhdf.tmp", "fields/000004/17.vti", "fields/000003/notes.txt"}) {
+    folder.write(name, "text");
+  }
+  on_root(MPI_COMM_WORLD, Status::io_failure, [&] { std::filesystem::remove(folder.path() / "fields/000000.vtkhdf"); });
+  make(SnapshotFormat::vti).resume({first.entries()[0], first.entries()[1]});
+  EXPECT_THAT(folder.read("fields.vtkhdf.series"), Not(HasSubstr("000000")));
+  EXPECT_THAT(folder.files(), UnorderedElementsAre("fields.xmf2", "fields.vtkhdf.series", "fields/000001.vtkhdf",
+                                                   "fields/000003/notes.txt"));
+}
+
+TEST_F(Series, PiecesCountAsResultsAndGoWhenOverwritten) {
+  SnapshotSeries series = make(SnapshotFormat::vti);
+  add(series, 0);
+  EXPECT_EQ(std::ssize(folder.files()), 2 + size_of(MPI_COMM_WORLD));
+  EXPECT_EQ(failure_of([&] { check_output_folder(MPI_COMM_WORLD, folder.path(), false); }).status(), Status::bad_input);
+  prepare_output_folder(MPI_COMM_WORLD, folder.path(), "");
+  EXPECT_THAT(folder.files(), ElementsAre("case.toml"));
+  EXPECT_TRUE(std::filesystem::is_empty(folder.path() / "fields"));
+}
+
+TEST_F(Series, APieceThatOneRankCannotWriteFailsOnAllAndIsNeverIndexed) {
+  const std::string piece = "fields/000000/" + std::to_string(size_of(MPI_COMM_WORLD) - 1) + ".vti";
+  folder.write(piece + "/obstacle", "");
+  SnapshotSeries series = make(SnapshotFormat::vti);
+  const Error error = failure_of([&] { add(series, 0); });
+  EXPECT_EQ(error.status(), Status::io_failure);
+  EXPECT_THAT(error.what(), HasSubstr(piece));
+  EXPECT_THAT(series.entries(), ElementsAre());
+  EXPECT_THAT(folder.files(), ElementsAre(piece + "/obstacle"));
+}
+
+TEST(SnapshotEntry, KeepsTheFormThatCheckpointsStore) {
+  const auto stored = nlohmann::json::parse(
+      R"({"number": 3, "time": 0.1, "format": "vti", "precision": "single", "fields": ["det_f", "velocity"]})");
+  const SnapshotEntry entry{
+      3, 0.1, SnapshotFormat::vti, Precision::float32, {OutputField::det_f, OutputField::velocity}};
+  EXPECT_EQ(stored.get<SnapshotEntry>(), entry);
+  EXPECT_EQ(nlohmann::json(entry), stored);
+}
 
 }  // namespace
 }  // namespace refmap::internal

@@ -16,7 +16,7 @@ class SnapshotSeries {
   /// Writes nothing yet. The grid must outlive the series.
   SnapshotSeries(const Grid& grid, OutputSettings settings);
 
-  /// Collective. Times must increase.
+  /// Collective. Times must increase. A snapshot whose values are out of range in single precision takes double.
   void add(double time, std::int64_t step, const FieldSource& source);
   /// Collective. Goes on from the `entries()` of an earlier series: rewrites the indexes, and removes later snapshots
   /// and incomplete ones.

@@ -1,0 +1,175 @@
+#include "refmap/study/footprint.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "refmap/io/hdf5.hpp"
+#include "refmap/io/snapshot_index.hpp"
+#include "refmap/solid/patch.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// What the program, MPI, PETSc and HDF5 take on a rank with a tiny grid, on Debian 12.
+constexpr double library_bytes = 50e6;
+/// The metadata of an HDF5 file, or the XML of a piece.
+constexpr double header_bytes = 4e3;
+/// With 17 digits, a point, a comma and often an exponent.
+constexpr double bytes_per_table_entry = 20;
+
+double cells_in(const Box& box) { return static_cast<double>(box.count()); }
+
+bool varies(const Case& setup, double fluid, double Solid::* property) {
+  return std::ranges::any_of(setup.solids, [&](const Solid& solid) { return solid.*property != fluid; });
+}
+
+/// In doubles per cell, like the next two.
+int pressure_fields(const Case& setup, int ranks) {
+  const int dim = setup.domain.dim;
+  if (setup.fluid.prescribed_velocity) return 0;
+  // The source; between ranks, the FFT's two pencils and the messages of a transpose.
+  if (!varies(setup, setup.fluid.density, &Solid::density)) return ranks > 1 ? 4 : 1;
+  // The source, the operator's weights and input, four vectors of CG, and floats on levels that halve.
+  return 1 + (dim + 1) + 4 + (dim + 5);
+}
+
+int lasting_fields(const Case& setup) {
+  const int dim = setup.domain.dim;
+  int fields = (6 * dim) + 1;  // two velocities, acceleration, force, two stages, and pressure
+  if (varies(setup, setup.fluid.density, &Solid::density)) fields += 3;
+  if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
+  if (setup.solids.size() > 1) fields += 1;  // the sum of the fractions
+  const VectorExpression& force = setup.forcing.body_force;
+  if (!depends_on_time(force) && !std::ranges::all_of(force, &Expression::is_constant)) fields += dim;
+  return fields;
+}
+
+/// Snapshots are built a field at a time.
+int snapshot_fields(const Case& setup) {
+  const int dim = setup.domain.dim;
+  const bool stress = std::ranges::count(setup.output.fields, OutputField::stress) > 0;
+  return std::max(dim + 1, stress ? 3 * (dim - 1) : 0) + (varies(setup, setup.fluid.density, &Solid::density) ? 1 : 0);
+}
+
+double snapshot_buffer_bytes(const OutputSettings& output, const Box& block) {
+  if (output.fields_every == 0 || output.format == SnapshotFormat::vti) return 0;
+  double most = 0;
+  for (const OutputField field : output.fields) {
+    const ArrayFormat array(field, output.precision);
+    const auto values = std::min(block.count() * array.components, CellDataset{}.slab_values);
+    most = std::max(most, static_cast<double>(values * array.bytes_per_value));
+  }
+  return most;
+}
+
+/// Within a cell or so: the shape's bounds and the band around them.
+Box window_at_rest(const Domain& domain, const Solid& solid) {
+  constexpr double margin = layer::outermost + 2;
+  const Bounds bounds = solid.shape->bounds();
+  Box window = domain.box();
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const auto index = [&](double x, double beyond) {
+      const double cells = std::round(((x - domain.lower[axis]) / domain.spacing(axis)) + beyond);
+      const bool wraps = domain.periodic[axis] && std::isfinite(cells);
+      return static_cast<int>(wraps ? cells : std::clamp<double>(cells, 0, domain.cells[axis]));
+    };
+    window = window.with(axis, index(bounds.lower[axis], -margin), index(bounds.upper[axis], margin));
+  }
+  return window;
+}
+
+struct Patches {
+  double cells = 0;  ///< With their ghosts.
+  double bytes = 0;
+  double largest = 0;  ///< In cells.
+};
+
+/// The tiles that may meet a window.
+Box tiles_near(const Partition& partition, const Box& window) {
+  Box tiles{{0, 0, 0}, {1, 1, 1}};
+  for (int axis = 0; axis < partition.dim(); ++axis) {
+    const std::vector<int>& cuts = partition.cuts(axis);
+    const auto tile_of = [&](int cell) {
+      const auto block = std::ranges::upper_bound(cuts, wrap(cell, cuts.back())) - cuts.begin() - 1;
+      return static_cast<int>(block) + (floor_div(cell, cuts.back()) * partition.blocks(axis));
+    };
+    tiles = tiles.with(axis, tile_of(window.lo[axis]), tile_of(window.hi[axis] - 1) + 1);
+  }
+  return tiles;
+}
+
+/// Of the ranks that have any.
+std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& partition) {
+  const int dim = setup.domain.dim;
+  std::map<int, Patches> ranks;
+  for (const Solid& solid : setup.solids) {
+    const Box window = window_at_rest(setup.domain, solid);
+    if (window.empty()) continue;
+    // The band of the ellipsoid that fills the window; each of its cells keeps a plane fit.
+    const double band = cells_in(window.grown(-1, dim)) - cells_in(window.grown(-1 - layer::outermost, dim));
+    const double fit_bytes = sizeof(PlaneFit) * (dim == 2 ? 0.8 : 0.5) * band / cells_in(window);
+    for_each_index(tiles_near(partition, window), [&](const Cell& tile) {
+      if (!partition.has_tile(tile)) return;
+      const Box piece = intersection(window, partition.tile_box(tile));
+      const double cells = cells_in(piece.grown(ghost_width, dim));
+      Patches& patches = ranks[partition.rank_of_tile(tile)];
+      patches.cells += cells;
+      patches.bytes += (cells * sizeof(double) * ((3 * dim) + 4)) + (cells_in(piece) * fit_bytes);
+      patches.largest = std::max(patches.largest, cells);
+    });
+  }
+  return ranks;
+}
+
+/// At the multiples of an interval, the start and the end.
+double output_count(double end, double interval) { return interval > 0 ? std::ceil((end / interval) - 1e-5) + 1 : 0; }
+
+}  // namespace
+
+MemoryUse predict_memory(const Case& setup, const Partition& partition) {
+  const int dim = setup.domain.dim;
+  const Box block = partition.block(0);  // the largest
+  const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
+  const double lasting = library_bytes + (field * lasting_fields(setup)) +
+                         (sizeof(double) * cells_in(block) * pressure_fields(setup, partition.size()));
+  const double at_start = field * 2 * dim;  // the trial step keeps both velocities
+  const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
+  const auto peak = [&](const Patches& patches) {
+    const double stresses = sizeof(double) * patches.largest * dim * (dim + 1);
+    // Output works on a copy of the bodies, and the level set on a copy of that.
+    return lasting + patches.bytes + stresses +
+           std::max({at_start, at_output + patches.bytes, field + (2 * patches.bytes)});
+  };
+
+  const double without_bodies = peak({});
+  MemoryUse use{.busiest_rank = without_bodies, .all_ranks = without_bodies * partition.size()};
+  for (const auto& [rank, patches] : patches_by_rank(setup, partition)) {
+    use.busiest_rank = std::max(use.busiest_rank, peak(patches));
+    use.all_ranks += peak(patches) - without_bodies;
+  }
+  return use;
+}
+
+DiskUse predict_disk(const Case& setup, int ranks) {
+  const OutputSettings& output = setup.output;
+  const int dim = setup.domain.dim;
+  const double cells = cells_in(setup.domain.box());
+  DiskUse use;
+
+  use.snapshots = output_count(setup.time.end, output.fields_every);
+  double values = 0;
+  for (const OutputField field : output.fields) values += cells * ArrayFormat(field, output.precision).bytes_per_cell();
+  use.per_snapshot =
+      output.format == SnapshotFormat::vti ? (values * 4 / 3) + (ranks * header_bytes) : values + header_bytes;
+
+  const double columns = 11 + dim + (static_cast<double>(setup.solids.size()) * (6 + (4 * dim)));
+  use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
+
+  use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
+  double doubles = cells * ((3 * dim) + 1);
+  for (const Solid& solid : setup.solids) doubles += cells_in(window_at_rest(setup.domain, solid)) * (dim + 2);
+  use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
+  return use;
+}
+
+}  // namespace refmap::internal

@@ -38,11 +38,14 @@ bool all_ranks_arrive(MPI_Comm comm) {
   return arrived != 0;
 }
 
-/// Open MPI makes helper files for shared file pointers whenever a file is opened, though nothing here uses them. The
-/// user's own settings stand.
+/// Defaults for Open MPI's file I/O. The user's own settings stand.
 // NOLINTBEGIN(concurrency-mt-unsafe): no thread runs yet
 void configure_open_mpi() {
-  // The other components put theirs in the output folder, and a kill leaves them there. One must stay selectable.
+  // A rank that gathers a collective write would hold 32 MB more than the others.
+  setenv("OMPI_MCA_io_ompio_bytes_per_agg", "8388608", 0);
+
+  // Each open makes helper files for shared file pointers, which nothing here uses. The other components put theirs in
+  // the output folder, where a kill leaves them. With no component at all, files do not open.
   setenv("OMPI_MCA_sharedfp", "sm", 0);
 
   // Isolated runs without a launcher all share one session folder, and the first to end removes it.

@@ -15,9 +15,9 @@ os.write(1, b"peak %d\\n" % resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxr
 sys.exit(status)
 """
 
-# Large enough that the fields outweigh the libraries. The body is shared evenly among four ranks.
+# Large enough to fill the buffers of MPI-IO. The body is shared evenly among four ranks.
 BIG_CASE = """
-domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [112, 112, 112] }
+domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [80, 80, 80] }
 boundary = { x = "periodic", y = "slip", z = "slip" }
 fluid = { density = 1, viscosity = 1e-3, velocity = [1, 0, 0] }
 time = { end = 1e-4 }

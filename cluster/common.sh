@@ -47,7 +47,10 @@ launch() {
   return "$status"
 }
 
-summary_of() { cat -- "$1/summary.json" 2>/dev/null || true; }
+# With its date, which tells a new summary from an old one.
+summary_of() {
+  if [[ -f $1/summary.json ]]; then stat --format=%y -- "$1/summary.json" && cat -- "$1/summary.json"; fi
+}
 
 # Checkpoints are named by their step.
 newest_checkpoint() {
@@ -93,14 +96,20 @@ run_until_done() {
   old_checkpoint=$(newest_checkpoint "$folder")
   launch run "$case_file" --output "$folder" --resume "$@" || status=$?
 
-  # A launcher's status may be that of a rank which it killed, and mpirun's is 1 after SIGTERM.
+  # Only a new summary is trusted: srun can return 0 when it could not launch, and mpirun returns 1 after SIGTERM.
   summary=$(summary_of "$folder")
-  [[ $summary != "$old_summary" ]] || summary=
+  if [[ $summary == "$old_summary" ]]; then
+    if ((status == 0)) && [[ $summary == *'"status": "done"'* ]]; then
+      say "$folder held a finished run, and nothing was added to it"
+      return 0
+    fi
+    summary=
+  fi
   case $summary in
     *'"status": "failed"'*) fail $((status == 0 ? 1 : status)) "the run failed with status $status" ;;
     *'"status": "stopped"'*'the STOP file'*) fail 75 "stopped by the STOP file; submit the job again to go on" ;;
     *'"status": "stopped"'*) status=75 ;;
-    *) if ((status == 0)) && ! $terminated; then return; fi ;;
+    *'"status": "done"'*) return 0 ;;
   esac
 
   fate=$(job_fate)
@@ -109,7 +118,8 @@ run_until_done() {
     cancelled) fail 75 "cancelled; submit the job again to go on" ;;
     preempted) requeue "pre-empted" ;;
     running)
-      ((status == 75)) || fail $((status == 0 ? 1 : status)) "the run failed with status $status"
+      ((status != 0)) || fail 1 "the launcher reported success, but the run wrote no summary"
+      ((status == 75)) || fail "$status" "the run failed with status $status"
       if $terminated || [[ $summary == *SIGTERM* || $summary == *Ctrl-C* ]]; then
         fail 75 "stopped by a signal; submit the job again to go on"
       fi

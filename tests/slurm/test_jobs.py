@@ -18,11 +18,16 @@ cluster = PrivateCluster()
 
 def setUpModule():
     unittest.addModuleCleanup(cluster.__enter__().close)
-    # Tells SlowRun which processes are the ranks, in the job's first starts.
-    wrapper = cluster.work / "slow-refmap"
-    wrapper.write_text('#!/bin/sh\necho $$ >>"ranks-$SLURM_JOB_ID-${SLURM_RESTART_COUNT:-0}"\nexec "$REFMAP" "$@"\n')
-    wrapper.chmod(0o755)
+    # Tells SlowRun which processes are the ranks.
+    script("slow-refmap", 'echo $$ >>"ranks-$SLURM_JOB_ID-${SLURM_RESTART_COUNT:-0}"; exec "$REFMAP" "$@"')
     cluster.submit(TWO_RANKS, "run.sbatch", CASE, "unbroken", *SETTINGS)
+
+
+def script(name, commands):
+    file = cluster.work / name
+    file.write_text(f"#!/bin/sh\n{commands}\n")
+    file.chmod(0o755)
+    return file
 
 
 def summary(folder):
@@ -98,11 +103,13 @@ class OrdinaryJobs(JobTest):
     def setUpClass(cls):
         cls.limited = [SlowRun("limited", ["--time=1"], launcher, slow_starts=2) for launcher in LAUNCHERS]
         cls.overrun = SlowRun("overrun", ["--time=1"], "srun", settings=["--wall-time", "01:00:00"])
-        cls.stuck = cluster.submit([], "run.sbatch", CASE, "stuck", "--wall-time", "00:00:01",
-                                   program=cls.late_program())
+        cls.stuck = cluster.submit(["--time=1"], "run.sbatch", CASE, "stuck", program=script("stuck", "exec sleep 600"))
+        cls.silent = cluster.submit([], "run.sbatch", CASE, "silent", program="/bin/true")
         cls.bad = cluster.submit([], "run.sbatch", CASE, "bad", "--set", "fluid.density=-1")
         cls.sweep = cluster.submit([], "sweep.sbatch", CASE, "a sweep", "solid.disc.shear_modulus", *cls.SWEEP,
                                    "--", "--set", "domain.cells=[64, 64]", "--set", "time.end=0.2")
+        cls.again = cluster.submit([f"--dependency=afterok:{cls.overrun.number}"], "run.sbatch", CASE,
+                                   cls.overrun.folder, *SETTINGS)
         cls.cancelled = [SlowRun("cancelled", [], launcher) for launcher in LAUNCHERS]
         cls.warned = [SlowRun("warned", [], launcher) for launcher in LAUNCHERS]
         cls.stopped = SlowRun("stopped", [], "srun")
@@ -116,14 +123,6 @@ class OrdinaryJobs(JobTest):
         cls.stopped.wait_for_progress()
         (cluster.work / cls.stopped.folder / "STOP").touch()
         cluster.wait_for_all()
-
-    @staticmethod
-    def late_program():
-        """Its time is up before the first step, as the process is held for two seconds after it starts."""
-        program = cluster.work / "late-refmap"
-        program.write_text('#!/bin/sh\n(sleep 0.2; kill -STOP $$; sleep 2; kill -CONT $$) &\nexec "$REFMAP" "$@"\n')
-        program.chmod(0o755)
-        return program
 
     def test_a_run_passes_two_time_limits(self):
         for run in self.limited:
@@ -156,8 +155,14 @@ class OrdinaryJobs(JobTest):
         self.assert_job(self.bad, "FAILED", restarts=0)
         self.assertEqual(cluster.job(self.bad)["ExitCode"], "2:0")
 
+    def test_status_0_without_results_is_a_failure(self):
+        self.assert_job(self.silent, "FAILED", restarts=0)
+
+    def test_a_finished_run_may_be_submitted_again(self):
+        self.assert_job(self.again, "COMPLETED", restarts=0)
+
     def test_a_job_without_progress_ends(self):
-        self.assertEqual(cluster.job(self.stuck)["JobState"], "FAILED", cluster.log(self.stuck))
+        self.assert_job(self.stuck, "TIMEOUT", restarts=0)
         self.assertIn("no progress", cluster.log(self.stuck))
 
     def test_the_array_runs_each_value(self):

@@ -73,6 +73,8 @@ class PrivateCluster(contextlib.ExitStack):
         self.environment = {name: value for name, value in os.environ.items()
                             if not name.startswith(("SLURM_", "SBATCH_", "SQUEUE_", "SCANCEL_"))}
         self.environment["SLURM_CONF"] = str(folder / "slurm.conf")
+        # Under srun, Open MPI names its shared memory by the job's number, which another cluster here may use too.
+        self.environment["OMPI_MCA_btl_vader_backing_directory"] = self.environment["TMPDIR"] = str(folder)
         (folder / "slurm.conf").write_text(CONFIGURATION.format(folder=folder, cpus=CPUS))
         (folder / "state").mkdir()
         (folder / "spool").mkdir()

@@ -50,12 +50,12 @@ void extend_bounds(const Domain& domain, const Patch& patch, const Cell& cell, s
 }
 
 template <int D>
-void integrate_patch(const SimulationState& state, const Bodies& bodies, const Patch& patch, std::span<double> sums,
+void integrate_patch(const SimulationState& state, const Patch& patch, std::span<double> sums,
                      std::span<double> maxima) {
   const Domain& domain = state.grid.domain();
-  const NeoHookean law{bodies.solid_of(patch).shear_modulus};
+  const NeoHookean law{state.bodies.solid_of(patch).shear_modulus};
   const MapGradient<D> gradient(patch, domain.inverse_spacing());
-  for_each_index(bodies.reach(patch), [&](const Cell& cell) {
+  for_each_index(state.bodies.reach(patch), [&](const Cell& cell) {
     const Offset at = patch.layout.offset(cell);
     const double chi = patch.fraction[at];
     if (chi == 0) return;
@@ -103,17 +103,17 @@ double potential_energy(const Case& setup, const Solid& solid, const BodyDiagnos
 
 }  // namespace
 
-Diagnostics measure(const SimulationState& state) {
+Diagnostics measure(SimulationState& state) {
   const Domain& domain = state.grid.domain();
   const SynchronizedBodies now(state);
-  const std::size_t count = now.bodies.size();
+  const std::size_t count = state.bodies.size();
   Reduction reduction(flow_sums + (body_sums * count), 1 + (body_maxima * count));
   const auto sums_of = [&](std::size_t body) { return reduction.sums().subspan(flow_sums + (body_sums * body)); };
   const auto maxima_of = [&](std::size_t body) { return reduction.maxima().subspan(1 + (body_maxima * body)); };
   with_dimension(domain.dim, [&](auto dim) {
-    integrate_flow<dim>(state, now.medium.density, reduction.sums());
-    for (const Patch& patch : now.bodies.patches()) {
-      integrate_patch<dim>(state, now.bodies, patch, sums_of(patch.body), maxima_of(patch.body));
+    integrate_flow<dim>(state, state.medium.density, reduction.sums());
+    for (const Patch& patch : state.bodies.patches()) {
+      integrate_patch<dim>(state, patch, sums_of(patch.body), maxima_of(patch.body));
     }
   });
   reduction.maxima()[0] = max_divergence(state.grid, state.flow.face_velocity);
@@ -131,9 +131,9 @@ Diagnostics measure(const SimulationState& state) {
   result.max_divergence = reduction.maxima()[0];
   result.pressure_iterations = state.clock.pressure_iterations;
   for (std::size_t body = 0; body < count; ++body) {
-    result.bodies.push_back(describe_body(domain, *now.bodies[body].solid, sums_of(body), maxima_of(body)));
+    result.bodies.push_back(describe_body(domain, *state.bodies[body].solid, sums_of(body), maxima_of(body)));
     result.strain_energy += result.bodies.back().strain_energy;
-    result.potential_energy += potential_energy(state.setup, *now.bodies[body].solid, result.bodies.back());
+    result.potential_energy += potential_energy(state.setup, *state.bodies[body].solid, result.bodies.back());
   }
   return result;
 }

@@ -34,7 +34,9 @@ void for_each_nearest_cell(const Bodies& bodies, Visit visit) {
 }
 
 /// Marches again, in lengths instead of cells.
-Components level_set(Bodies bodies) {
+Components level_set(Bodies& bodies) {
+  std::vector<Field> in_cells;
+  for (const Patch& patch : bodies.patches()) in_cells.push_back(patch.phi);
   const Domain& domain = bodies.grid().domain();
   const double limit = distance_limit * domain.max_spacing();
   march_distance(bodies, domain.spacing(), limit);
@@ -42,6 +44,7 @@ Components level_set(Bodies bodies) {
   for_each_window_cell(bodies, [&](const Patch& patch, const Cell& cell, Offset at) {
     field[at] = std::min(field[at], patch.phi(cell));
   });
+  for (std::size_t n = 0; n < in_cells.size(); ++n) bodies.patches()[n].phi = std::move(in_cells[n]);
   return single(std::move(field));
 }
 
@@ -128,8 +131,8 @@ Components det_f(const Bodies& bodies) {
   return single(std::move(field));
 }
 
-Components build(OutputField field, SimulationState& state, const SynchronizedBodies& now) {
-  const Property& density = now.medium.density;
+Components build(OutputField field, SimulationState& state) {
+  const Property& density = state.medium.density;
   switch (field) {
     case OutputField::velocity:
       return {state.flow.velocity.begin(), state.flow.velocity.end()};
@@ -138,17 +141,17 @@ Components build(OutputField field, SimulationState& state, const SynchronizedBo
     case OutputField::density:
       return single(density.varies() ? density.field : state.grid.make_field(density.uniform));
     case OutputField::level_set:
-      return level_set(now.bodies);
+      return level_set(state.bodies);
     case OutputField::solid_id:
-      return solid_id(now.bodies);
+      return solid_id(state.bodies);
     case OutputField::reference_map:
-      return reference_map(now.bodies);
+      return reference_map(state.bodies);
     case OutputField::vorticity:
       return vorticity(state);
     case OutputField::stress:
-      return with_dimension(state.grid.dim(), [&](auto dim) { return stress<dim>(now.bodies); });
+      return with_dimension(state.grid.dim(), [&](auto dim) { return stress<dim>(state.bodies); });
     case OutputField::det_f:
-      return with_dimension(state.grid.dim(), [&](auto dim) { return det_f<dim>(now.bodies); });
+      return with_dimension(state.grid.dim(), [&](auto dim) { return det_f<dim>(state.bodies); });
   }
   return {};
 }
@@ -159,7 +162,7 @@ void visit_output_fields(SimulationState& state, std::span<const OutputField> fi
                          const Simulation::FieldVisitor& visit) {
   const SynchronizedBodies now(state);
   for (const OutputField field : fields) {
-    const Components components = build(field, state, now);
+    const Components components = build(field, state);
     std::vector<const Field*> addresses;
     for (const Field& component : components) addresses.push_back(&component);
     visit(field, addresses);

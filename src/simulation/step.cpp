@@ -57,9 +57,17 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   return findings;
 }
 
-SynchronizedBodies::SynchronizedBodies(const SimulationState& state)
-    : bodies(state.bodies), medium{state.medium.density, {}} {
-  advance_bodies(bodies, state.flow.face_velocity, state.failed ? 0 : state.clock.dt / 2, medium);
+SynchronizedBodies::SynchronizedBodies(SimulationState& state) : patches_(state.bodies.patches()) {
+  for (const Patch& patch : patches_) saved_.push_back({patch.displacement, patch.layer, patch.phi});
+  advance_bodies(state.bodies, state.flow.face_velocity, state.failed ? 0 : state.clock.dt / 2, state.medium);
+}
+
+SynchronizedBodies::~SynchronizedBodies() {
+  for (std::size_t n = 0; n < saved_.size(); ++n) {
+    patches_[n].displacement = std::move(saved_[n].displacement);
+    patches_[n].layer = std::move(saved_[n].layer);
+    patches_[n].phi = std::move(saved_[n].phi);
+  }
 }
 
 }  // namespace refmap::internal

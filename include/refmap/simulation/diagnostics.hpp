@@ -45,6 +45,6 @@ struct Diagnostics {
 struct SimulationState;
 
 /// Collective.
-[[nodiscard]] Diagnostics measure(const SimulationState& state);
+[[nodiscard]] Diagnostics measure(SimulationState& state);
 
 }  // namespace refmap::internal

@@ -75,11 +75,26 @@ double agree_on(const StepFindings& findings, SimulationState& state);
 /// Sets up t = 0.
 void start(SimulationState& state);
 
-/// The bodies and the medium at the velocity's time, half a step ahead of the state's own.
-struct SynchronizedBodies {
-  explicit SynchronizedBodies(const SimulationState& state);
-  Bodies bodies;
-  Medium medium;
+/// For as long as it lives, the state's bodies and medium stand at the velocity's time, half a step ahead of their own.
+class SynchronizedBodies {
+ public:
+  explicit SynchronizedBodies(SimulationState& state);
+  SynchronizedBodies(const SynchronizedBodies&) = delete;
+  SynchronizedBodies& operator=(const SynchronizedBodies&) = delete;
+  SynchronizedBodies(SynchronizedBodies&&) = delete;
+  SynchronizedBodies& operator=(SynchronizedBodies&&) = delete;
+  ~SynchronizedBodies();
+
+ private:
+  /// All else is made anew in each step.
+  struct Saved {
+    VectorField displacement;
+    Field layer;
+    Field phi;
+  };
+
+  std::span<Patch> patches_;
+  std::vector<Saved> saved_;
 };
 
 }  // namespace refmap::internal

@@ -228,6 +228,7 @@ void Hdf5Writer::set_text(const std::string& object, const std::string& name, co
 }
 
 void Hdf5Writer::commit() {
+  check(H5Fflush(file_.get(), H5F_SCOPE_GLOBAL));  // MPI_File_sync: each node's part reaches the disk
   // A handle cannot report a failure to close. With a second reference, the last release happens here instead.
   const hid_t file = file_.get();
   check(H5Iinc_ref(file));

@@ -67,7 +67,7 @@ template <class Combine, class Kernel>
 [[gnu::flatten, gnu::noinline]] auto reduce_cells(const Box& box, const Layout& a, const Layout& b, Combine combine,
                                                   Kernel kernel) {
   using Result = decltype(kernel(0, 0));
-  constexpr std::size_t results = sizeof(Result) / sizeof(double);
+  constexpr std::size_t results = sizeof(Result) / sizeof(double);  // NOLINT(bugprone-sizeof-expression)
   constexpr Offset piece = 256;
   const Offset length = box.extent(0);
   const Offset used = std::clamp<Offset>(length, 0, piece);

@@ -83,9 +83,18 @@ struct OutputSettings {
   Precision precision = Precision::float64;  ///< Of snapshots.
 };
 
+// In each of these the first is refmap's own, and the others are there to repeat the paper's comparisons.
+enum class Extrapolation : std::uint8_t { weighted_fit, wide_fit, pde };
+enum class Blending : std::uint8_t { conservative, nonconservative };
+enum class ContactModel : std::uint8_t { stress, force };
+
 struct Numerics {
   /// An iterative pressure solve ends when the root mean square of ∇·u is below this, in units of speed over cell size.
   double pressure_tolerance = 1e-10;
+  Extrapolation extrapolation = Extrapolation::weighted_fit;
+  Blending blending = Blending::conservative;
+  ContactModel contact = ContactModel::stress;
+  bool energy_correction = true;  ///< The hand-back of the band's force, with the filter of ξ.
 };
 
 struct Case {

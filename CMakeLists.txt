@@ -59,6 +59,10 @@ file(GLOB app_sources CONFIGURE_DEPENDS apps/refmap/*.cpp)
 add_executable(refmap ${app_sources})
 target_link_libraries(refmap PRIVATE refmap_core CLI11::CLI11)
 
+# A link, so that the launcher finds its package in the source tree.
+file(MAKE_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/refmap-plot ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/refmap-plot SYMBOLIC)
+
 if(REFMAP_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,101 @@
+"""Draws the outlines of the bodies in a slice, and the lines of their reference maps."""
+
+import math
+
+import numpy as np
+from contourpy import contour_generator
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.path import Path as Curve
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .run import Run
+from .slices import Slice
+from .tables import Floats
+
+LINES_ACROSS_BODY = 10
+MOST_LINES_ACROSS_PICTURE = 70
+
+
+def line_spacing(run: Run, cut: Slice) -> float:
+    """The distance between reference-map lines in the undeformed bodies."""
+    width = max(high - low for low, high in cut.limits)
+    body_size = width / 3
+    solids = run.solids_if_readable
+    if solids is not None and solids.has("volume") and solids.has("time"):
+        volumes = solids.numbers("volume")[solids.numbers("time") == solids.numbers("time")[0]]
+        if volumes.size > 0 and np.all(volumes > 0):
+            body_size = float(np.median(volumes)) ** (1 / (3 if solids.has("z") else 2))
+    return max(body_size / LINES_ACROSS_BODY, width / MOST_LINES_ACROSS_PICTURE)
+
+
+def _padded(cut: Slice, values: Floats, position_along: int | None = None) -> Floats:
+    """Adds a cell on each side, so that lines reach the edges. A position jumps by the period across its own axis."""
+    for direction, period in enumerate(cut.periods):
+        values = values.T  # the rows now lie along `direction`, and the second turn restores the order
+        jump = period if period and direction == position_along else 0
+        before, after = (values[-1:] - jump, values[:1] + jump) if period else (values[:1], values[-1:])
+        values = np.concatenate([before, values, after])
+    return values
+
+
+def _padded_centres(cut: Slice) -> list[Floats]:
+    return [np.concatenate([[centres[-1] - period if period else low], centres,
+                            [centres[0] + period if period else high]])
+            for centres, period, (low, high) in zip(cut.centres, cut.periods, cut.limits)]
+
+
+def _neighbourhoods(values: Floats) -> Floats:
+    return sliding_window_view(np.pad(values, 1, mode="edge"), (3, 3))
+
+
+def _in_one_body(ids: Floats) -> Floats:
+    """Positive in the bodies and a cell beyond, but not where two meet: there the map jumps from one to the other."""
+    owner = _neighbourhoods(ids).max(axis=(2, 3))
+    around = _neighbourhoods(owner)
+    contested = ((around != owner[..., None, None]) & (around > 0)).any(axis=(2, 3))
+    return np.where(np.where(ids > 0, ids != owner, contested), 0, owner)
+
+
+def _map_lines(cut: Slice, level_set: Floats, ids: Floats, spacing: float) -> list[Floats]:
+    # Farther from a body than its band, the array holds x instead.
+    hidden = (_in_one_body(ids) <= 0) | (level_set > 2 * max(cut.snapshot.spacing))
+    reference_map = cut.components("reference_map")
+    lines: list[Floats] = []
+    for direction, (axis, period) in enumerate(zip(cut.axes, cut.periods)):
+        values = np.ma.masked_invalid(np.ma.array(_padded(cut, reference_map[..., axis], direction), mask=hidden))
+        if values.count() == 0:
+            continue
+        # The map shifts by a period where a body crosses a side. The lines match if their spacing divides it.
+        step = period / max(1, round(period / spacing)) if period else spacing
+        generator = contour_generator(*_padded_centres(cut), values, line_type="Separate")
+        levels = np.unique(np.round(values.compressed() / step))
+        if levels.size > 20 * MOST_LINES_ACROSS_PICTURE:  # the map has blown up
+            continue
+        for level in np.unique(np.concatenate([levels - 1, levels, levels + 1])):
+            lines += generator.lines(level * step)
+    return lines
+
+
+def draw_bodies(axes: Axes, cut: Slice, spacing: float) -> None:
+    """Without level_set, the outlines follow the cells of solid_id."""
+    ids = _padded(cut, cut.components("solid_id")[..., 0]) if cut.has("solid_id") else None
+    if cut.has("level_set"):
+        level_set = _padded(cut, cut.components("level_set")[..., 0])
+    elif ids is not None:
+        level_set = np.where(ids > 0, -0.5, 0.5) * min(cut.pitch)
+    else:
+        return
+    if not np.any(level_set < 0):
+        return
+    surface = contour_generator(*_padded_centres(cut), np.ma.masked_invalid(level_set), line_type="Separate",
+                                fill_type="OuterCode")
+    width = max(high - low for low, high in cut.limits)
+    weight = 1 if spacing > width / MOST_LINES_ACROSS_PICTURE else 0.6  # finer for small bodies
+    if cut.has("reference_map"):
+        lines = _map_lines(cut, level_set, (level_set < 0).astype(float) if ids is None else ids, spacing)
+        inside = [Curve(points, codes) for points, codes in zip(*surface.filled(-math.inf, 0))]
+        if inside:
+            drawn = axes.add_collection(LineCollection(lines, colors="black", linewidths=0.4 * weight), autolim=False)
+            drawn.set_clip_path(Curve.make_compound_path(*inside), axes.transData)
+    axes.add_collection(LineCollection(surface.lines(0), colors="black", linewidths=1.2 * weight), autolim=False)

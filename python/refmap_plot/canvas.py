@@ -1,0 +1,72 @@
+"""What all pictures share: text, legends and files."""
+
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .messages import note
+from .tables import Floats
+
+# Matplotlib overflows on the last values of a run that blew up.
+LARGEST_DRAWN = 1e150
+MARKERS = "os^vD<>px+"
+
+
+def plain(text: str) -> str:
+    """Keeps matplotlib from taking $...$ for a formula, and from hiding a label that starts with an underscore."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return (" " if text.startswith("_") else "") + printable.replace("$", r"\$")
+
+
+def drawable(values: Floats, source: str) -> Floats:
+    """Leaves gaps for what no axis can show, and says so."""
+    good = np.abs(values) < LARGEST_DRAWN
+    if not good.all():
+        note(f"{source}: {np.count_nonzero(~good)} of {good.size} values are not finite, or too large to draw.")
+    return np.where(good, values, np.nan)
+
+
+def new_figure(width: float, height: float, title: str, layout: str = "constrained") -> Figure:
+    """The size is in inches, of 100 pixels."""
+    figure = Figure(figsize=(width, height), dpi=100, layout=layout)
+    FigureCanvasAgg(figure)
+    figure.suptitle("\n".join(map(plain, textwrap.wrap(title, int(10 * width)))), fontsize=11)
+    return figure
+
+
+def finish_chart(axes: Axes, x_label: str, y_label: str, legend: bool = True) -> None:
+    axes.set(xlabel=plain(x_label), ylabel=plain(y_label))
+    axes.grid(color="0.9")
+    if legend and axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=8, loc="best")
+
+
+def legend_beside(axes: Axes) -> None:
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, frameon=False)
+
+
+def render(figure: Figure) -> Image.Image:
+    figure.canvas.draw()
+    return Image.fromarray(np.array(figure.canvas.buffer_rgba())).convert("RGB")
+
+
+def save(image: Image.Image, path: Path, **options: object) -> Path:
+    """A viewer that has the file open never sees half a picture."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(path.name + ".part")
+    try:
+        image.save(partial, format=path.suffix[1:], **options)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+    return path
+
+
+def save_chart(figure: Figure, path: Path) -> Path:
+    """Lines need few colours, and a palette makes the file a third of the size."""
+    return save(render(figure).quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE), path, optimize=True)

@@ -84,8 +84,8 @@ void make_folder(const fs::path& path) {
   throw_if(failure, path);
 }
 
-void check_writable(const fs::path& path) {
-  const std::error_code failure = write_text(path, "\n", std::ios::trunc);
+void check_writable(const fs::path& path, std::size_t bytes) {
+  const std::error_code failure = write_text(path, std::string(bytes, '\n'), std::ios::trunc);
   std::error_code ignored;
   fs::remove(path, ignored);
   throw_if(failure, path);

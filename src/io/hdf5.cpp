@@ -12,6 +12,8 @@
 namespace refmap::internal {
 namespace {
 
+constexpr std::size_t metadata_bytes = std::size_t{1} << 14;  // a block that holds all of a file's metadata
+
 static_assert(std::is_same_v<hid_t, std::int64_t>, "refmap needs HDF5 1.10 or later");
 
 using Extents = std::array<hsize_t, 4>;
@@ -105,13 +107,13 @@ Hdf5Id Hdf5File::parallel_access() const {
 
 Hdf5Id Hdf5File::dataset_of(const std::string& name, std::int64_t type, std::int64_t space) const {
   if (writing_) {
-    Hdf5Id data = own(H5Dcreate2(file_.get(), name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-    // OpenMPI's collective writes can report success on a full disk, so the space is claimed beforehand.
-    on_root(comm_, Status::io_failure, [&] {
-      const hsize_t bytes = H5Dget_storage_size(data.get());
-      if (bytes > 0) reserve_space(temporary_, H5Dget_offset(data.get()), bytes);
-    });
-    return data;
+    // OpenMPI's collective writes can report success on a full disk, so the space is claimed beforehand. That comes
+    // before HDF5 counts on it, as HDF5 crashes on closing a file that it cannot extend.
+    constexpr hsize_t slack = 4096;  // HDF5 puts small datasets in blocks; it trims the file on closing
+    const hsize_t bytes = static_cast<hsize_t>(H5Sget_simple_extent_npoints(space)) * H5Tget_size(type);
+    on_root(comm_, Status::io_failure,
+            [&] { reserve_space(temporary_, std::filesystem::file_size(temporary_), bytes + slack); });
+    return own(H5Dcreate2(file_.get(), name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
   }
   Hdf5Id data = own(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
   const Hdf5Id stored = own(H5Dget_space(data.get()));
@@ -190,10 +192,18 @@ void Hdf5File::transfer(const ListDataset& dataset, const RunVisitor<T>& visit) 
 
 Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path) : Hdf5File(comm, std::move(path), true) {
   // The system explains a missing folder, a lack of permission or a full disk better than MPI-IO does.
-  on_root(comm_, Status::io_failure, [&] { check_writable(temporary_); });
+  on_root(comm_, Status::io_failure, [&] { check_writable(temporary_, metadata_bytes); });
   const Hdf5Id access = parallel_access();
+  // H5Fclose hangs if a rank fails to write metadata, so rank 0 writes it all, into space that it has claimed.
+  H5AC_cache_config_t cache{};
+  cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
+  check(H5Pget_mdc_config(access.get(), &cache));
+  cache.metadata_write_strategy = H5AC_METADATA_WRITE_STRATEGY__PROCESS_0_ONLY;
+  check(H5Pset_mdc_config(access.get(), &cache));
+  check(H5Pset_meta_block_size(access.get(), metadata_bytes));
   check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18));  // its metadata has checksums
   file_ = own(H5Fcreate(temporary_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()));
+  on_root(comm_, Status::io_failure, [&] { reserve_space(temporary_, 0, metadata_bytes); });
 }
 
 Hdf5Writer::~Hdf5Writer() {
@@ -234,7 +244,11 @@ void Hdf5Writer::commit() {
   check(H5Iinc_ref(file));
   file_ = {};
   check(H5Fclose(file));
-  on_root(comm_, Status::io_failure, [&] { publish(path_); });
+  collectively(comm_, Status::io_failure, [&] { flush_to_disk(temporary_); });  // each node has its own cache
+  on_root(comm_, Status::io_failure, [&] {
+    publish(path_);
+    flush_to_disk(std::filesystem::absolute(path_).parent_path());
+  });
 }
 
 Hdf5Reader::Hdf5Reader(MPI_Comm comm, std::filesystem::path path) : Hdf5File(comm, std::move(path), false) {

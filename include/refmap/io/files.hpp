@@ -30,8 +30,8 @@ void flush_to_disk(const std::filesystem::path& path);
 [[nodiscard]] std::string read_on_root(MPI_Comm comm, const std::filesystem::path& path);
 
 void make_folder(const std::filesystem::path& path);
-/// Writes a file and removes it again.
-void check_writable(const std::filesystem::path& path);
+/// Writes a file of that size and removes it again.
+void check_writable(const std::filesystem::path& path, std::size_t bytes = 1);
 /// Claims disk space for a range of a file, if the file system offers that.
 void reserve_space(const std::filesystem::path& path, std::uint64_t offset, std::uint64_t bytes);
 

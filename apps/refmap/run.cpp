@@ -44,8 +44,11 @@ void add_run_command(CLI::App& program) {
   command.add_option("-o,--output", arguments->folder, "The output folder (default: output/<case name>)")
       ->type_name("DIR");
   command.add_flag("--overwrite", arguments->options.overwrite, "Replace the results that the folder holds");
-  command.add_flag("--resume", arguments->options.resume, "Continue from the folder's newest checkpoint, if it has one")->excludes("--overwrite");
-  command.add_option("--wall-time", arguments->wall_time, "Stop with a checkpoint and status 75 within this time")->type_name("HH:MM:SS");
+  command
+      .add_flag("--resume", arguments->options.resume, "Continue from the folder's newest checkpoint, if it has one")
+      ->excludes("--overwrite");
+  command.add_option("--wall-time", arguments->wall_time, "Stop with a checkpoint and status 75 within this time")
+      ->type_name("HH:MM:SS");
   command.add_flag("-q,--quiet", arguments->options.quiet, "Print nothing but errors, and warnings about the folder");
   command.callback([arguments] { run(*arguments); });
 }

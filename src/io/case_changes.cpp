@@ -48,7 +48,8 @@ std::string describe(Node node) {
 
 /// 1 equals 1.0, and spaces in an expression do not count.
 bool same_value(Node before, Node now) {
-  if (before.is_number() && now.is_number() && before.type() != now.type()) return before.value<double>() == now.value<double>();
+  if (before.is_number() && now.is_number() && before.type() != now.type())
+    return before.value<double>() == now.value<double>();
   const auto squeezed = [](Node node) {
     std::string text = describe(node);
     std::erase(text, ' ');
@@ -69,7 +70,8 @@ void compare(const std::string& key, Node before, Node now, std::vector<std::str
   } else if (before.is_array() && now.is_array() && before.as_array()->size() == now.as_array()->size()) {
     for (std::size_t index = 0; index < now.as_array()->size(); ++index) {
       const auto name = before[index]["name"].value<std::string>();  // a solid is addressed as --set does it
-      compare(name ? fmt::format("{}.{}", key, *name) : fmt::format("{}[{}]", key, index), before[index], now[index], changes);
+      compare(name ? fmt::format("{}.{}", key, *name) : fmt::format("{}[{}]", key, index), before[index], now[index],
+              changes);
     }
   } else if (!same_value(before, now)) {
     changes.push_back(fmt::format("{}: was {}, is now {}", key, describe(before), describe(now)));

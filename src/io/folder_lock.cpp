@@ -35,11 +35,12 @@ void FolderLock::acquire() {
   // Not flock, which some parallel file systems honour within one node only.
   const bool locked = lockf(fileno(file_.get()), F_TLOCK, 0) == 0;
   const bool taken = !locked && (errno == EACCES || errno == EAGAIN);
-  struct stat status {};
+  struct stat status{};
   const bool removed = fstat(fileno(file_.get()), &status) == 0 && status.st_nlink == 0;  // by a job that just left
   if (taken || removed) {
     throw Error(Status::bad_input, fmt::format("{} is in use by another job that is still running; wait for it to end, "
-                                               "or choose another folder with -o", folder_.string()));
+                                               "or choose another folder with -o",
+                                               folder_.string()));
   }
   unsupported_ = !locked;
 }

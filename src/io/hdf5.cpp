@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <hdf5.h>
+#include <semaphore.h>
 
 #include <type_traits>
 
@@ -82,6 +83,9 @@ int release_hdf5_id(const std::int64_t* id) { return *id < 0 ? 0 : H5Idec_ref(*i
 Hdf5File::Hdf5File(MPI_Comm comm, std::filesystem::path path, bool writing)
     : comm_(comm), path_(std::move(path)), temporary_(temporary_name(path_)), writing_(writing) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  // Open MPI's rank 0 takes a semaphore, named after the file, while it opens it. If a job is killed just then, every
+  // later one on that node would wait for ever. It guards a shared file pointer, which HDF5 never uses.
+  if (rank_of(comm_) == 0) sem_unlink(("/OMPIO_" + (writing_ ? temporary_ : path_).filename().string()).c_str());
 }
 
 void Hdf5File::check(std::int64_t result) const {
@@ -244,7 +248,6 @@ void Hdf5Writer::commit() {
   check(H5Iinc_ref(file));
   file_ = {};
   check(H5Fclose(file));
-  collectively(comm_, Status::io_failure, [&] { flush_to_disk(temporary_); });  // each node has its own cache
   on_root(comm_, Status::io_failure, [&] {
     publish(path_);
     flush_to_disk(std::filesystem::absolute(path_).parent_path());

@@ -82,10 +82,10 @@ void check_output_folder(MPI_Comm comm, const fs::path& folder, bool overwrite) 
     }
     const std::vector<fs::path> files = own_files(folder);
     if (overwrite || files.empty()) return;
-    throw Error(Status::bad_input,
-                fmt::format("{} already holds results ({}); pass --resume to continue them or --overwrite to replace them, or choose another "
-                            "folder with -o",
-                            folder.string(), files.front().lexically_relative(folder).string()));
+    throw Error(Status::bad_input, fmt::format("{} already holds results ({}); pass --resume to continue them or "
+                                               "--overwrite to replace them, or choose another "
+                                               "folder with -o",
+                                               folder.string(), files.front().lexically_relative(folder).string()));
   });
 }
 

@@ -98,7 +98,9 @@ std::vector<std::string> check_tables(MPI_Comm comm, const fs::path& folder, int
       if (sizes[table] == 0) return;
       absent = !fs::exists(path);
       if (absent || holds_rows(path, headers(dim)[table], sizes[table])) return;
-      throw Error(Status::io_failure, fmt::format("{} has lost rows or was edited; restore it, or move it away to start a new table", path.string()));
+      throw Error(Status::io_failure,
+                  fmt::format("{} has lost rows or was edited; restore it, or move it away to start a new table",
+                              path.string()));
     });
     if (global_max(comm, absent ? 1 : 0) > 0) gone.push_back(path.string());
   }

@@ -43,10 +43,14 @@ void require_same_case(MPI_Comm comm, const std::string& stored, const Case& set
       // Today's reader fills in the keys that were added since the text was stored.
       changes = physical_changes(parse_case(stored).text, setup.text);
     } catch (const Error& error) {
-      throw Error(Status::bad_input, fmt::format("{}: the case that it ran no longer reads:\n{}", refusal, error.what()));
+      throw Error(Status::bad_input,
+                  fmt::format("{}: the case that it ran no longer reads:\n{}", refusal, error.what()));
     }
     if (changes.empty()) return;
-    throw Error(Status::bad_input, fmt::format("{}: only [time] and [output] may change, but\n  {}\nUndo that, or choose another folder with -o", refusal, fmt::join(changes, "\n  ")));
+    throw Error(
+        Status::bad_input,
+        fmt::format("{}: only [time] and [output] may change, but\n  {}\nUndo that, or choose another folder with -o",
+                    refusal, fmt::join(changes, "\n  ")));
   });
 }
 
@@ -55,7 +59,8 @@ Resumption load(MPI_Comm comm, const fs::path& file, const Case& setup) {
   require_same_case(comm, header.case_text, setup);
   Resumption found;
   collectively(comm, Status::io_failure, [&] { found.record = parse_record(header.run_record); });
-  for (const std::string& table : check_tables(comm, setup.output.directory, setup.domain.dim, found.record.table_sizes)) {
+  for (const std::string& table :
+       check_tables(comm, setup.output.directory, setup.domain.dim, found.record.table_sizes)) {
     found.warnings.push_back(fmt::format("{} is gone; a new table starts after t = {:.6g}", table, header.time));
   }
   found.simulation = load_checkpoint(comm, file, setup);
@@ -71,7 +76,8 @@ Resumption load_newest(MPI_Comm comm, const Case& setup, std::vector<std::string
     try {
       Resumption found = load(comm, folder / name, setup);
       if (found.simulation->steps() != step) {
-        throw Error(Status::io_failure, fmt::format("its name should be {}", output_names::checkpoint(found.simulation->steps())));
+        throw Error(Status::io_failure,
+                    fmt::format("its name should be {}", output_names::checkpoint(found.simulation->steps())));
       }
       found.record.summary.checkpoint_step = step;
       return found;
@@ -81,16 +87,22 @@ Resumption load_newest(MPI_Comm comm, const Case& setup, std::vector<std::string
     }
   }
   if (faults.empty()) return {};
-  throw Error(Status::io_failure, fmt::format("cannot resume {}: every checkpoint is damaged or unusable. Nothing was changed.\n  {}", folder.string(), fmt::join(faults, "\n  ")));
+  throw Error(Status::io_failure,
+              fmt::format("cannot resume {}: every checkpoint is damaged or unusable. Nothing was changed.\n  {}",
+                          folder.string(), fmt::join(faults, "\n  ")));
 }
 
 /// Starting from t = 0 removes the folder's results, which is wrong if the run had ended or had left a checkpoint.
 void require_nothing_to_lose(const RunSummary& last, const fs::path& folder) {
   if (last.checkpoint_step) {
-    throw Error(Status::io_failure, fmt::format("cannot resume {}: {} is gone; restore it, or pass --overwrite to start from t = 0", folder.string(), output_names::checkpoint(*last.checkpoint_step)));
+    throw Error(Status::io_failure,
+                fmt::format("cannot resume {}: {} is gone; restore it, or pass --overwrite to start from t = 0",
+                            folder.string(), output_names::checkpoint(*last.checkpoint_step)));
   }
   if (last.status == "done") {
-    throw Error(Status::bad_input, fmt::format("cannot extend {}: its run ended at t = {:.6g} and has no checkpoint; pass --overwrite to run it again from t = 0", folder.string(), last.time));
+    throw Error(Status::bad_input, fmt::format("cannot extend {}: its run ended at t = {:.6g} and has no checkpoint; "
+                                               "pass --overwrite to run it again from t = 0",
+                                               folder.string(), last.time));
   }
 }
 
@@ -127,9 +139,12 @@ Resumption find_resumption(MPI_Comm comm, const Case& setup) {
   } else if (!found.simulation) {
     if (last) require_nothing_to_lose(*last, folder);
   } else if (found.simulation->time() > setup.time.end) {
-    throw Error(Status::bad_input, fmt::format("cannot resume {}: time.end is {}, but the run has already reached t = {}", folder.string(), setup.time.end, found.simulation->time()));
+    throw Error(Status::bad_input,
+                fmt::format("cannot resume {}: time.end is {}, but the run has already reached t = {}", folder.string(),
+                            setup.time.end, found.simulation->time()));
   } else if (last && faults.empty() && last->checkpoint_step > found.record.summary.checkpoint_step) {
-    found.warnings.push_back(fmt::format("{} is gone; falling back to an earlier checkpoint", output_names::checkpoint(last->checkpoint_step.value_or(0))));
+    found.warnings.push_back(fmt::format("{} is gone; falling back to an earlier checkpoint",
+                                         output_names::checkpoint(last->checkpoint_step.value_or(0))));
   }
   return found;
 }

@@ -79,7 +79,9 @@ class Run {
   Error stop(int reason) {
     summary().message = "stopped by " + StopWatch::reason(reason);
     summarize("stopped");
-    return {Status::stopped, fmt::format("{} at t = {:.6g}, with the checkpoint {}; continue with --resume", summary().message, time(), (folder() / output_names::checkpoint(simulation_->steps())).string())};
+    return {Status::stopped,
+            fmt::format("{} at t = {:.6g}, with the checkpoint {}; continue with --resume", summary().message, time(),
+                        (folder() / output_names::checkpoint(simulation_->steps())).string())};
   }
 
   /// Saves what can be saved. A second failure on the way is added to the first, and never hides it.
@@ -105,14 +107,16 @@ class Run {
 
   /// A kill at any point leaves a folder that resumes: first go the files that count on later output, then that output.
   void cut_back_to_checkpoint(std::int64_t step) {
-    progress_.say(fmt::format("Resuming at t = {:.6g}, step {}, from {}", time(), step, (folder() / output_names::checkpoint(step)).string()));
+    progress_.say(fmt::format("Resuming at t = {:.6g}, step {}, from {}", time(), step,
+                              (folder() / output_names::checkpoint(step)).string()));
     summarize("running");
     prune_checkpoints(comm_, folder(), step);
     store_case(comm_, folder(), setup_->text, options_->case_file);
     snapshots_.resume(record_.snapshots);
     on_root(comm_, Status::io_failure, [&] {
       if (record_.table_sizes != TableSizes{}) return;
-      for (const char* table : {output_names::diagnostics, output_names::solids}) std::filesystem::remove(folder() / table);
+      for (const char* table : {output_names::diagnostics, output_names::solids})
+        std::filesystem::remove(folder() / table);
     });
   }
 
@@ -129,7 +133,8 @@ class Run {
   /// Takes a step, writes the output that is due, and returns the ranks' vote.
   double step() {
     const double before = MPI_Wtime();
-    const bool overdue = !setup_->output.checkpoint_every && before - last_checkpoint_clock_ >= default_checkpoint_seconds;
+    const bool overdue =
+        !setup_->output.checkpoint_every && before - last_checkpoint_clock_ >= default_checkpoint_seconds;
     const double my_vote = std::max<double>(watch_->local_request(), overdue ? vote_for_checkpoint : 0);
     const double vote = simulation_->step_toward(next_.time, my_vote);
     summary().step_seconds += MPI_Wtime() - before;
@@ -167,7 +172,8 @@ class Run {
 
   void leave_last_snapshot() {
     write_snapshot();
-    summary().message += fmt::format("\nThe last snapshot is {}", (folder() / snapshots_.entries().back().file()).string());
+    summary().message +=
+        fmt::format("\nThe last snapshot is {}", (folder() / snapshots_.entries().back().file()).string());
   }
 
   void checkpoint() {
@@ -232,13 +238,15 @@ RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options)
   StopWatch watch(comm, folder, options.wall_seconds);
   check_output_folder(comm, folder, true);  // what it holds is settled only under the lock
   FolderLock lock(comm, folder);
-  if (lock.unsupported()) warn(comm, fmt::format("the file system has no locks, so nothing keeps a second job out of {}", folder.string()));
+  if (lock.unsupported())
+    warn(comm, fmt::format("the file system has no locks, so nothing keeps a second job out of {}", folder.string()));
   check_output_folder(comm, folder, options.overwrite || options.resume);
 
   Resumption from = options.resume ? find_resumption(comm, setup) : Resumption{};
   if (from.finished) {
     if (!options.quiet && rank_of(comm) == 0) {
-      fmt::print("Nothing to do: the run in {} ended at t = {:.6g} after {} steps\n", folder.string(), from.finished->time, from.finished->steps);
+      fmt::print("Nothing to do: the run in {} ended at t = {:.6g} after {} steps\n", folder.string(),
+                 from.finished->time, from.finished->steps);
     }
     return *from.finished;
   }

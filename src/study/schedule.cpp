@@ -11,7 +11,10 @@ constexpr double same_time = 1e-5;
 }  // namespace
 
 Schedule::Schedule(const OutputSettings& output, double end)
-    : rows_every_(output.diagnostics_every), snapshots_every_(output.fields_every), checkpoints_every_(output.checkpoint_every.value_or(0)), end_(end) {}
+    : rows_every_(output.diagnostics_every),
+      snapshots_every_(output.fields_every),
+      checkpoints_every_(output.checkpoint_every.value_or(0)),
+      end_(end) {}
 
 double Schedule::shortest_interval() const {
   return std::min({end_, rows_every_ > 0 ? rows_every_ : end_, snapshots_every_ > 0 ? snapshots_every_ : end_});

@@ -3,6 +3,7 @@
 REFMAP_KILLS sets the number of SIGKILLs, and REFMAP_KILL_RANKS the ranks of the killed runs.
 """
 
+import ctypes
 import os
 import random
 import resource
@@ -133,7 +134,8 @@ class ResumeTest(ProgramTest):
             self.assertEqual((results / name).read_text(), (expected / name).read_text(), name)
         self.assertEqual(sorted(os.listdir(results / "fields")), sorted(os.listdir(expected / "fields")))
         for ours, theirs in zip(snapshots(results), snapshots(expected)):
-            self.assertEqual(*({name: data.tobytes() for name, data in arrays(file).items()} for file in (ours, theirs)))
+            bits = [{name: data.tobytes() for name, data in arrays(file).items()} for file in (ours, theirs)]
+            self.assertTrue(bits[0] == bits[1], ours.name)
         for key in ["status", "steps", "time"]:
             self.assertEqual(read_summary(results)[key], read_summary(expected)[key])
 
@@ -248,6 +250,13 @@ class Resuming(ResumeTest):
                 steps = read_summary(scratch)["steps"] + 2
                 self.assertNotIn("falling back", self.resume(scratch, "time.end=1e4", f"time.max_steps={steps}"))
                 self.assertEqual(read_summary(scratch)["steps"], steps)
+
+    def test_semaphore_that_a_killed_job_held_blocks_no_later_one(self):
+        results = self.half_done("blocked")
+        libc, name = ctypes.CDLL(None), b"/OMPIO_000000047.h5.tmp"  # Open MPI holds it while it opens that file
+        libc.sem_open(name, os.O_CREAT, 0o644, 0)
+        self.addCleanup(libc.sem_unlink, name)
+        self.assertEqual(self.start(results, "time.max_steps=47").wait(30), 0)
 
     def test_sigkill_at_random_moments(self):
         wanted, ranks = int(os.environ.get("REFMAP_KILLS", 4)), int(os.environ.get("REFMAP_KILL_RANKS", 1))

@@ -35,7 +35,8 @@ void prepare_output_folder(MPI_Comm comm, const std::filesystem::path& folder, c
                            const std::filesystem::path& input = {});
 
 /// Collective. Writes case.toml alone, in the same way.
-void store_case(MPI_Comm comm, const std::filesystem::path& folder, const std::string& case_text, const std::filesystem::path& input);
+void store_case(MPI_Comm comm, const std::filesystem::path& folder, const std::string& case_text,
+                const std::filesystem::path& input);
 
 /// Collective. The steps of the checkpoints that were finished, newest first.
 [[nodiscard]] std::vector<std::int64_t> list_checkpoints(MPI_Comm comm, const std::filesystem::path& folder);

@@ -17,7 +17,7 @@ namespace refmap::internal {
 /// The seconds are those of one rank.
 struct RunSummary {
   std::string status = "done";  ///< Or "running", "stopped" or "failed".
-  std::string message;  ///< Why the run ended before time.end.
+  std::string message;          ///< Why the run ended before time.end.
   std::int64_t steps = 0;
   double time = 0;
   double step_seconds = 0;

@@ -18,7 +18,8 @@ using TableSizes = std::array<std::uintmax_t, 2>;
 
 /// Collective. Throws an I/O `Error` if a table no longer begins with the rows that `sizes` counts. Returns the names
 /// of those that are gone altogether.
-std::vector<std::string> check_tables(MPI_Comm comm, const std::filesystem::path& folder, int dim, const TableSizes& sizes);
+std::vector<std::string> check_tables(MPI_Comm comm, const std::filesystem::path& folder, int dim,
+                                      const TableSizes& sizes);
 
 /// All members are collective; rank 0 writes.
 class Tables {

@@ -14,12 +14,13 @@ struct RunOptions {
   bool resume = false;  ///< Continues from the folder's newest whole checkpoint.
   bool quiet = false;
   std::optional<double> wall_seconds;  ///< The run stops, with a checkpoint, before they have passed.
-  std::filesystem::path case_file;  ///< Where the case came from, if from a file. It is never lost to `overwrite`.
+  std::filesystem::path case_file;     ///< Where the case came from, if from a file. It is never lost to `overwrite`.
   /// Called on every rank with each row of the tables. If it throws, it must do so on all.
   std::function<void(const Diagnostics&)> observe;
 };
 
-/// Collective. A failure is recorded in summary.json, after a last snapshot if it is numerical, and then thrown. So is an early stop, as an `Error` with `Status::stopped`.
+/// Collective. A failure is recorded in summary.json, after a last snapshot if it is numerical, and then thrown. So is
+/// an early stop, as an `Error` with `Status::stopped`.
 RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options = {});
 
 }  // namespace refmap::internal

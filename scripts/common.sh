@@ -20,6 +20,8 @@ is_present() {
     [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null) == installed* ]]
   elif [[ $2 == pkg-config ]]; then
     pkg-config --exists "$3" 2>/dev/null
+  elif [[ $2 == python ]]; then
+    python3 -c "import $3" 2>/dev/null
   else
     has_command "$3"
   fi

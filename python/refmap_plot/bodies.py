@@ -1,6 +1,7 @@
 """Draws the outlines of the bodies in a slice, and the lines of their reference maps."""
 
 import math
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
@@ -30,19 +31,24 @@ def line_spacing(run: Run, cut: Slice) -> float:
 
 
 def _padded(cut: Slice, values: Floats, position_along: int | None = None) -> Floats:
-    """Adds a cell on each side, so that lines reach the edges. A position jumps by the period across its own axis."""
+    """Adds a cell on each side, so that lines reach the edges."""
     for direction, period in enumerate(cut.periods):
         values = values.T  # the rows now lie along `direction`, and the second turn restores the order
-        jump = period if period and direction == position_along else 0
-        before, after = (values[-1:] - jump, values[:1] + jump) if period else (values[:1], values[-1:])
+        before, after = (values[-1:], values[:1]) if period else (values[:1], values[-1:])
+        if period and direction == position_along:
+            # The map runs on smoothly in a body that crosses the side, but jumps in one that spans the whole axis.
+            jump = period * np.round((before - after) / period)
+            before, after = before - jump, after + jump
         values = np.concatenate([before, values, after])
     return values
 
 
-def _padded_centres(cut: Slice) -> list[Floats]:
-    return [np.concatenate([[centres[-1] - period if period else low], centres,
+def _contours(cut: Slice, padded: Floats) -> Any:
+    """Contours leave out the cells that are NaN."""
+    x, y = (np.concatenate([[centres[-1] - period if period else low], centres,
                             [centres[0] + period if period else high]])
-            for centres, period, (low, high) in zip(cut.centres, cut.periods, cut.limits)]
+            for centres, period, (low, high) in zip(cut.centres, cut.periods, cut.limits))
+    return contour_generator(x, y, padded, line_type="Separate", fill_type="OuterCode")
 
 
 def _neighbourhoods(values: Floats) -> Floats:
@@ -63,13 +69,11 @@ def _map_lines(cut: Slice, level_set: Floats, ids: Floats, spacing: float) -> li
     reference_map = cut.components("reference_map")
     lines: list[Floats] = []
     for direction, (axis, period) in enumerate(zip(cut.axes, cut.periods)):
-        values = np.ma.masked_invalid(np.ma.array(_padded(cut, reference_map[..., axis], direction), mask=hidden))
-        if values.count() == 0:
-            continue
-        # The map shifts by a period where a body crosses a side. The lines match if their spacing divides it.
+        values = np.where(hidden, np.nan, _padded(cut, reference_map[..., axis], direction))
+        # Where the map jumps by a period, the lines match if their spacing divides it.
         step = period / max(1, round(period / spacing)) if period else spacing
-        generator = contour_generator(*_padded_centres(cut), values, line_type="Separate")
-        levels = np.unique(np.round(values.compressed() / step))
+        generator = _contours(cut, values)
+        levels = np.unique(np.round(values[np.isfinite(values)] / step))
         if levels.size > 20 * MOST_LINES_ACROSS_PICTURE:  # the map has blown up
             continue
         for level in np.unique(np.concatenate([levels - 1, levels, levels + 1])):
@@ -88,8 +92,7 @@ def draw_bodies(axes: Axes, cut: Slice, spacing: float) -> None:
         return
     if not np.any(level_set < 0):
         return
-    surface = contour_generator(*_padded_centres(cut), np.ma.masked_invalid(level_set), line_type="Separate",
-                                fill_type="OuterCode")
+    surface = _contours(cut, level_set)
     width = max(high - low for low, high in cut.limits)
     weight = 1 if spacing > width / MOST_LINES_ACROSS_PICTURE else 0.6  # finer for small bodies
     if cut.has("reference_map"):

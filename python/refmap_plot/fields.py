@@ -61,6 +61,7 @@ class FieldPainter:
         self._run, self._name, self._view = run, name, view
         self._field = known_fields(view.plane.normal)[name]
         self._snapshots = [snapshot for snapshot in run.snapshots if self._field.array in snapshot.arrays]
+        self._slices(self._snapshots[:1])  # refuses a bad plane before anything is drawn
 
     def _slices(self, snapshots: Iterable[Snapshot]) -> list[Slice]:
         return [Slice(self._run, snapshot, self._view.plane, self._view.max_cells) for snapshot in snapshots]
@@ -99,7 +100,7 @@ class FieldPainter:
             label += f"\nnot finite in {NOT_FINITE_COLOUR}"
             note(f"{cut.snapshot.path}: {self._name} is not finite in {np.count_nonzero(~finite)} of the "
                  f"{finite.size} cells drawn.")
-        pixels = colours.to_rgba(np.ma.array(values.clip(*colours.get_clim()), mask=~finite), bytes=True)
+        pixels = colours.to_rgba(np.where(finite, values.clip(*colours.get_clim()), np.nan), bytes=True)
         extent = [edge for centres, pitch in zip(cut.centres, cut.pitch)
                   for edge in (centres[0] - pitch / 2, centres[-1] + pitch / 2)]
         axes.imshow(pixels, origin="lower", extent=extent)

@@ -59,7 +59,7 @@ def _through_bodies(run: Run, snapshot: Snapshot, normal: int) -> float:
             distance = np.minimum(distance, period - distance)
         return np.count_nonzero(distance < radii), -abs(position - middle)
 
-    return float(max(centres, key=merit, default=middle))
+    return max(map(float, centres), key=merit, default=middle)
 
 
 class Slice:

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 from xml.etree import ElementTree
 
 import h5py
@@ -74,7 +75,7 @@ class VtiSnapshot(Snapshot):
             self.origin = [float(word) for word in image["Origin"].split()]
             self.spacing = [float(word) for word in image["Spacing"].split()]
             self.cells = _integers(image["WholeExtent"])[1::2]
-            order = "<" if root.attrib["byte_order"] == "LittleEndian" else ">"
+            order: Literal["<", ">"] = "<" if root.attrib["byte_order"] == "LittleEndian" else ">"
             self._cell_types = {
                 array.attrib["Name"]: np.dtype((np.dtype(array.attrib["type"].lower()).newbyteorder(order),
                                                 (int(array.attrib["NumberOfComponents"]),)))

@@ -69,8 +69,9 @@ def draw_level_energies(folder: Path, output: Path) -> Path | None:
               for cells, run in find_levels(folder).items() if run.diagnostics is not None}
     if not tables:
         return None
-    columns = [f"{name}_energy" for name in ("kinetic", "strain", "total")]
-    columns = [name for name in columns if any(np.any(table.numbers(name) != 0) for table in tables.values())] or columns
+    columns = ["kinetic_energy", "strain_energy", "total_energy"]
+    if not any(table.numbers("strain_energy").any() for table in tables.values()):
+        columns.remove("strain_energy")
     figure = new_figure(3.6 * len(columns) + 0.4, 3.6, _title(folder))
     for place, name in enumerate(columns):
         axes = figure.add_subplot(1, len(columns), place + 1)

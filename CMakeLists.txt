@@ -47,7 +47,8 @@ if(REFMAP_SANITIZE)
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-add_library(refmap_core STATIC ${library_sources})
+include(cmake/embed_inputs.cmake)
+add_library(refmap_core STATIC ${library_sources} ${embedded_inputs})
 target_include_directories(refmap_core PUBLIC include)
 target_compile_definitions(refmap_core PRIVATE REFMAP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(refmap_core

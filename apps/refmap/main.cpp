@@ -18,6 +18,7 @@ void dispatch(std::vector<std::string> arguments) {
   add_run_command(program);
   add_check_command(program);
   add_bench_command(program);
+  add_verify_command(program);
 
   try {
     std::ranges::reverse(arguments);  // CLI11 reads from the back

@@ -32,14 +32,6 @@ class CsvRow {
   std::string values_;
 };
 
-/// As RFC 4180 has it.
-std::string csv_text(const std::string& text) {
-  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
-  return quoted + '"';
-}
-
 CsvRow domain_row(const Diagnostics& state, int dim) {
   CsvRow row;
   row.add("step", std::to_string(state.step));
@@ -88,6 +80,13 @@ bool holds_rows(const fs::path& path, const std::string& header, std::uintmax_t 
 }
 
 }  // namespace
+
+std::string csv_text(const std::string& text) {
+  if (text.find_first_of(",\"\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + '"';
+}
 
 std::vector<std::string> check_tables(MPI_Comm comm, const fs::path& folder, int dim, const TableSizes& sizes) {
   std::vector<std::string> gone;

@@ -64,6 +64,7 @@ class Run {
     if (setup_->output.checkpoint_every != 0.0 && summary().checkpoint_step != simulation_->steps()) checkpoint();
     // After the checkpoint, so that a run that is carried past time.max_steps drops what was not due here.
     write_output(schedule_.everything_at(time()));
+    if (options_->at_end) options_->at_end(*simulation_);
     return StopWatch::go_on;
   }
 

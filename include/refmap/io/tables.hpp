@@ -13,6 +13,9 @@
 
 namespace refmap::internal {
 
+/// An entry of a CSV file, quoted as RFC 4180 has it.
+[[nodiscard]] std::string csv_text(const std::string& text);
+
 /// The bytes in diagnostics.csv and solids.csv; 0 for a table that was not started.
 using TableSizes = std::array<std::uintmax_t, 2>;
 

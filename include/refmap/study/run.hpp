@@ -5,7 +5,7 @@
 
 #include "refmap/io/summary.hpp"
 #include "refmap/model/case.hpp"
-#include "refmap/simulation/diagnostics.hpp"
+#include "refmap/simulation/simulation.hpp"
 
 namespace refmap::internal {
 
@@ -17,6 +17,8 @@ struct RunOptions {
   std::filesystem::path case_file;     ///< Where the case came from, if from a file. It is never lost to `overwrite`.
   /// Called on every rank with each row of the tables. If it throws, it must do so on all.
   std::function<void(const Diagnostics&)> observe;
+  /// Called in the same way after the last step.
+  std::function<void(Simulation&)> at_end;
 };
 
 /// Collective. A failure is recorded in summary.json, after a last snapshot if it is numerical, and then thrown. So is

@@ -1,0 +1,20 @@
+// The checks of `refmap verify`. To add one, write it in src/study/verify/ and list it in checks.cpp there.
+#pragma once
+
+#include <span>
+
+namespace refmap::internal {
+
+class Check;
+
+struct NamedCheck {
+  const char* name;
+  const char* description;
+  void (*run)(Check&);
+};
+
+[[nodiscard]] std::span<const NamedCheck> all_checks();
+
+void check_cavity(Check& check);
+
+}  // namespace refmap::internal

@@ -1,0 +1,107 @@
+#include <toml++/toml.h>
+
+#include <iostream>
+#include <sstream>
+
+#include "refmap/io/case_file.hpp"
+#include "refmap/io/files.hpp"
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/study/run.hpp"
+#include "refmap/study/verify_check.hpp"
+#include "refmap/study/verify_inputs.hpp"
+
+namespace refmap::internal {
+namespace {
+
+std::string key_of(const std::string& assignment) {
+  std::string key = assignment.substr(0, assignment.find('='));
+  std::erase_if(key, [](char letter) { return letter == ' ' || letter == '\t'; });
+  return key;
+}
+
+/// Whether the case has the body or the constant that a key names. All other keys apply to every case.
+bool applies_to(const toml::table& input, const std::string& key) {
+  const std::size_t start = key.find('.') + 1;
+  const std::string name = key.substr(start, key.find('.', start) - start);
+  if (key.starts_with("constants.")) return static_cast<bool>(input["constants"][name]);
+  if (!key.starts_with("solid.")) return true;
+  const toml::array* solids = input["solid"].as_array();
+  return solids != nullptr && std::any_of(solids->begin(), solids->end(),
+                                          [&](const toml::node& solid) { return solid.at_path("name") == name; });
+}
+
+}  // namespace
+
+void Verification::say(const std::string& line) const {
+  if (rank_of(comm) == 0) std::cout << line << '\n' << std::flush;
+}
+
+Check::Overrides Check::overrides_for(const std::string& input, const Overrides& own) {
+  const toml::table table = toml::parse(shipped_input(input));
+  Overrides all;
+  for (const std::string& assignment : verification_->options.overrides) {
+    const std::string key = key_of(assignment);
+    if (std::ranges::count(own, key, key_of) > 0) {
+      verification_->say(fmt::format("  unchanged   {} of {}: the check sets it", key, input));
+    } else if (!applies_to(table, key)) {
+      verification_->say(fmt::format("  unchanged   {}: it has no {}", input, key));
+    } else {
+      all.push_back(assignment);
+      verification_->applied_overrides.insert(assignment);
+    }
+  }
+  all.insert(all.begin(), own.begin(), own.end());
+  return all;
+}
+
+Case Check::setup(const std::string& run, const std::string& input, Overrides own) {
+  std::ostringstream directory;
+  directory << "output.directory=" << toml::value<std::string>((folder() / run).string());
+  own.push_back(directory.str());
+  const Overrides overrides = overrides_for(input, own);
+  Case result;
+  collectively(comm(), Status::bad_input,
+               [&] { result = parse_case(std::string(shipped_input(input)), input + ".toml", overrides); });
+  return result;
+}
+
+RunResult Check::run(const std::string& run, const std::string& input, const Overrides& own, const Inspector& at_end) {
+  RunResult result{.setup = setup(run, input, own)};
+  RunOptions options;
+  options.overwrite = true;
+  options.quiet = true;
+  options.observe = [&](const Diagnostics& row) { result.rows.push_back(row); };
+  options.at_end = at_end;
+  result.summary = run_case(comm(), result.setup, options);
+  if (result.rows.size() < 2)
+    throw Error(Status::bad_input, "verify reads the diagnostics: output.diagnostics_every must be above 0");
+  return result;
+}
+
+void Check::require(const std::string& quantity, double measured, const Expected& expected, const std::string& source) {
+  add({name_, quantity, measured, expected, expected.met_by(measured) ? Verdict::passed : Verdict::missed, source});
+}
+
+void Check::claim(const std::string& quantity, double measured, const Expected& expected, const std::string& source) {
+  add({name_, quantity, measured, expected, expected.met_by(measured) ? Verdict::reached : Verdict::not_reached,
+       source});
+}
+
+void Check::report(const std::string& quantity, double measured, const std::string& note) {
+  add({name_, quantity, measured, std::nullopt, Verdict::reported, note});
+}
+
+void Check::add(Finding finding) {
+  verification_->say(describe(finding));
+  verification_->findings.push_back(std::move(finding));
+}
+
+void Check::figure(const std::string& name, const std::string& x_label, const std::string& y_label,
+                   const std::vector<Curve>& curves) const {
+  on_root(comm(), Status::io_failure, [&] {
+    make_folder(folder());
+    replace_file(folder() / (name + ".csv"), curves_as_csv(x_label, y_label, curves));
+  });
+}
+
+}  // namespace refmap::internal

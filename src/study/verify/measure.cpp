@@ -1,0 +1,59 @@
+#include <cmath>
+#include <limits>
+
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/study/verify_measure.hpp"
+
+namespace refmap::internal {
+namespace {
+
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+
+}  // namespace
+
+Curve centre_line(Simulation& simulation, int component, int axis, const std::string& name) {
+  const Grid& grid = simulation.grid();
+  const Domain& domain = grid.domain();
+  Box line = domain.box();  // one cell across where the count is odd, two where it is even
+  for (int other = 0; other < 3; ++other) {
+    if (other != axis) line = line.with(other, (domain.cells[other] - 1) / 2, (domain.cells[other] / 2) + 1);
+  }
+  const double weight = domain.cells[axis] / static_cast<double>(line.count());
+  Curve curve{.name = name};
+  for (int i = 0; i < domain.cells[axis]; ++i) curve.add(domain.center({i, i, i})[axis], 0);
+  simulation.visit_fields(std::array{OutputField::velocity}, [&](OutputField, std::span<const Field* const> velocity) {
+    for_each_index(intersection(line, grid.owned()),
+                   [&](const Cell& cell) { curve.y[cell[axis]] += weight * (*velocity[component])(cell); });
+  });
+  global_sum(grid.comm(), curve.y);
+  return curve;
+}
+
+Curve history(const RunResult& run, const std::string& name,
+              const std::function<double(const Diagnostics&)>& quantity) {
+  Curve curve{.name = name};
+  for (const Diagnostics& row : run.rows) curve.add(row.time, quantity(row));
+  return curve;
+}
+
+double value_at(const Curve& curve, double x) {
+  if (curve.x.size() < 2 || x < curve.x.front() || x > curve.x.back()) return no_value;
+  const auto above = std::max<std::ptrdiff_t>(1, std::ranges::lower_bound(curve.x, x) - curve.x.begin());
+  return std::lerp(curve.y[above - 1], curve.y[above],
+                   (x - curve.x[above - 1]) / (curve.x[above] - curve.x[above - 1]));
+}
+
+double lowest(const Curve& curve) { return curve.y.empty() ? no_value : std::ranges::min(curve.y); }
+double highest(const Curve& curve) { return curve.y.empty() ? no_value : std::ranges::max(curve.y); }
+double largest_departure(const Curve& curve, double level) {
+  return std::max(highest(curve) - level, level - lowest(curve));
+}
+
+double largest_difference(const Curve& curve, const Curve& points) {
+  double most = no_value;
+  for (std::size_t n = 0; n < points.x.size(); ++n)
+    most = std::fmax(most, std::abs(value_at(curve, points.x[n]) - points.y[n]));
+  return most;
+}
+
+}  // namespace refmap::internal

@@ -10,6 +10,7 @@ namespace refmap::internal {
 
 void add_run_command(CLI::App& program);
 void add_check_command(CLI::App& program);
+void add_converge_command(CLI::App& program);
 void add_bench_command(CLI::App& program);
 void add_verify_command(CLI::App& program);
 

@@ -17,6 +17,7 @@ void dispatch(std::vector<std::string> arguments) {
   program.require_subcommand(0, 1);  // requiring one would hide the name of a misspelt command
   add_run_command(program);
   add_check_command(program);
+  add_converge_command(program);
   add_bench_command(program);
   add_verify_command(program);
 

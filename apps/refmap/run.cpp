@@ -1,7 +1,5 @@
 #include "refmap/study/run.hpp"
 
-#include <fmt/core.h>
-
 #include "commands.hpp"
 #include "refmap/io/case_file.hpp"
 #include "refmap/study/stop.hpp"
@@ -15,15 +13,6 @@ struct RunArguments {
   std::optional<std::string> wall_time;
   RunOptions options;
 };
-
-std::string toml_string(const std::string& text) {
-  std::string quoted = "\"";
-  for (const unsigned char letter : text) {
-    const bool special = letter < ' ' || letter == '"' || letter == '\\';
-    quoted += special ? fmt::format("\\u{:04x}", letter) : std::string(1, static_cast<char>(letter));
-  }
-  return quoted + '"';
-}
 
 void run(RunArguments arguments) {
   const StopSignals signals;  // placing many bodies takes a while

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "refmap/grid/usable_ranks.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
@@ -82,12 +83,17 @@ std::vector<Box> Partition::all_blocks(int ranks) const {
   return boxes;
 }
 
-Cell choose_blocks(const Domain& domain, int ranks) {
-  if (const auto blocks = cheapest_blocks(domain, ranks)) return *blocks;
+int usable_ranks(const Domain& domain, int ranks) {
   std::int64_t most = 1;
   for (int axis = 0; axis < domain.dim; ++axis) most *= std::max(1, domain.cells[axis] / ghost_width);
   int fewer = static_cast<int>(std::min<std::int64_t>(ranks, most));
   while (!cheapest_blocks(domain, fewer)) --fewer;
+  return fewer;
+}
+
+Cell choose_blocks(const Domain& domain, int ranks) {
+  if (const auto blocks = cheapest_blocks(domain, ranks)) return *blocks;
+  const int fewer = usable_ranks(domain, ranks);
   throw Error(Status::bad_input,
               fmt::format("{} cells cannot be shared among {} ranks: each needs a block at least {} cells wide. "
                           "Use {} ranks, or more cells.",

@@ -67,6 +67,15 @@ Case read_sections(CaseDocument& document) {
 
 }  // namespace
 
+std::string toml_string(const std::string& text) {
+  std::string quoted = "\"";
+  for (const unsigned char letter : text) {
+    const bool special = letter < ' ' || letter == '"' || letter == '\\';
+    quoted += special ? fmt::format("\\u{:04x}", letter) : std::string(1, static_cast<char>(letter));
+  }
+  return quoted + '"';
+}
+
 Case parse_case(const std::string& text, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
   CaseDocument document{.file = file, .root = parse_toml(text, file), .mistakes = Mistakes(file.string())};
   for (const std::string& assignment : overrides) apply_override(document, assignment);

@@ -20,4 +20,7 @@ namespace refmap::internal {
 [[nodiscard]] Case parse_case(const std::string& text, const std::filesystem::path& file = "case.toml",
                               const std::vector<std::string>& overrides = {});
 
+/// Any text as the VALUE of an override.
+[[nodiscard]] std::string toml_string(const std::string& text);
+
 }  // namespace refmap::internal

@@ -1,0 +1,35 @@
+// Turns what was measured on the levels of a grid study into its two tables.
+#pragma once
+
+#include "refmap/study/comparison.hpp"
+#include "refmap/study/convergence.hpp"
+#include "refmap/study/richardson.hpp"
+
+namespace refmap::internal {
+
+struct LevelResult {
+  int cells = 0;
+  double steps = 0;
+  std::vector<Scalar> scalars;
+  std::vector<Difference> differences;  ///< None on the finest level.
+};
+
+/// A row of richardson.csv. The estimate is from this level and the two before it.
+struct ScalarRow {
+  std::string quantity;
+  int cells = 0;
+  double value = 0;
+  RichardsonEstimate estimate;
+};
+
+/// The levels go from coarse to fine.
+[[nodiscard]] std::vector<ConvergenceRow> convergence_rows(const std::vector<LevelResult>& levels);
+[[nodiscard]] std::vector<ScalarRow> scalar_rows(const std::vector<LevelResult>& levels);
+
+[[nodiscard]] std::string to_csv(const std::vector<ConvergenceRow>& rows);
+[[nodiscard]] std::string to_csv(const std::vector<ScalarRow>& rows);
+/// For a terminal. Of the scalars it shows the finest level's energies.
+[[nodiscard]] std::string describe_study(const std::vector<ConvergenceRow>& rows,
+                                         const std::vector<ScalarRow>& scalars);
+
+}  // namespace refmap::internal

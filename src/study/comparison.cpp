@@ -1,0 +1,184 @@
+#include "refmap/study/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "refmap/grid/interpolation.hpp"
+#include "refmap/grid/loops.hpp"
+#include "refmap/io/checkpoint.hpp"
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/error.hpp"
+#include "refmap/study/levels.hpp"
+
+namespace refmap::internal {
+namespace {
+
+std::vector<Field> copy_field(Simulation& simulation, OutputField field, int components) {
+  std::vector<Field> copies;
+  simulation.visit_fields(std::array{field}, [&](OutputField /*field*/, std::span<const Field* const> parts) {
+    for (const Field* part : parts.first(components)) copies.push_back(*part);
+  });
+  return copies;
+}
+
+/// A step's pressure belongs to its middle, a lag of first order. So take one more step, and interpolate between the
+/// two.
+std::vector<Field> pressure_on_time(Simulation& simulation) {
+  std::vector<Field> pressure = copy_field(simulation, OutputField::pressure, 1);
+  const double last_dt = simulation.dt();
+  simulation.step_toward(simulation.time() + last_dt);
+  const std::vector<Field> next = copy_field(simulation, OutputField::pressure, 1);
+  const double weight = last_dt / (last_dt + simulation.dt());
+  for_each_index(simulation.grid().owned(),
+                 [&](const Cell& cell) { pressure[0](cell) = std::lerp(pressure[0](cell), next[0](cell), weight); });
+  return pressure;
+}
+
+/// Their number and names depend on `setup` alone.
+std::vector<Scalar> list_scalars(const Case& setup, const Diagnostics& row) {
+  const Domain& domain = setup.domain;
+  std::vector<Scalar> scalars;
+  if (!setup.fluid.prescribed_velocity) {
+    scalars.push_back({"kinetic_energy", row.kinetic_energy, row.kinetic_energy});
+    scalars.push_back({"dissipated_energy", row.dissipated_energy, row.kinetic_energy + row.dissipated_energy});
+  }
+  double stiffness = 0;
+  for (std::size_t n = 0; n < setup.solids.size(); ++n)
+    stiffness += setup.solids[n].shear_modulus * row.bodies[n].volume;
+  // Small strains ε cost Gε², yet the sum tr b − d leaves only a few round-offs of G.
+  if (!setup.solids.empty())
+    scalars.push_back({"strain_energy", row.strain_energy, row.strain_energy + (1e-3 * stiffness)});
+  for (std::size_t n = 0; n < setup.solids.size(); ++n) {
+    const std::string& name = setup.solids[n].name;
+    scalars.push_back({name + ".volume", row.bodies[n].volume, row.bodies[n].volume});
+    for (int axis = 0; axis < domain.dim; ++axis) {
+      const double place = row.bodies[n].centroid[axis];
+      scalars.push_back({fmt::format("{}.{}", name, axis_names[axis]), place, std::abs(place) + domain.length(axis)});
+    }
+  }
+  return scalars;
+}
+
+void take_fields(Simulation& simulation, const Case& level, FinalState& state) {
+  const Domain& domain = level.domain;
+  state.owned = simulation.grid().owned();
+  if (!level.solids.empty()) {
+    state.solid_id = std::move(copy_field(simulation, OutputField::solid_id, 1)[0]);
+    state.displacement = copy_field(simulation, OutputField::reference_map, domain.dim);
+    for_each_index(state.owned, [&](const Cell& cell) {
+      for (int axis = 0; axis < domain.dim; ++axis) state.displacement[axis](cell) -= domain.center(cell)[axis];
+    });
+  }
+  if (level.fluid.prescribed_velocity) return;
+  state.velocity = copy_field(simulation, OutputField::velocity, domain.dim);
+  state.pressure = pressure_on_time(simulation);  // last, since it moves on
+}
+
+/// Coarse minus finest, on this rank's coarse cells.
+std::vector<Field> subtract(const GridInterpolation& interpolation, const std::vector<Field>& finest,
+                            const std::vector<Field>& coarse, const Box& owned) {
+  std::vector<Field> errors;
+  for (std::size_t n = 0; n < finest.size(); ++n) {
+    Field& error = errors.emplace_back(interpolation.values(finest[n]));
+    for_each_index(owned, [&](const Cell& cell) { error(cell) = coarse[n](cell) - error(cell); });
+  }
+  return errors;
+}
+
+void remove_mean(MPI_Comm comm, const FinalState& level, Field& field) {
+  double sum = 0;
+  for_each_index(level.owned, [&](const Cell& cell) { sum += field(cell); });
+  const double mean = global_sum(comm, sum) / static_cast<double>(level.domain.box().count());
+  for_each_index(level.owned, [&](const Cell& cell) { field(cell) -= mean; });
+}
+
+/// The mean, the root mean square and the maximum of the error's length, if any cell counts.
+std::optional<Vector> norms(MPI_Comm comm, const Box& owned, const std::vector<Field>& errors,
+                            const std::function<bool(const Cell&)>& counts) {
+  std::array<double, 3> sums{};  // of the powers 0, 1 and 2
+  double largest = 0;
+  for_each_index(owned, [&](const Cell& cell) {
+    if (!counts(cell)) return;
+    double squared = 0;
+    for (const Field& error : errors) squared += square(error(cell));
+    sums = {sums[0] + 1, sums[1] + std::sqrt(squared), sums[2] + squared};
+    largest = std::max(largest, std::sqrt(squared));
+  });
+  global_sum(comm, sums);
+  if (sums[0] == 0) return std::nullopt;
+  return Vector{sums[1] / sums[0], std::sqrt(sums[2] / sums[0]), global_max(comm, largest)};
+}
+
+}  // namespace
+
+FinalState load_final_state(MPI_Comm comm, const Case& level) {
+  const std::filesystem::path file = final_checkpoint(comm, level);
+  FinalState state;
+  state.domain = level.domain;
+  Diagnostics row;
+  row.bodies.resize(level.solids.size());
+  on_ranks_that_fit(comm, level.domain, [&](MPI_Comm ranks) {
+    const std::unique_ptr<Simulation> simulation = load_checkpoint(ranks, file, level);
+    row = simulation->diagnostics();
+    take_fields(*simulation, level, state);
+  });
+
+  const auto from_root = [&](double value) {
+    MPI_Bcast(&value, 1, MPI_DOUBLE, 0, comm);
+    return value;
+  };
+  state.max_speed = from_root(row.max_speed);
+  state.steps = from_root(static_cast<double>(row.step));
+  state.scalars = list_scalars(level, row);
+  for (Scalar& scalar : state.scalars) {
+    scalar.value = from_root(scalar.value);
+    scalar.scale = from_root(scalar.scale);
+  }
+  return state;
+}
+
+std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, const FinalState& finest,
+                                       const FinalState& coarse) {
+  const GridInterpolation interpolation(grid, coarse.domain, coarse.owned);
+  std::vector<Difference> differences;
+  const auto add = [&](const char* quantity, const std::vector<Field>& errors, double scale, const auto& counts) {
+    const std::optional<Vector> values = norms(grid.comm(), coarse.owned, errors, counts);
+    constexpr std::array names{"l1", "l2", "linf"};
+    for (std::size_t n = 0; values && n < names.size(); ++n)
+      differences.push_back({quantity, names[n], (*values)[n], scale});
+  };
+
+  if (!setup.fluid.prescribed_velocity) {
+    const auto everywhere = [](const Cell& /*cell*/) { return true; };
+    add("velocity", subtract(interpolation, finest.velocity, coarse.velocity, coarse.owned), finest.max_speed,
+        everywhere);
+    std::vector<Field> errors = subtract(interpolation, finest.pressure, coarse.pressure, coarse.owned);
+    remove_mean(grid.comm(), coarse, errors[0]);
+    const Field& pressure = finest.pressure[0];
+    const double peak = global_max(
+        grid.comm(), max_cells(finest.owned, pressure.layout(), [&](Offset at) { return std::abs(pressure[at]); }));
+    add("pressure", errors, peak + (setup.fluid.density * square(finest.max_speed)), everywhere);
+  }
+  if (!setup.solids.empty()) {
+    const Field body = interpolation.common_labels(finest.solid_id);
+    add("reference_map", subtract(interpolation, finest.displacement, coarse.displacement, coarse.owned),
+        finest.domain.length(0),
+        [&](const Cell& cell) { return body(cell) != 0 && body(cell) == coarse.solid_id(cell); });
+  }
+  for (std::size_t n = 0; n < finest.scalars.size(); ++n) {
+    const auto& [name, value, scale] = finest.scalars[n];
+    if (name == "kinetic_energy" || name == "strain_energy")
+      differences.push_back({name, "abs", coarse.scalars[n].value - value, scale});
+  }
+
+  for (const Difference& difference : differences) {
+    if (std::isfinite(difference.value)) continue;
+    throw Error(Status::numerical_failure,
+                fmt::format("the difference in {} between {} and {} cells is not finite", difference.quantity,
+                            coarse.domain.cells[0], finest.domain.cells[0]));
+  }
+  return differences;
+}
+
+}  // namespace refmap::internal

@@ -24,7 +24,7 @@ double Simulation::step_toward(double target, double vote) {
       equal_step(remaining, settings.dt.value_or(std::min(clock.dt_limit, settings.max_dt.value_or(remaining))));
 
   // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
-  advance_bodies(state.bodies, state.flow.face_velocity, (clock.dt + dt) / 2, state.medium);
+  advance_bodies(state, (clock.dt + dt) / 2);
   StepFindings findings = advance_flow(state, dt);
   findings.vote = vote;
 

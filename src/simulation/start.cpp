@@ -5,6 +5,7 @@
 #include "refmap/parallel/error.hpp"
 #include "refmap/simulation/failure.hpp"
 #include "refmap/solid/mixture.hpp"
+#include "refmap/solid/paper_extrapolation.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -64,21 +65,21 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run)
     : setup(std::move(case_to_run)),
       grid(comm, setup.domain),
       flow(grid),
-      bodies(grid, setup.solids),
+      bodies(grid, setup.solids, ghosts_for(setup.numerics.extrapolation, grid)),
       viscous_dt_limit(viscous_limit(setup)),
       medium(make_medium(grid, setup)),
       boundary(grid, setup.sides),
       force(grid.make_vector_field()),
       external_force(grid, setup.forcing),
-      elastic_force(setup.sides),
-      contact(setup.sides),
+      elastic_force(setup.sides, setup.numerics),
+      contact(setup.sides, setup.numerics.contact),
       advection(grid, medium),
       reduction(make_step_reduction(bodies.size())) {
   if (!setup.fluid.prescribed_velocity) projection.emplace(grid, medium, setup.numerics.pressure_tolerance);
 }
 
 void start(SimulationState& state) {
-  const auto rebuild_bodies = [&] { advance_bodies(state.bodies, state.flow.face_velocity, 0, state.medium); };
+  const auto rebuild_bodies = [&] { advance_bodies(state, 0); };
   rebuild_bodies();
   if (!state.projection) {
     agree_on(advance_flow(state, 0), state);

@@ -7,9 +7,12 @@
 #include "refmap/solid/level_set.hpp"
 #include "refmap/solid/map_advection.hpp"
 #include "refmap/solid/mixture.hpp"
+#include "refmap/solid/paper_extrapolation.hpp"
 
 namespace refmap::internal {
 namespace {
+
+constexpr std::array extrapolations{extrapolate_map, extrapolate_by_wide_fit, extrapolate_by_pde};  // by `Extrapolation`
 
 template <class Work>
 decltype(auto) in_phase(Phase phase, Work work) {
@@ -27,11 +30,13 @@ StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velo
 
 }  // namespace
 
-void advance_bodies(Bodies& bodies, const VectorField& face_velocity, double dt, Medium& medium) {
-  if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, face_velocity, dt); });
-  in_phase(Phase::extrapolate, [&] { extrapolate_map(bodies); });
+void advance_bodies(SimulationState& state, double dt) {
+Bodies& bodies = state.bodies;
+const Numerics& numerics = state.setup.numerics;
+if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, numerics.energy_correction); });
+in_phase(Phase::extrapolate, [&] { extrapolations[static_cast<std::size_t>(numerics.extrapolation)](bodies); });
   in_phase(Phase::level_set, [&] { rebuild_level_set(bodies); });
-  in_phase(Phase::mix, [&] { mix(bodies, medium); });
+  in_phase(Phase::mix, [&] { mix(bodies, state.medium); });
 }
 
 StepFindings advance_flow(SimulationState& state, double dt) {
@@ -59,7 +64,7 @@ StepFindings advance_flow(SimulationState& state, double dt) {
 
 SynchronizedBodies::SynchronizedBodies(SimulationState& state) : patches_(state.bodies.patches()) {
   for (const Patch& patch : patches_) saved_.push_back({patch.displacement, patch.layer, patch.phi});
-  advance_bodies(state.bodies, state.flow.face_velocity, state.failed ? 0 : state.clock.dt / 2, state.medium);
+  advance_bodies(state, state.failed ? 0 : state.clock.dt / 2);
 }
 
 SynchronizedBodies::~SynchronizedBodies() {

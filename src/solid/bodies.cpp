@@ -64,14 +64,14 @@ Box periods_of(const Grid& grid, const Box& window) {
   return periods;
 }
 
-Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned) {
+Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned, int ghosts) {
   const Box tile_box = grid.partition().tile_box(tile);
   Patch patch;
   patch.body = body;
   patch.tile = tile;
   patch.owned = owned;
   patch.inside = intersection(owned, tile_box);
-  patch.layout = Layout(owned.grown(ghost_width, grid.dim()));
+  patch.layout = Layout(owned.grown(ghosts, grid.dim()));
   patch.on_grid = Layout(tile_box.grown(ghost_width, grid.dim()));
   patch.displacement = make_vector_field(patch.layout, grid.dim());
   patch.layer = Field(patch.layout, layer::none);
@@ -89,7 +89,7 @@ void carry_over(const Patch& from, Patch& to, int dim) {
   copy_cells(common, from.phi, to.phi);
 }
 
-Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<const Patch> patches) {
+Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<const Patch> patches, int ghosts) {
   const Partition& partition = grid.partition();
   const int dim = grid.dim();
   std::vector<Transfer> sends;
@@ -109,7 +109,7 @@ Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<
       const Box theirs = piece_of(partition, body, tile);
       if (theirs.empty()) return;
       const int peer = partition.rank_of_tile(tile);
-      sends.push_back({peer, key(patch.tile, step), block, intersection(patch.owned, theirs.grown(ghost_width, dim))});
+      sends.push_back({peer, key(patch.tile, step), block, intersection(patch.owned, theirs.grown(ghosts, dim))});
       receives.push_back({peer, key(tile, Cell{} - step), block, intersection(theirs, patch.layout.box())});
     });
   }
@@ -118,7 +118,7 @@ Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<
 
 }  // namespace
 
-Bodies::Bodies(const Grid& grid, std::span<const Solid> solids) : grid_(&grid) {
+Bodies::Bodies(const Grid& grid, std::span<const Solid> solids, int ghosts) : grid_(&grid), ghosts_(ghosts) {
   const Domain& domain = grid.domain();
   for (const Solid& solid : solids) {
     Body& body = bodies_.emplace_back(body_at_rest(domain, solid));
@@ -189,17 +189,17 @@ void Bodies::cut_windows() {
       if (same != before.end() && same->owned == owned) {
         // Its ghosts may no longer lie in the window, and then nobody would renew them.
         Patch& patch = patches_.emplace_back(std::move(*same));
-        for_each_ghost_box(owned, ghost_width, grid_->dim(), [&](const Box& ghosts) {
+        for_each_ghost_box(owned, ghosts_, grid_->dim(), [&](const Box& ghosts) {
           fill_cells(ghosts, patch.layer, layer::none);
           fill_cells(ghosts, patch.phi, distance_limit);
         });
         return;
       }
-      patches_.push_back(make_patch(*grid_, number, tile, owned));
+      patches_.push_back(make_patch(*grid_, number, tile, owned, ghosts_));
       if (same != before.end()) carry_over(*same, patches_.back(), grid_->dim());
     });
   }
-  exchange_ = link_patches(*grid_, bodies_, patches_);
+  exchange_ = link_patches(*grid_, bodies_, patches_, ghosts_);
 }
 
 Box solid_bounds(const Patch& patch) {

@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "refmap/solid/paper_forces.hpp"
+#include "refmap/solid/stencils.hpp"
+
 namespace refmap::internal {
 namespace {
 
@@ -86,7 +89,11 @@ void Contact::repel(const Grid& grid, const Box& cells, double shear_modulus, Fi
     distances_[0](cell) = first(cell);
     distances_[1](cell) = second(cell);
   });
-  with_dimension(dim, [&](auto d) { contact_stress<d>(grid.domain(), pushed, shear_modulus, distances_, stress_); });
+  if (model_ == ContactModel::force) {
+add_contact_force(grid.domain(), pushed, shear_modulus, distances_, force);
+return;
+}
+with_dimension(dim, [&](auto d) { contact_stress<d>(grid.domain(), pushed, shear_modulus, distances_, stress_); });
   stress_.release_slip_sides(grid.domain(), *sides_, pushed);
   stress_.add_divergence(grid.domain(), pushed, grid.layout(), force);
 }

@@ -2,6 +2,7 @@
 
 #include "refmap/solid/hand_back.hpp"
 #include "refmap/solid/neo_hookean.hpp"
+#include "refmap/solid/paper_forces.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -14,10 +15,9 @@ double trust(double map_det) {
 
 /// χσ for the faces of `cells`, and the part of it that is trusted. Returns the largest ρc².
 template <int D>
-double blended_stress(const Domain& domain, const Patch& patch, NeoHookean law, const Box& cells,
+double blended_stress(const Domain& domain, const Patch& patch, NeoHookean law, const Box& cells, const double* chi,
                       StaggeredStress& stress, StaggeredStress& trusted) {
   const MapGradient<D> gradient(patch, domain.inverse_spacing());
-  const double* chi = patch.fraction.data();
   for_each_axis_pair<D>([&](auto a, auto b) {
     const int edge = StaggeredStress::edge_index(a, b);
     for_each_cell(cells.faces(a).faces(b), patch.layout,
@@ -47,21 +47,27 @@ double blended_stress(const Domain& domain, const Patch& patch, NeoHookean law, 
 double ElasticForce::add(Bodies& bodies, VectorField& force) {
   const Domain& domain = bodies.grid().domain();
   double wave_speed = 0;
+  const bool conservative = numerics_->blending == Blending::conservative;
   for (Patch& patch : bodies.patches()) {
     const Solid& solid = bodies.solid_of(patch);
     const Box cells = bodies.reach(patch);
     for (StaggeredStress* stress : {&stress_, &trusted_stress_}) stress->reshape(patch.layout, domain.dim);
+    if (!conservative) ones_ = Field(patch.layout, 1);
     if (!cells.empty()) {
-      const double modulus = with_dimension(domain.dim, [&](auto dim) {
-        return blended_stress<dim>(domain, patch, NeoHookean{solid.shear_modulus}, cells, stress_, trusted_stress_);
-      });
-      wave_speed = std::max(wave_speed, std::sqrt(modulus / solid.density));
-      for (StaggeredStress* stress : {&stress_, &trusted_stress_}) stress->release_slip_sides(domain, *sides_, cells);
-      stress_.add_divergence(domain, cells, patch.on_grid, force);
+    const double modulus = with_dimension(domain.dim, [&](auto dim) {
+      return blended_stress<dim>(domain, patch, NeoHookean{solid.shear_modulus}, cells, (conservative ? patch.fraction : ones_).data(), stress_, trusted_stress_);
+    });
+    wave_speed = std::max(wave_speed, std::sqrt(modulus / solid.density));
+    for (StaggeredStress* stress : {&stress_, &trusted_stress_}) stress->release_slip_sides(domain, *sides_, cells);
+    if (conservative) {
+    stress_.add_divergence(domain, cells, patch.on_grid, force);
+    } else {
+    add_blended_divergence(domain, patch, stress_, cells, force);
     }
-    load_band(domain, trusted_stress_, cells, patch);
+    }
+    if (numerics_->energy_correction) load_band(domain, trusted_stress_, cells, patch);
   }
-  hand_back(bodies, force);
+  if (numerics_->energy_correction) hand_back(bodies, force);
   return wave_speed;
 }
 

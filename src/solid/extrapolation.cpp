@@ -226,7 +226,7 @@ void move_load_to_solid(Bodies& bodies) {
   }
 }
 
-void extrapolate_map(Bodies& bodies) {
+void keep_solid_cells(Bodies& bodies) {
   for (Patch& patch : bodies.patches()) {
     patch.layer.fill(layer::none);
     for_each_cell(patch.inside, patch.layout, [phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
@@ -234,6 +234,10 @@ void extrapolate_map(Bodies& bodies) {
     });
   }
   bodies.exchange_map();
+}
+
+void extrapolate_map(Bodies& bodies) {
+  keep_solid_cells(bodies);
   for (int number = 1; number <= layer::outermost; ++number) {
     for (Patch& patch : bodies.patches()) {
       with_dimension(bodies.grid().dim(), [&](auto dim) { add_layer<dim>(patch, number); });

@@ -65,7 +65,7 @@ struct SimulationState {
 };
 
 /// Steps 1 to 4: advects ξ by `dt`, extrapolates it, rebuilds φ and mixes the medium.
-void advance_bodies(Bodies& bodies, const VectorField& face_velocity, double dt, Medium& medium);
+void advance_bodies(SimulationState& state, double dt);
 /// Steps 5 to 7, or the prescribed velocity. With `dt` = 0, only the latter.
 StepFindings advance_flow(SimulationState& state, double dt);
 /// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.

@@ -23,7 +23,7 @@ class Bodies {
  public:
   /// Marks the solid cells of the shapes at rest; band and distances are yet to be built. Both arguments must outlive
   /// it.
-  Bodies(const Grid& grid, std::span<const Solid> solids);
+  Bodies(const Grid& grid, std::span<const Solid> solids, int ghosts = ghost_width);
 
   [[nodiscard]] const Grid& grid() const { return *grid_; }
   [[nodiscard]] std::size_t size() const { return bodies_.size(); }
@@ -53,6 +53,7 @@ class Bodies {
   void cut_windows();
 
   const Grid* grid_;
+  int ghosts_;
   std::vector<Body> bodies_;
   std::vector<Patch> patches_;
   Exchange exchange_;

@@ -11,7 +11,7 @@ namespace refmap::internal {
 /// across the gap and ends just inside each body, so it pushes the solids and leaves the fluid between them alone.
 class Contact {
  public:
-  explicit Contact(const Sides& sides) : sides_(&sides) {}
+  Contact(const Sides& sides, ContactModel model) : sides_(&sides), model_(model) {}
 
   /// Adds the stress's divergence to `force`, on the faces.
   void add(const Bodies& bodies, VectorField& force);
@@ -29,6 +29,7 @@ class Contact {
   void repel_from_walls(const Bodies& bodies, const Zone& zone, VectorField& force);
 
   const Sides* sides_;
+  ContactModel model_;
   std::vector<Zone> zones_;
   // Of one pair at a time
   std::array<Field, 2> distances_;

@@ -8,7 +8,7 @@ namespace refmap::internal {
 
 class ElasticForce {
  public:
-  explicit ElasticForce(const Sides& sides) : sides_(&sides) {}
+  ElasticForce(const Sides& sides, const Numerics& numerics) : sides_(&sides), numerics_(&numerics) {}
 
   /// Adds ∇·(χσ) to `force`, on the faces, and hands its part on the band back to the solid. Returns this rank's
   /// largest elastic wave speed.
@@ -16,8 +16,10 @@ class ElasticForce {
 
  private:
   const Sides* sides_;
+const Numerics* numerics_;
   // Of one patch at a time
-  StaggeredStress stress_;
+  Field ones_;
+StaggeredStress stress_;
   StaggeredStress trusted_stress_;
 };
 

@@ -5,6 +5,9 @@
 
 namespace refmap::internal {
 
+/// Forgets the band: marks the cells with φ < 0 as solid, and no others. Fills the ghosts.
+void keep_solid_cells(Bodies& bodies);
+
 /// Keeps ξ where φ < 0 and builds the band around it, layer by layer. A layer reads earlier layers only, so the order
 /// of cells and ranks cannot matter. Leaves the ghosts filled, and the fits in the patches.
 void extrapolate_map(Bodies& bodies);

@@ -72,6 +72,17 @@ OutputSettings read_output(CaseTable& table, double end_time) {
 Numerics read_numerics(CaseTable& table) {
   Numerics numerics;
   numerics.pressure_tolerance = table.number("pressure_tolerance", tolerance, numerics.pressure_tolerance);
+  numerics.extrapolation =
+      read_option<Extrapolation>(table, "extrapolation", std::array{"weighted_fit", "wide_fit", "pde"});
+  numerics.blending = read_option<Blending>(table, "blending", std::array{"conservative", "nonconservative"});
+  numerics.contact = read_option<ContactModel>(table, "contact", std::array{"stress", "force"});
+  const bool can_correct =
+      numerics.extrapolation == Extrapolation::weighted_fit && numerics.blending == Blending::conservative;
+  table.set_default("energy_correction", can_correct);
+  numerics.energy_correction = table.flag("energy_correction").value_or(can_correct);
+  if (numerics.energy_correction && !can_correct)
+    table.report("energy_correction",
+                 "expected false, since the correction needs the default extrapolation and blending");
   return numerics;
 }
 

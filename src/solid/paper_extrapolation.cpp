@@ -1,0 +1,216 @@
+#include "refmap/solid/paper_extrapolation.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <optional>
+
+#include "refmap/grid/loops.hpp"
+#include "refmap/parallel/error.hpp"
+#include "refmap/solid/extrapolation.hpp"
+#include "refmap/solid/fast_marching.hpp"
+
+namespace refmap::internal {
+namespace {
+
+constexpr int wide_radius_squared = 32;
+constexpr int wide_reach = 5;
+
+/// Gives the cells beyond each side the straight line through the two before them.
+void extend_beyond_sides(Bodies& bodies) {
+  const Domain& domain = bodies.grid().domain();
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    if (domain.periodic[axis]) continue;
+    for (Patch& patch : bodies.patches()) {
+      for (const int index : {-1, domain.cells[axis]}) {
+        const Offset inward = (index < 0 ? 1 : -1) * patch.layout.stride(axis);
+        for_each_index(intersection(patch.owned, patch.owned.with(axis, index, index + 1)), [&](const Cell& cell) {
+          const Offset at = patch.layout.offset(cell);
+          if (std::max(patch.layer[at + inward], patch.layer[at + (2 * inward)]) == layer::none) return;
+          patch.layer[at] = layer::beyond_side;
+          for (Field& d : std::span(patch.displacement).first(domain.dim))
+            d[at] = (2 * d[at + inward]) - d[at + (2 * inward)];
+        });
+      }
+    }
+    bodies.exchange_map();
+  }
+}
+
+/// The plane's value at `cell`, from the layers before `number`. None if those cells do not fix a plane.
+std::optional<Vector> wide_fit(const Patch& patch, int dim, const Cell& cell, int number) {
+  // The normal equations for the basis (x, y[, z], 1), with a right-hand side for each component
+  std::array<std::array<double, 7>, 4> system{};
+  for_each_index(Box{{0, 0, 0}, {1, 1, 1}}.grown(wide_reach, dim), [&](const Cell& r) {
+    if ((r[0] * r[0]) + (r[1] * r[1]) + (r[2] * r[2]) > wide_radius_squared || patch.layer(cell + r) >= number) return;
+    std::array<double, 4> basis{1.0 * r[0], 1.0 * r[1], 1.0 * r[2], 0};
+    basis[dim] = 1;
+    for (int row = 0; row <= dim; ++row) {
+      for (int column = 0; column <= dim; ++column) system[row][column] += basis[row] * basis[column];
+      for (int i = 0; i < dim; ++i) system[row][4 + i] += basis[row] * patch.displacement[i](cell + r);
+    }
+  });
+  for (int pivot = 0; pivot <= dim; ++pivot) {
+    if (system[pivot][pivot] < 1e-9) return std::nullopt;
+    for (int row = pivot + 1; row <= dim; ++row) {
+      const double factor = system[row][pivot] / system[pivot][pivot];
+      for (std::size_t column = 0; column < system[row].size(); ++column)
+        system[row][column] -= factor * system[pivot][column];
+    }
+  }
+  const auto& last = system[dim];
+  return Vector{last[4] / last[dim], last[5] / last[dim], last[6] / last[dim]};
+}
+
+double minmod(double a, double b) { return larger(smaller(a, b), 0) + smaller(larger(a, b), 0); }
+
+/// What one of Aslam's two equations needs of a patch.
+struct Normals {
+  VectorField direction;  ///< Of φ, in cells.
+  Field is_open;          ///< 1 where the equation acts, else 0.
+};
+
+/// result = start − dτ (n·∇stage − source), by upwind minmod differences. Cells without a ξ are not differenced.
+template <int D>
+void pde_stage(const Patch& patch, const Normals& normals, const Field& start, const Field& stage, const Field& source,
+               double step, Field& result) {
+  for_each_cell(patch.inside, patch.layout,
+                [=, stride = patch.layout.strides(), n = pointers(normals.direction), open = normals.is_open.data(),
+                 layers = patch.layer.data(), old = start.data(), q = stage.data(), slope = source.data(),
+                 out = result.data()](Offset at) {
+                  double rate = -slope[at];
+                  for_each_axis<D>([&](int axis) {
+                    const Offset s = stride[axis];
+                    const auto rise = [&](Offset to) {
+                      return (larger(layers[to], layers[to - s]) <= layer::outermost ? 1 : 0) * (q[to] - q[to - s]);
+                    };
+                    const double far_low = rise(at - s);
+                    const double low = rise(at);
+                    const double high = rise(at + s);
+                    const double far_high = rise(at + (2 * s));
+                    const double bend = 0.5 * (high - low);
+                    rate += (larger(n[axis][at], 0) * (low + minmod(0.5 * (low - far_low), bend))) +
+                            (smaller(n[axis][at], 0) * (high - minmod(0.5 * (far_high - high), bend)));
+                  });
+                  out[at] = old[at] - (step * open[at] * rate);
+                });
+}
+
+/// Takes ∂q/∂τ + n·∇q = source towards its steady state, by the midpoint rule. `Patch::stages[1]` holds the stage.
+void relax(Bodies& bodies, std::span<const Normals> normals, const Bodies::FieldOf& unknown,
+           const Bodies::FieldOf& source) {
+  constexpr double step = 0.4;
+  constexpr int steps = 30;  // twice the time that it takes to cross the band
+  const int dim = bodies.grid().dim();
+  const Bodies::FieldOf stage = [](Patch& patch, int i) -> Field& { return patch.stages[1][i]; };
+  for (int half = 0; half < 2 * steps; ++half) {
+    const bool first = half % 2 == 0;
+    const Bodies::FieldOf& from = first ? unknown : stage;
+    const Bodies::FieldOf& to = first ? stage : unknown;
+    bodies.exchange(dim, from);
+    for (std::size_t n = 0; n < normals.size(); ++n) {
+      Patch& patch = bodies.patches()[n];
+      for (int i = 0; i < dim; ++i) {
+        with_dimension(dim, [&](auto d) {
+          pde_stage<d>(patch, normals[n], unknown(patch, i), from(patch, i), source(patch, i), first ? step / 2 : step,
+                       to(patch, i));
+        });
+      }
+    }
+  }
+}
+
+/// Sets `Patch::stages[0]` to n·∇ξ where the solid alone gives it, and opens the other cells.
+Normals normal_derivative(Patch& patch, int dim) {
+  Normals normals{make_vector_field(patch.layout, dim), Field(patch.layout)};
+  for_each_index(patch.inside, [&](const Cell& cell) {
+    const Offset at = patch.layout.offset(cell);
+    const auto difference = [&](const Field& field, int axis) {
+      return (field[at + patch.layout.stride(axis)] - field[at - patch.layout.stride(axis)]) / 2;
+    };
+    Vector n{};
+    double last_layer = patch.layer[at];
+    for (int axis = 0; axis < dim; ++axis) {
+      n[axis] = difference(patch.phi, axis);
+      last_layer = std::max(
+          {last_layer, patch.layer[at + patch.layout.stride(axis)], patch.layer[at - patch.layout.stride(axis)]});
+    }
+    const bool known = last_layer == layer::solid;
+    normals.is_open[at] = !known && patch.layer[at] != layer::none ? 1 : 0;
+    for (int i = 0; i < dim; ++i) patch.stages[0][i][at] = 0;
+    for (int axis = 0; axis < dim; ++axis) {
+      normals.direction[axis][at] = n[axis] / larger(std::hypot(n[0], n[1], n[2]), 1e-3);
+      for (int i = 0; known && i < dim; ++i)
+        patch.stages[0][i][at] += normals.direction[axis][at] * difference(patch.displacement[i], axis);
+    }
+  });
+  return normals;
+}
+
+}  // namespace
+
+int ghosts_for(Extrapolation extrapolation, const Grid& grid) {
+  if (extrapolation != Extrapolation::wide_fit) return ghost_width;
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    if (grid.domain().cells[axis] / grid.partition().blocks(axis) >= wide_reach) continue;
+    throw Error(Status::bad_input, fmt::format("numerics.extrapolation = \"wide_fit\" needs {} cells on each rank "
+                                               "along {}. Use fewer ranks or more cells.",
+                                               wide_reach, axis_names[axis]));
+  }
+  return wide_reach;
+}
+
+void extrapolate_by_wide_fit(Bodies& bodies) {
+  const int dim = bodies.grid().dim();
+  keep_solid_cells(bodies);
+  for (int number = 1; number <= layer::outermost; ++number) {
+    for (Patch& patch : bodies.patches()) {
+      for_each_index(patch.inside, [&](const Cell& cell) {
+        if (patch.layer(cell) != layer::none) return;
+        bool touches = false;
+        for_each_index(neighborhood(dim), [&](const Cell& r) { touches = touches || patch.layer(cell + r) < number; });
+        const std::optional<Vector> value = touches ? wide_fit(patch, dim, cell, number) : std::nullopt;
+        if (!value) return;
+        patch.layer(cell) = number;
+        for (int i = 0; i < dim; ++i) patch.displacement[i](cell) = (*value)[i];
+      });
+    }
+    bodies.exchange_map();
+  }
+  extend_beyond_sides(bodies);
+}
+
+void extrapolate_by_pde(Bodies& bodies) {
+  const int dim = bodies.grid().dim();
+  // The normals must reach through the whole band, which is farther than φ does.
+  bodies.exchange_state();
+  for (Patch& patch : bodies.patches()) patch.level = patch.phi;
+  march_distance(bodies, {1, 1, 1}, layer::outermost + 2);
+  for (Patch& patch : bodies.patches()) {
+    patch.layer.fill(layer::none);
+    for_each_index(patch.inside, [&](const Cell& cell) {
+      const double number = std::ceil(patch.phi(cell));
+      if (number <= layer::outermost) patch.layer(cell) = larger(number, layer::solid);
+    });
+  }
+  bodies.exchange_map();
+
+  std::vector<Normals> normals;
+  for (Patch& patch : bodies.patches()) {
+    normals.push_back(normal_derivative(patch, dim));
+    patch.level.fill(0);
+  }
+  const Bodies::FieldOf slope = [](Patch& patch, int i) -> Field& { return patch.stages[0][i]; };
+  relax(bodies, normals, slope, [](Patch& patch, int) -> Field& { return patch.level; });
+  for (std::size_t n = 0; n < normals.size(); ++n) {
+    const Patch& patch = bodies.patches()[n];
+    for_each_index(patch.inside, [&](const Cell& cell) {
+      if (patch.layer(cell) == layer::solid) normals[n].is_open(cell) = 0;
+    });
+  }
+  relax(bodies, normals, [](Patch& patch, int i) -> Field& { return patch.displacement[i]; }, slope);
+  bodies.exchange_map();
+  extend_beyond_sides(bodies);
+}
+
+}  // namespace refmap::internal

@@ -12,7 +12,8 @@
 namespace refmap::internal {
 namespace {
 
-constexpr std::array extrapolations{extrapolate_map, extrapolate_by_wide_fit, extrapolate_by_pde};  // by `Extrapolation`
+constexpr std::array extrapolations{extrapolate_map, extrapolate_by_wide_fit,
+                                    extrapolate_by_pde};  // by `Extrapolation`
 
 template <class Work>
 decltype(auto) in_phase(Phase phase, Work work) {
@@ -31,10 +32,11 @@ StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velo
 }  // namespace
 
 void advance_bodies(SimulationState& state, double dt) {
-Bodies& bodies = state.bodies;
-const Numerics& numerics = state.setup.numerics;
-if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, numerics.energy_correction); });
-in_phase(Phase::extrapolate, [&] { extrapolations[static_cast<std::size_t>(numerics.extrapolation)](bodies); });
+  Bodies& bodies = state.bodies;
+  const Numerics& numerics = state.setup.numerics;
+  if (dt > 0)
+    in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, numerics.energy_correction); });
+  in_phase(Phase::extrapolate, [&] { extrapolations[static_cast<std::size_t>(numerics.extrapolation)](bodies); });
   in_phase(Phase::level_set, [&] { rebuild_level_set(bodies); });
   in_phase(Phase::mix, [&] { mix(bodies, state.medium); });
 }

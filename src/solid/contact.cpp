@@ -90,10 +90,10 @@ void Contact::repel(const Grid& grid, const Box& cells, double shear_modulus, Fi
     distances_[1](cell) = second(cell);
   });
   if (model_ == ContactModel::force) {
-add_contact_force(grid.domain(), pushed, shear_modulus, distances_, force);
-return;
-}
-with_dimension(dim, [&](auto d) { contact_stress<d>(grid.domain(), pushed, shear_modulus, distances_, stress_); });
+    add_contact_force(grid.domain(), pushed, shear_modulus, distances_, force);
+    return;
+  }
+  with_dimension(dim, [&](auto d) { contact_stress<d>(grid.domain(), pushed, shear_modulus, distances_, stress_); });
   stress_.release_slip_sides(grid.domain(), *sides_, pushed);
   stress_.add_divergence(grid.domain(), pushed, grid.layout(), force);
 }

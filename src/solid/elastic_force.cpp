@@ -54,16 +54,17 @@ double ElasticForce::add(Bodies& bodies, VectorField& force) {
     for (StaggeredStress* stress : {&stress_, &trusted_stress_}) stress->reshape(patch.layout, domain.dim);
     if (!conservative) ones_ = Field(patch.layout, 1);
     if (!cells.empty()) {
-    const double modulus = with_dimension(domain.dim, [&](auto dim) {
-      return blended_stress<dim>(domain, patch, NeoHookean{solid.shear_modulus}, cells, (conservative ? patch.fraction : ones_).data(), stress_, trusted_stress_);
-    });
-    wave_speed = std::max(wave_speed, std::sqrt(modulus / solid.density));
-    for (StaggeredStress* stress : {&stress_, &trusted_stress_}) stress->release_slip_sides(domain, *sides_, cells);
-    if (conservative) {
-    stress_.add_divergence(domain, cells, patch.on_grid, force);
-    } else {
-    add_blended_divergence(domain, patch, stress_, cells, force);
-    }
+      const double modulus = with_dimension(domain.dim, [&](auto dim) {
+        return blended_stress<dim>(domain, patch, NeoHookean{solid.shear_modulus}, cells,
+                                   (conservative ? patch.fraction : ones_).data(), stress_, trusted_stress_);
+      });
+      wave_speed = std::max(wave_speed, std::sqrt(modulus / solid.density));
+      for (StaggeredStress* stress : {&stress_, &trusted_stress_}) stress->release_slip_sides(domain, *sides_, cells);
+      if (conservative) {
+        stress_.add_divergence(domain, cells, patch.on_grid, force);
+      } else {
+        add_blended_divergence(domain, patch, stress_, cells, force);
+      }
     }
     if (numerics_->energy_correction) load_band(domain, trusted_stress_, cells, patch);
   }

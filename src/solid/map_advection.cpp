@@ -65,7 +65,7 @@ void filter(const Domain& domain, const VectorField& face_velocity, const Vector
 }  // namespace
 
 void advect_map(Bodies& bodies, const VectorField& face_velocity, double dt, bool filtered) {
-const Domain& domain = bodies.grid().domain();
+  const Domain& domain = bodies.grid().domain();
   for (std::size_t n = 0; n < runge_kutta_fractions.size(); ++n) {
     for (Patch& patch : bodies.patches()) {
       const VectorField& stage = n == 0 ? patch.displacement : patch.stages[(n + 1) % 2];
@@ -76,7 +76,8 @@ const Domain& domain = bodies.grid().domain();
     bodies.exchange(domain.dim, [n](Patch& patch, int i) -> Field& { return patch.stages[n % 2][i]; });
   }
   for (Patch& patch : bodies.patches())
-    with_dimension(domain.dim, [&](auto dim) { filter<dim>(domain, face_velocity, patch.stages[1], filtered ? dt : 0, patch); });
+    with_dimension(domain.dim,
+                   [&](auto dim) { filter<dim>(domain, face_velocity, patch.stages[1], filtered ? dt : 0, patch); });
 }
 
 }  // namespace refmap::internal

@@ -120,7 +120,7 @@ void relax(Bodies& bodies, std::span<const Normals> normals, const Bodies::Field
   }
 }
 
-/// Sets `Patch::stages[0]` to n·∇ξ where the solid alone gives it, and opens the other cells.
+/// Sets `Patch::stages[0]` to n·∇ξ in the solid, whose edge reads the advected band, and opens the band.
 Normals normal_derivative(Patch& patch, int dim) {
   Normals normals{make_vector_field(patch.layout, dim), Field(patch.layout)};
   for_each_index(patch.inside, [&](const Cell& cell) {
@@ -129,13 +129,8 @@ Normals normal_derivative(Patch& patch, int dim) {
       return (field[at + patch.layout.stride(axis)] - field[at - patch.layout.stride(axis)]) / 2;
     };
     Vector n{};
-    double last_layer = patch.layer[at];
-    for (int axis = 0; axis < dim; ++axis) {
-      n[axis] = difference(patch.phi, axis);
-      last_layer = std::max(
-          {last_layer, patch.layer[at + patch.layout.stride(axis)], patch.layer[at - patch.layout.stride(axis)]});
-    }
-    const bool known = last_layer == layer::solid;
+    for (int axis = 0; axis < dim; ++axis) n[axis] = difference(patch.phi, axis);
+    const bool known = patch.layer[at] == layer::solid;
     normals.is_open[at] = !known && patch.layer[at] != layer::none ? 1 : 0;
     for (int i = 0; i < dim; ++i) patch.stages[0][i][at] = 0;
     for (int axis = 0; axis < dim; ++axis) {
@@ -202,12 +197,6 @@ void extrapolate_by_pde(Bodies& bodies) {
   }
   const Bodies::FieldOf slope = [](Patch& patch, int i) -> Field& { return patch.stages[0][i]; };
   relax(bodies, normals, slope, [](Patch& patch, int) -> Field& { return patch.level; });
-  for (std::size_t n = 0; n < normals.size(); ++n) {
-    const Patch& patch = bodies.patches()[n];
-    for_each_index(patch.inside, [&](const Cell& cell) {
-      if (patch.layer(cell) == layer::solid) normals[n].is_open(cell) = 0;
-    });
-  }
   relax(bodies, normals, [](Patch& patch, int i) -> Field& { return patch.displacement[i]; }, slope);
   bodies.exchange_map();
   extend_beyond_sides(bodies);

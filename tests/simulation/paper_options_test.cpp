@@ -13,7 +13,9 @@ Case turning_ball(int dim, const std::string& extrapolation) {
     solid = [{ name = "ball", shape = { type = "disc", center = [0.5, 0.3], radius = 0.24 }, shear_modulus = 1 }])toml";
   std::vector<std::string> overrides{"numerics.extrapolation='" + extrapolation + "'"};
   if (dim == 3) {
-    overrides.insert(overrides.end(), {"domain={lower=[0,0,0],upper=[1,0.8,0.8],cells=[22,19,20]}", "time.end=0.05", "fluid.prescribed_velocity=['0.4-y','x-0.5',0]", "solid.ball.shape={type='sphere',center=[0.5,0.3,0.4],radius=0.24}"});
+    overrides.insert(overrides.end(), {"domain={lower=[0,0,0],upper=[1,0.8,0.8],cells=[22,19,20]}", "time.end=0.05",
+                                       "fluid.prescribed_velocity=['0.4-y','x-0.5',0]",
+                                       "solid.ball.shape={type='sphere',center=[0.5,0.3,0.4],radius=0.24}"});
   }
   return parse_case(flat, "case.toml", overrides);
 }
@@ -32,7 +34,10 @@ TEST(PaperOptions, ExtrapolationsFollowARigidTurnOnAnyRanks) {
 
 TEST(PaperOptions, OnlyConservativeBlendingKeepsMomentum) {
   const auto drift = [](const std::string& blending) {
-    const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[40,40]", "time.end=0.3", "solid.disc.shape.center=[0.43,0.61]", "numerics.blending='" + blending + "'"}), 1);
+    const auto rows = history_of(
+        shipped_case("disc_in_vortex", {"domain.cells=[40,40]", "time.end=0.3", "solid.disc.shape.center=[0.43,0.61]",
+                                        "numerics.blending='" + blending + "'"}),
+        1);
     return std::hypot(rows[1].momentum[0] - rows[0].momentum[0], rows[1].momentum[1] - rows[0].momentum[1]);
   };
   EXPECT_LT(drift("conservative"), 1e-15);
@@ -41,9 +46,14 @@ TEST(PaperOptions, OnlyConservativeBlendingKeepsMomentum) {
 
 TEST(PaperOptions, TheContactForceTurnsABodyBackFromAWall) {
   const auto last_row = [](const std::string& setting) {
-    return history_of(shipped_case("wall_collision", {"domain.cells=[40,40]", "time.end=3", "solid.disc.shape.center=['pi',1.2]", "solid.disc.velocity=[0,0]", setting}), 1).back();
+    return history_of(shipped_case("wall_collision",
+                                   {"domain.cells=[40,40]", "time.end=3", "solid.disc.shape.center=['pi',1.2]",
+                                    "solid.disc.velocity=[0,0]", setting}),
+                      1)
+        .back();
   };
-  EXPECT_GT(last_row("numerics.contact='force'").bodies[0].centroid[1], last_row("boundary.y={type='wall',repel=false}").bodies[0].centroid[1] + 0.01);
+  EXPECT_GT(last_row("numerics.contact='force'").bodies[0].centroid[1],
+            last_row("boundary.y={type='wall',repel=false}").bodies[0].centroid[1] + 0.01);
 }
 
 }  // namespace

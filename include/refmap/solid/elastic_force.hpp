@@ -16,10 +16,10 @@ class ElasticForce {
 
  private:
   const Sides* sides_;
-const Numerics* numerics_;
+  const Numerics* numerics_;
   // Of one patch at a time
   Field ones_;
-StaggeredStress stress_;
+  StaggeredStress stress_;
   StaggeredStress trusted_stress_;
 };
 

@@ -90,7 +90,8 @@ def build_scene() -> None:
     view.CameraParallelProjection = int(flat)
     view.CameraFocalPoint = middle
     size = bounds[1] - bounds[0]
-    view.CameraPosition = [at + size * step for at, step in zip(middle, [0, 0, 1] if flat else [0.6, 0.5, 1])]
+    direction = (0.0, 0.0, 1.0) if flat else (0.6, 0.5, 1.0)
+    view.CameraPosition = [at + size * step for at, step in zip(middle, direction)]
     view.CameraViewUp = [0, 1, 0]
     simple.ResetCamera(view)
     simple.Render(view)

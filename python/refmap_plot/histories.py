@@ -11,6 +11,7 @@ from .tables import Table
 
 ENERGIES = {"kinetic": "C0", "strain": "C1", "potential": "C2", "dissipated": "C3", "total": "black"}
 MOST_NAMED_BODIES = 10  # as many as there are colours
+SMALLEST_SPAN = 1e-3  # of the domain, so that round-off does not look like motion
 
 
 def draw_energy(run: Run, table: Table, output: Path) -> Path:
@@ -51,6 +52,10 @@ def draw_centroids(run: Run, table: Table, output: Path) -> Path:
                 axes.add_patch(Rectangle((across[0], up[0]), across[1] - across[0], up[1] - up[0], fill=False,
                                          color="0.4", zorder=2))
                 axes.autoscale_view()
+        elif bounds := run.bounds(shown[0]):
+            low, high = axes.get_ylim()
+            margin = max(0, SMALLEST_SPAN * (bounds[1] - bounds[0]) - (high - low)) / 2
+            axes.set_ylim(low - margin, high + margin)
     if len(bodies) <= MOST_NAMED_BODIES:
         legend_beside(panels["x" if dimension == 2 else "yz"])
     return save_chart(figure, output / "centroids.png")

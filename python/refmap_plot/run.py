@@ -77,6 +77,9 @@ class Run:
     def solids_if_readable(self) -> Table | None:
         """For pictures that can do without the table."""
         try:
+            if self.solids is not None:
+                for name in filter(self.solids.has, ["time", "volume", *AXES, *(f"{axis}_min" for axis in AXES)]):
+                    self.solids.numbers(name)
             return self.solids
         except BadInput:
             return None

@@ -12,18 +12,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import BadInput
+from .messages import BadInput, note
 
 Floats = NDArray[np.float64]
 
 
-def _decode(data: bytes) -> str:
+def _decode(path: Path) -> str:
+    data = path.read_bytes()
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
     try:
         # Unlike bytes.decode, this lets the file end within a character.
         return codecs.getincrementaldecoder("utf-8-sig")().decode(data)
     except UnicodeDecodeError:
+        note(f"{path} is not UTF-8. Its names are read as Windows-1252.")
         return data.decode("cp1252", errors="replace")
 
 
@@ -32,7 +34,7 @@ class _Rows:
 
     def __init__(self, path: Path) -> None:
         try:
-            text = _decode(path.read_bytes())
+            text = _decode(path)
         except OSError as error:
             raise BadInput(f"{path}: {error.strerror}") from error
         self.path = path
@@ -77,7 +79,7 @@ def _without_empty_end(cells: list[str]) -> list[str]:
 
 
 class Table:
-    """Columns of numbers, but for those named in `text`. An empty cell is NaN. A half-written last row is left out."""
+    """Numbers, but for the columns in `text`. An empty cell is NaN. A torn last row that lacks cells is left out."""
 
     def __init__(self, path: Path, text: Collection[str] = ()) -> None:
         self.path = path
@@ -89,20 +91,24 @@ class Table:
         numeric = [index for index, name in enumerate(names) if name not in text]
         values = array("d")
         self.length = 0
+        self._faults: dict[str, BadInput] = {}  # raised on use, so that a column of remarks does no harm
         for row in rows:
-            try:
-                if len(row) < len(names) or any(row[len(names):]):
-                    raise source.error(f"the row has {len(row)} values, but the header has {len(names)}")
-                values.extend([source.number(row[index], names[index]) for index in numeric])
-            except BadInput:
-                if source.at_open_end():
-                    break
-                raise
+            if len(row) < len(names) and source.at_open_end():
+                break
+            if len(row) < len(names) or any(row[len(names):]):
+                raise source.error(f"the row has {len(row)} values, but the header has {len(names)}")
+            for index in numeric:
+                try:
+                    values.append(source.number(row[index], names[index]))
+                except BadInput as fault:
+                    values.append(math.nan)
+                    if not (index == len(names) - 1 and source.at_open_end()):
+                        self._faults.setdefault(names[index], fault)
             for name, column in self._text.items():
                 column.append(row[names.index(name)])
             self.length += 1
-        self.matrix: Floats = np.array(values).reshape(self.length, len(numeric))
-        self._numbers = {names[index]: self.matrix[:, place] for place, index in enumerate(numeric)}
+        matrix = np.array(values).reshape(self.length, len(numeric))
+        self._numbers = {names[index]: matrix[:, place] for place, index in enumerate(numeric)}
 
     def has(self, name: str) -> bool:
         return name in self._numbers or name in self._text
@@ -110,6 +116,8 @@ class Table:
     def _require(self, name: str) -> None:
         if not self.has(name):
             raise BadInput(f"{self.path}: there is no column '{name}' in the header")
+        if name in self._faults:
+            raise self._faults[name]
 
     def numbers(self, name: str) -> Floats:
         self._require(name)

@@ -20,8 +20,8 @@ def find_figures(folder: Path) -> list[Path]:
 
 def draw_figure(path: Path, output: Path) -> Path | None:
     table = Table(path, text=["series", "style"])
-    if len(table.header) != 4:
-        raise BadInput(f"{path}: the header must be series,style,<x label>,<y label>")
+    if len(table.header) != 4 or table.header[2].lower() == table.header[3].lower():
+        raise BadInput(f"{path}: the header must be series,style,<x label>,<y label>, with labels that differ")
     if table.length == 0:
         note(f"{path} has no rows.")
         return None
@@ -30,11 +30,12 @@ def draw_figure(path: Path, output: Path) -> Path | None:
         if style not in STYLES:
             raise BadInput(f"{path}: the style of '{name}' is '{style}', but must be one of {', '.join(STYLES)}")
     logarithmic = "loglog" in table.text("style")
-    shown = (np.isfinite(table.matrix) & ((table.matrix > 0) | (not logarithmic))).all(axis=1)
+    points = np.array([table.numbers(label.lower()) for label in table.header[2:]])
+    shown = (np.isfinite(points) & ((points > 0) | (not logarithmic))).all(axis=0)
     if not shown.all():
         note(f"{path}: {np.count_nonzero(~shown)} of {shown.size} points are not finite"
              f"{', or not positive' if logarithmic else ''}, and are left out.")
-    x, y = np.where(shown, table.matrix.T, np.nan)
+    x, y = np.where(shown, points, np.nan)
 
     figure = new_figure(7, 4, f"{path.parent.name}: {path.stem}".replace("_", " "))
     axes = figure.add_subplot()

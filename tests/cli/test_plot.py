@@ -140,7 +140,7 @@ class Plot(ProgramTest):
         self.write("damaged/summary.json", '{"status": "failed"}')
         with open(results / "diagnostics.csv", "a") as file:
             file.write("98,0.3,0.1,1e308" + ",-nan" * 9 + "\n99,0.4,1e-")
-        self.write("damaged/solids.csv", "time,name,x,y\n0,a,oops,0\n")
+        self.write("damaged/solids.csv", "time,name,volume,x,y\n0,a,?,oops,0\n")
         pictures, messages = self.plot("damaged", status=2)
         self.assertEqual(set(pictures), {"vorticity.png", "energy.png"})
         for part in "000000.vtkhdf is not a readable", "not finite in 1280 of", "1 of 6 values", "line 2: x is 'oops'":
@@ -160,7 +160,7 @@ class Plot(ProgramTest):
     def test_a_table_saved_by_a_spreadsheet_reads_the_same(self):
         path = self.folder / "saved.csv"
         for encoding in "utf-8-sig", "utf-16", "cp1252":
-            path.write_bytes("time;name;x;\r\n0;é;1,5;\r\n;;;\r\n1;b;-2,5E-03;".encode(encoding))
+            path.write_bytes("time;name;x;remark;\r\n0;é;1,5;good;\r\n;;;;\r\n1;b;-2,5E-03;;".encode(encoding))
             table = tables.Table(path, text=["name"])
             self.assertEqual((table.text("name"), table.numbers("x").tolist()), (["é", "b"], [1.5, -2.5e-3]))
 

@@ -16,5 +16,13 @@ struct NamedCheck {
 [[nodiscard]] std::span<const NamedCheck> all_checks();
 
 void check_cavity(Check& check);
+void check_zalesak(Check& check);
+void check_star(Check& check);
+void check_blending(Check& check);
+void check_disc_in_vortex(Check& check);
+void check_orders(Check& check);
+void check_disc_in_cavity(Check& check);
+void check_two_discs(Check& check);
+void check_walls(Check& check);
 
 }  // namespace refmap::internal

@@ -7,6 +7,14 @@ namespace refmap::internal {
 std::span<const NamedCheck> all_checks() {
   static constexpr std::array checks{
       NamedCheck{"cavity", "Centre lines of the lid-driven cavity at Re 1000", check_cavity},
+      NamedCheck{"zalesak", "A slotted disc after one turn: least squares against PDE extrapolation", check_zalesak},
+      NamedCheck{"star", "A star after one turn, on several grids", check_star},
+      NamedCheck{"blending", "Conservative against non-conservative blending", check_blending},
+      NamedCheck{"disc_in_vortex", "Energies of a soft disc in a vortex, on several grids", check_disc_in_vortex},
+      NamedCheck{"orders", "Orders of convergence of that case at t = 0.25", check_orders},
+      NamedCheck{"disc_in_cavity", "The path of a soft disc in a driven cavity", check_disc_in_cavity},
+      NamedCheck{"two_discs", "Two discs that collide, and their errors in det F", check_two_discs},
+      NamedCheck{"walls", "Three discs that bounce off a wall", check_walls},
   };
   return checks;
 }

@@ -1,0 +1,54 @@
+// The path of a soft disc in a lid-driven cavity.
+#include <cmath>
+#include <limits>
+
+#include "refmap/study/verify_bodies.hpp"
+#include "refmap/study/verify_checks.hpp"
+
+namespace refmap::internal {
+namespace {
+
+constexpr const char* sugiyama = "Sugiyama et al., J. Comput. Phys. 230 (2011), digitised";
+
+/// The largest distance of any of the points from the path.
+double distance_from(const Curve& path, const Curve& points) {
+  double most = 0;
+  for (std::size_t point = 0; point < points.x.size(); ++point) {
+    double least = std::numeric_limits<double>::infinity();
+    for (std::size_t n = 1; n < path.x.size(); ++n) {
+      const double dx = path.x[n] - path.x[n - 1];
+      const double dy = path.y[n] - path.y[n - 1];
+      const double x = points.x[point] - path.x[n - 1];
+      const double y = points.y[point] - path.y[n - 1];
+      const double along = std::clamp(((x * dx) + (y * dy)) / ((dx * dx) + (dy * dy)), 0.0, 1.0);
+      least = std::fmin(least, std::hypot(x - (along * dx), y - (along * dy)));
+    }
+    most = std::max(most, least);
+  }
+  return most;
+}
+
+}  // namespace
+
+void check_disc_in_cavity(Check& check) {
+  const auto table = check.reference("sugiyama2011_disc_path_no_times.csv", {"x", "y"});
+  const RunResult run = check.run("128", "disc_in_cavity");
+  Curve path{.name = "refmap"};
+  for (const Diagnostics& row : run.rows) path.add(row.bodies.at(0).centroid[0], row.bodies.at(0).centroid[1]);
+
+  // Published paths of this case differ from one another by about this much.
+  const Expected close = at_most(0.01);
+  // The leftmost, highest, rightmost and lowest points of the first loop.
+  Curve published{"Sugiyama et al.", Style::points, {0.289, 0.455, 0.702, 0.557}, {0.721, 0.868, 0.766, 0.575}};
+  check.require("centroid: distance from the first loop's four extremes", distance_from(path, published), close,
+                sugiyama);
+  if (table) {
+    published.x = table->at("x");
+    published.y = table->at("y");
+    check.require("centroid: distance from the whole published path", distance_from(path, published), close, sugiyama);
+  }
+  require_area(check, run, "disc");
+  check.figure("path", "x", "y", {path, published});
+}
+
+}  // namespace refmap::internal

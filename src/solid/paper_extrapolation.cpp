@@ -120,26 +120,57 @@ void relax(Bodies& bodies, std::span<const Normals> normals, const Bodies::Field
   }
 }
 
-/// Sets `Patch::stages[0]` to n·∇ξ in the solid, whose edge reads the advected band, and opens the band.
-Normals normal_derivative(Patch& patch, int dim) {
-  Normals normals{make_vector_field(patch.layout, dim), Field(patch.layout)};
-  for_each_index(patch.inside, [&](const Cell& cell) {
-    const Offset at = patch.layout.offset(cell);
-    const auto difference = [&](const Field& field, int axis) {
-      return (field[at + patch.layout.stride(axis)] - field[at - patch.layout.stride(axis)]) / 2;
-    };
-    Vector n{};
-    for (int axis = 0; axis < dim; ++axis) n[axis] = difference(patch.phi, axis);
-    const bool known = patch.layer[at] == layer::solid;
-    normals.is_open[at] = !known && patch.layer[at] != layer::none ? 1 : 0;
-    for (int i = 0; i < dim; ++i) patch.stages[0][i][at] = 0;
-    for (int axis = 0; axis < dim; ++axis) {
-      normals.direction[axis][at] = n[axis] / larger(std::hypot(n[0], n[1], n[2]), 1e-3);
-      for (int i = 0; known && i < dim; ++i)
-        patch.stages[0][i][at] += normals.direction[axis][at] * difference(patch.displacement[i], axis);
+double central_difference(const Field& field, const Cell& cell, int axis) {
+  const Offset at = field.layout().offset(cell);
+  return (field[at + field.layout().stride(axis)] - field[at - field.layout().stride(axis)]) / 2;
+}
+
+/// Opens the cells that have a ξ and lie no deeper than `depth` in the solid.
+std::vector<Normals> find_normals(const Bodies& bodies, double depth) {
+  const int dim = bodies.grid().dim();
+  std::vector<Normals> all;
+  for (const Patch& patch : bodies.patches()) {
+    Normals& normals = all.emplace_back(Normals{make_vector_field(patch.layout, dim), Field(patch.layout)});
+    for_each_index(patch.inside, [&](const Cell& cell) {
+      Vector n{};
+      for (int axis = 0; axis < dim; ++axis) n[axis] = central_difference(patch.phi, cell, axis);
+      for (int axis = 0; axis < dim; ++axis)
+        normals.direction[axis](cell) = n[axis] / larger(std::hypot(n[0], n[1], n[2]), 1e-3);
+      normals.is_open(cell) = patch.phi(cell) > -depth && patch.layer(cell) != layer::none ? 1 : 0;
+    });
+  }
+  return all;
+}
+
+/// n·∇ξ in the band. Aslam carries it outward as one number, which is wrong where n fans out from a corner and loses a
+/// turning body with corners. So each derivative is carried by itself.
+std::vector<VectorField> normal_derivatives(Bodies& bodies) {
+  const int dim = bodies.grid().dim();
+  const std::vector<Normals> normals = find_normals(bodies, 1);
+  std::vector<VectorField> slopes;
+  for (Patch& patch : bodies.patches()) {
+    slopes.push_back(make_vector_field(patch.layout, dim));
+    patch.level.fill(0);
+  }
+  for (int axis = 0; axis < dim; ++axis) {
+    for (Patch& patch : bodies.patches()) {
+      for_each_index(patch.inside, [&](const Cell& cell) {
+        const bool has_guess = patch.phi(cell) < 2;  // from the advected band
+        for (int i = 0; i < dim; ++i)
+          patch.stages[0][i](cell) = has_guess ? central_difference(patch.displacement[i], cell, axis) : 0;
+      });
     }
-  });
-  return normals;
+    relax(
+        bodies, normals, [](Patch& patch, int i) -> Field& { return patch.stages[0][i]; },
+        [](Patch& patch, int) -> Field& { return patch.level; });
+    for (std::size_t n = 0; n < slopes.size(); ++n) {
+      const Patch& patch = bodies.patches()[n];
+      for_each_index(patch.inside, [&](const Cell& cell) {
+        for (int i = 0; i < dim; ++i) slopes[n][i](cell) += normals[n].direction[axis](cell) * patch.stages[0][i](cell);
+      });
+    }
+  }
+  return slopes;
 }
 
 }  // namespace
@@ -176,7 +207,6 @@ void extrapolate_by_wide_fit(Bodies& bodies) {
 }
 
 void extrapolate_by_pde(Bodies& bodies) {
-  const int dim = bodies.grid().dim();
   // The normals must reach through the whole band, which is farther than φ does.
   bodies.exchange_state();
   for (Patch& patch : bodies.patches()) patch.level = patch.phi;
@@ -190,14 +220,10 @@ void extrapolate_by_pde(Bodies& bodies) {
   }
   bodies.exchange_map();
 
-  std::vector<Normals> normals;
-  for (Patch& patch : bodies.patches()) {
-    normals.push_back(normal_derivative(patch, dim));
-    patch.level.fill(0);
-  }
-  const Bodies::FieldOf slope = [](Patch& patch, int i) -> Field& { return patch.stages[0][i]; };
-  relax(bodies, normals, slope, [](Patch& patch, int) -> Field& { return patch.level; });
-  relax(bodies, normals, [](Patch& patch, int i) -> Field& { return patch.displacement[i]; }, slope);
+  std::vector<VectorField> slopes = normal_derivatives(bodies);
+  relax(
+      bodies, find_normals(bodies, 0), [](Patch& patch, int i) -> Field& { return patch.displacement[i]; },
+      [&](Patch& patch, int i) -> Field& { return slopes[&patch - bodies.patches().data()][i]; });
   bodies.exchange_map();
   extend_beyond_sides(bodies);
 }

@@ -88,13 +88,16 @@ requeue() {
 }
 
 # run_until_done CASE FOLDER [OPTION OF `refmap run`]...
+run_until_done() { launch_until_done "$2" run "$1" --output "$2" --resume "${@:3}"; }
+
+# launch_until_done FOLDER ARGUMENT...: the arguments make refmap resume the run in FOLDER.
 # Returns once the run is done. Otherwise it ends the job, requeued or not. A requeued script starts from its top.
-run_until_done() {
-  local case_file=$1 folder=$2 old_summary old_checkpoint summary status=0 fate
-  shift 2
+launch_until_done() {
+  local folder=$1 old_summary old_checkpoint summary status=0 fate
+  shift
   old_summary=$(summary_of "$folder")
   old_checkpoint=$(newest_checkpoint "$folder")
-  launch run "$case_file" --output "$folder" --resume "$@" || status=$?
+  launch "$@" || status=$?
 
   # Only a new summary is trusted: srun can return 0 when it could not launch, and mpirun returns 1 after SIGTERM.
   summary=$(summary_of "$folder")

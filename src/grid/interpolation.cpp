@@ -1,5 +1,7 @@
 #include "refmap/grid/interpolation.hpp"
 
+#include <cmath>
+
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
 
@@ -84,13 +86,14 @@ Field GridInterpolation::transfer(const Field& field, const Evaluate& evaluate) 
   return delivered;
 }
 
-Field GridInterpolation::values(const Field& field) const {
+Field GridInterpolation::values(const Field& field, std::optional<double> period) const {
   return transfer(field, [&](const Field& fine, const Cell& cell, const Box& nodes) {
-    double sum = 0;
+    const double first = fine(nodes.lo);
+    double sum = first;
     for_each_index(nodes, [&](const Cell& node) {
       double weight = 1;
       for (int axis = 0; axis < 3; ++axis) weight *= stencil(cell, axis).weights[node[axis] - nodes.lo[axis]];
-      sum += weight * fine(node);
+      sum += weight * (period ? std::remainder(fine(node) - first, *period) : fine(node) - first);
     });
     return sum;
   });

@@ -86,6 +86,21 @@ std::vector<Field> subtract(const GridInterpolation& interpolation, const std::v
   return errors;
 }
 
+/// The same for ξ, which along a periodic axis is defined only up to whole periods.
+std::vector<Field> subtract_maps(const GridInterpolation& interpolation, const FinalState& finest,
+                                 const FinalState& coarse) {
+  std::vector<Field> errors;
+  for (int axis = 0; axis < coarse.domain.dim; ++axis) {
+    const auto period = coarse.domain.periodic[axis] ? std::optional(coarse.domain.length(axis)) : std::nullopt;
+    Field& error = errors.emplace_back(interpolation.values(finest.displacement[axis], period));
+    for_each_index(coarse.owned, [&](const Cell& cell) {
+      const double difference = coarse.displacement[axis](cell) - error(cell);
+      error(cell) = period ? std::remainder(difference, *period) : difference;
+    });
+  }
+  return errors;
+}
+
 void remove_mean(MPI_Comm comm, const FinalState& level, Field& field) {
   double sum = 0;
   for_each_index(level.owned, [&](const Cell& cell) { sum += field(cell); });
@@ -162,8 +177,7 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
   }
   if (!setup.solids.empty()) {
     const Field body = interpolation.common_labels(finest.solid_id);
-    add("reference_map", subtract(interpolation, finest.displacement, coarse.displacement, coarse.owned),
-        finest.domain.length(0),
+    add("reference_map", subtract_maps(interpolation, finest, coarse), finest.domain.length(0),
         [&](const Cell& cell) { return body(cell) != 0 && body(cell) == coarse.solid_id(cell); });
   }
   for (std::size_t n = 0; n < finest.scalars.size(); ++n) {

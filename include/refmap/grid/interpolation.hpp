@@ -12,8 +12,9 @@ class GridInterpolation {
   /// `wanted` holds the coarse cells that this rank receives, and may be empty. `fine` must outlive this object.
   GridInterpolation(const Grid& fine, const Domain& coarse, const Box& wanted);
 
-  /// `field` holds the fine grid's owned cells, and the result the wanted ones.
-  [[nodiscard]] Field values(const Field& field) const;
+  /// `field` holds the fine grid's owned cells, and the result the wanted ones. With a `period`, values that differ by
+  /// a multiple of it count as equal, as angles do.
+  [[nodiscard]] Field values(const Field& field, std::optional<double> period = std::nullopt) const;
   /// The label that all fine cells of a stencil share, or 0 where they differ.
   [[nodiscard]] Field common_labels(const Field& labels) const;
 

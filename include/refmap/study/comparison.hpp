@@ -19,7 +19,7 @@ struct FinalState {
   Box owned;  ///< Empty, like the fields, on a rank that the grid has no room for.
   std::vector<Field> velocity;
   std::vector<Field> pressure;      ///< One component.
-  std::vector<Field> displacement;  ///< ξ − x, which unlike ξ has no jump at a periodic side.
+  std::vector<Field> displacement;  ///< ξ − x. It jumps by whole periods at a periodic side.
   Field solid_id;
   std::vector<Scalar> scalars;  ///< The same on all ranks, as are the next two.
   double max_speed = 0;

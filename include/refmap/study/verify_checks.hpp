@@ -24,5 +24,10 @@ void check_orders(Check& check);
 void check_disc_in_cavity(Check& check);
 void check_two_discs(Check& check);
 void check_walls(Check& check);
+void check_taylor_green_3d(Check& check);
+void check_cubic_cavity(Check& check);
+void check_disc_in_shear(Check& check);
+void check_sphere_in_shear(Check& check);
+void check_cylinder(Check& check);
 
 }  // namespace refmap::internal

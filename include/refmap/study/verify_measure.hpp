@@ -5,8 +5,10 @@
 
 namespace refmap::internal {
 
-/// Collective. One component of the velocity on the line along `axis` through the middle of the domain.
-[[nodiscard]] Curve centre_line(Simulation& simulation, int component, int axis, const std::string& name);
+/// Collective. One component of the velocity on the line along `axis` through the middle of the domain,
+/// or through the middle of one `layer` of cells along z.
+[[nodiscard]] Curve centre_line(Simulation& simulation, int component, int axis, const std::string& name,
+                                std::optional<int> layer = {});
 
 /// A quantity of each row of a run, against time.
 [[nodiscard]] Curve history(const RunResult& run, const std::string& name,

@@ -15,6 +15,11 @@ std::span<const NamedCheck> all_checks() {
       NamedCheck{"disc_in_cavity", "The path of a soft disc in a driven cavity", check_disc_in_cavity},
       NamedCheck{"two_discs", "Two discs that collide, and their errors in det F", check_two_discs},
       NamedCheck{"walls", "Three discs that bounce off a wall", check_walls},
+      NamedCheck{"taylor_green_3d", "The 3D Taylor-Green vortex at Re 1600", check_taylor_green_3d},
+      NamedCheck{"cubic_cavity", "Centre lines of the cubic cavity at Re 1000", check_cubic_cavity},
+      NamedCheck{"disc_in_shear", "The steady shape of a soft disc in slow shear", check_disc_in_shear},
+      NamedCheck{"sphere_in_shear", "The steady shape of a soft sphere in slow shear", check_sphere_in_shear},
+      NamedCheck{"cylinder", "An endless cylinder against the 2D disc", check_cylinder},
   };
   return checks;
 }

@@ -11,13 +11,14 @@ constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 }  // namespace
 
-Curve centre_line(Simulation& simulation, int component, int axis, const std::string& name) {
+Curve centre_line(Simulation& simulation, int component, int axis, const std::string& name, std::optional<int> layer) {
   const Grid& grid = simulation.grid();
   const Domain& domain = grid.domain();
   Box line = domain.box();  // one cell across where the count is odd, two where it is even
   for (int other = 0; other < 3; ++other) {
     if (other != axis) line = line.with(other, (domain.cells[other] - 1) / 2, (domain.cells[other] / 2) + 1);
   }
+  if (layer) line = line.with(2, *layer, *layer + 1);
   const double weight = domain.cells[axis] / static_cast<double>(line.count());
   Curve curve{.name = name};
   for (int i = 0; i < domain.cells[axis]; ++i) curve.add(domain.center({i, i, i})[axis], 0);

@@ -26,6 +26,7 @@ double upwind_share(const double* density, Offset face, Offset stride) {
 }
 
 struct Stage {
+  const VectorField& face_velocity;
   const VectorField& velocity;  ///< What the fluxes carry.
   const Field& density;
   VectorField& new_velocity;
@@ -40,7 +41,7 @@ void advance(const Grid& grid, const FlowState& flow, Density old_density, const
   for (double& value : courant) value *= stage.dt;
   for_each_cell(grid.owned(), grid.layout(),
                 [=, stride = grid.layout().strides(), old = pointers(flow.velocity),
-                 faces = pointers(flow.face_velocity), lagged = pointers(flow.acceleration),
+                 faces = pointers(stage.face_velocity), lagged = pointers(flow.acceleration),
                  u = pointers(stage.velocity), rho = stage.density.data(), new_u = pointers(stage.new_velocity),
                  new_rho = stage.new_density.data(), lagged_dt = stage.lagged_dt](Offset at) {
                   double mass = 0;  // what flows out
@@ -79,20 +80,30 @@ void advance(const Grid& grid, const FlowState& flow, Density old_density, const
 
 }  // namespace
 
+void extrapolate_faces(const Grid& grid, const FlowState& flow, double old_dt, double dt, VectorField& mid_step) {
+  const double reach = old_dt > 0 ? std::min(dt / (2 * old_dt), 1.0) : 0;  // a short step's change is mostly noise
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    for_each_cell(grid.owned().faces(axis), grid.layout(),
+                  [=, now = flow.face_velocity[axis].data(), old = flow.old_face_velocity[axis].data(),
+                   mid = mid_step[axis].data()](Offset at) { mid[at] = now[at] + (reach * (now[at] - old[at])); });
+  }
+}
+
 MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium)
     : grid_(&grid), stage_velocity_{grid.make_vector_field(), grid.make_vector_field()} {
   if (medium.density.varies()) stage_density_.fill(grid.make_field(medium.density.uniform));
 }
 
-VectorField& MomentumAdvection::advect(FlowState& flow, const Property& density, double dt) {
+VectorField& MomentumAdvection::advect(const FlowState& flow, const VectorField& face_velocity, const Property& density,
+                                       double dt) {
   const VectorField* velocity = &flow.velocity;
   const Field* stage_density = &density.field;
   for (std::size_t n = 0;; ++n) {
     const bool last = n + 1 == runge_kutta_fractions.size();
     const double stage_dt = runge_kutta_fractions[n] * dt;
     // Stage values feel the other forces too: advection split from the pressure would lose energy at first order.
-    const Stage stage{*velocity, *stage_density,     stage_velocity_[n % 2], stage_density_[n % 2],
-                      stage_dt,  last ? 0 : stage_dt};
+    const Stage stage{face_velocity,         *velocity, *stage_density,     stage_velocity_[n % 2],
+                      stage_density_[n % 2], stage_dt,  last ? 0 : stage_dt};
     with_dimension(grid_->dim(), [&](auto dim) {
       with_values(density, [&](auto old_density) { advance<dim>(*grid_, flow, old_density, stage); });
     });

@@ -97,6 +97,7 @@ int Projection::project_faces(FlowState& flow, const Property& density, const Bo
     const PhaseTimer timer(Phase::project);
     grid.exchange(flow.velocity);
     boundary.close_faces(force);
+    std::swap(flow.face_velocity, flow.old_face_velocity);
     with_values(density, [&](auto values) { predict_faces(grid, values, force, dt, flow); });
     boundary.close_faces(flow.face_velocity);
     with_dimension(grid.dim(), [&](auto dim) {

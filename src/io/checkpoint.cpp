@@ -181,10 +181,14 @@ void move_flow(Archive<File>& archive, const Grid& grid, FlowState& flow) {
     archive.cells(name("velocity"), whole, grid.owned(), flow.velocity[axis]);
     archive.cells(name("acceleration"), whole, grid.owned(), flow.acceleration[axis]);
     const bool last = grid.owned().hi[axis] == whole.hi[axis];
-    archive.cells(name("face_velocity"), whole.faces(axis), last ? grid.owned().faces(axis) : grid.owned(),
-                  flow.face_velocity[axis]);
+    const Box faces = last ? grid.owned().faces(axis) : grid.owned();
+    archive.cells(name("face_velocity"), whole.faces(axis), faces, flow.face_velocity[axis]);
+    archive.cells(name("old_face_velocity"), whole.faces(axis), faces, flow.old_face_velocity[axis]);
   }
-  if constexpr (!Archive<File>::writes) share_velocities(grid, flow);
+  if constexpr (!Archive<File>::writes) {
+    share_velocities(grid, flow);
+    grid.exchange(flow.old_face_velocity);
+  }
 }
 
 template <class File>

@@ -52,11 +52,10 @@ StepFindings project_initial_velocity(SimulationState& state, Projection& projec
 /// A trial step gives the pressure at t = 0, and the acceleration that the first step's stages need.
 void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   VectorField velocity = state.flow.velocity;
-  VectorField face_velocity = state.flow.face_velocity;
   const double dt = std::min(state.clock.first_dt_limit, state.setup.time.dt.value_or(StepLimits::none));
   findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
   state.flow.velocity = std::move(velocity);
-  state.flow.face_velocity = std::move(face_velocity);
+  std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
 }
 
 }  // namespace

@@ -46,8 +46,11 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   FlowState& flow = state.flow;
   StepFindings findings;
 
-  VectorField& advected = in_phase(
-      Phase::advect_momentum, [&]() -> VectorField& { return state.advection.advect(flow, state.medium.density, dt); });
+  VectorField& advected = in_phase(Phase::advect_momentum, [&]() -> VectorField& {
+    VectorField& mid_step = state.force;  // which is not in use yet
+    extrapolate_faces(state.grid, flow, state.clock.dt, dt, mid_step);
+    return state.advection.advect(flow, mid_step, state.medium.density, dt);
+  });
   in_phase(Phase::viscous, [&] {
     state.boundary.set_time(state.clock.time + (dt / 2));
     state.boundary.fill_ghosts(advected);

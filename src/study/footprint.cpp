@@ -35,7 +35,7 @@ int pressure_fields(const Case& setup, int ranks) {
 
 int lasting_fields(const Case& setup) {
   const int dim = setup.domain.dim;
-  int fields = (6 * dim) + 1;  // two velocities, acceleration, force, two stages, and pressure
+  int fields = (7 * dim) + 1;  // three velocities, acceleration, force, two stages, and pressure
   if (varies(setup, setup.fluid.density, &Solid::density)) fields += 3;
   if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
   if (setup.solids.size() > 1) fields += 1;  // the sum of the fractions
@@ -132,13 +132,13 @@ MemoryUse predict_memory(const Case& setup, const Partition& partition) {
   const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
   const double lasting = library_bytes + (field * lasting_fields(setup)) +
                          (sizeof(double) * cells_in(block) * pressure_fields(setup, partition.size()));
-  const double at_start = field * 2 * dim;  // the trial step keeps both velocities
+  const double at_start = field * dim;  // the trial step keeps the velocity
   const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
   const auto peak = [&](const Patches& patches) {
     const double stresses = sizeof(double) * patches.largest * dim * (dim + 1);
-    // Output works on a copy of the bodies, and the level set on a copy of that.
+    // Output sets the bodies' state aside.
     return lasting + patches.bytes + stresses +
-           std::max({at_start, at_output + patches.bytes, field + (2 * patches.bytes)});
+           std::max(at_start, at_output + (patches.bytes * (dim + 3) / ((3 * dim) + 6)));
   };
 
   const double without_bodies = peak({});
@@ -166,7 +166,7 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
 
   use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
-  double doubles = cells * ((3 * dim) + 1);
+  double doubles = cells * ((4 * dim) + 1);
   for (const Solid& solid : setup.solids) doubles += cells_in(window_at_rest(setup.domain, solid)) * (dim + 2);
   use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
   return use;

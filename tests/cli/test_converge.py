@@ -17,14 +17,18 @@ class Converge(ProgramTest):
             self.assertEqual(one["quantity"], other["quantity"])
             self.assertAlmostEqual(float(one["error"]) / float(other["error"]), 1, delta=1e-8)
 
-    def test_a_smooth_flow_is_of_second_order_in_space_on_any_ranks(self):
+    def test_a_smooth_flow_is_of_second_order_on_any_ranks(self):
         for ranks in (1, 3):
-            self.study(SMOOTH, "24,36,54,81", f"smooth{ranks}", "--same-dt", "--set", "time.dt=0.01", ranks=ranks)
+            self.study(SMOOTH, "24,36,54,81", f"smooth{ranks}", ranks=ranks)
         orders = [float(row["order"]) for row in self.table("smooth1") if row["norm"] != "abs" and row["cells"] != "24"]
         self.assertEqual(len(orders), 12)
         for order in orders:
             self.assertAlmostEqual(order, 2, delta=0.2)
         self.assert_same_table("smooth1", "smooth3")
+
+    def test_levels_can_share_their_step(self):
+        self.study(SMOOTH, "12,18,27", "same", "--same-dt", "--set", "time.dt=0.02", "--set", "time.end=0.2")
+        self.assertEqual([read_summary(self.folder / f"same/cells_{n}")["steps"] for n in (12, 18, 27)], [10] * 3)
 
     def test_the_pressure_is_compared_at_the_end_time(self):
         # In a closed box this force is all pressure, linear in x and t, so any difference would be a lag.

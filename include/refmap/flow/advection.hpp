@@ -9,13 +9,18 @@ namespace refmap::internal {
 /// rate. On frozen face velocities advection is linear, and this equals the classical RK4 without its running sum.
 inline constexpr std::array runge_kutta_fractions{1.0 / 4, 1.0 / 3, 1.0 / 2, 1.0};
 
+/// The face velocity in the middle of the coming step, extrapolated from the last two. Frozen at the step's start
+/// instead, it would make the step first order. `old_dt` is 0 before the first step.
+void extrapolate_faces(const Grid& grid, const FlowState& flow, double old_dt, double dt, VectorField& mid_step);
+
 class MomentumAdvection {
  public:
   MomentumAdvection(const Grid& grid, const Medium& medium);
 
   /// The cell velocity after `dt` of advection alone. The flow's ghosts must be filled. It stays valid until the next
   /// call.
-  [[nodiscard]] VectorField& advect(FlowState& flow, const Property& density, double dt);
+  [[nodiscard]] VectorField& advect(const FlowState& flow, const VectorField& face_velocity, const Property& density,
+                                    double dt);
 
  private:
   const Grid* grid_;

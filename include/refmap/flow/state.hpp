@@ -9,12 +9,14 @@ struct FlowState {
   explicit FlowState(const Grid& grid)
       : velocity(grid.make_vector_field()),
         face_velocity(grid.make_vector_field()),
+        old_face_velocity(grid.make_vector_field()),
         acceleration(grid.make_vector_field()),
         pressure(grid.make_field()) {}
 
-  VectorField velocity;       ///< At cell centres.
-  VectorField face_velocity;  ///< Normal to each face of the owned cells, and free of divergence.
-  VectorField acceleration;   ///< Of the last step, from all but advection.
+  VectorField velocity;           ///< At cell centres.
+  VectorField face_velocity;      ///< Normal to each face of the owned cells, and free of divergence.
+  VectorField old_face_velocity;  ///< The same, a step earlier.
+  VectorField acceleration;       ///< Of the last step, from all but advection.
   Field pressure;
 };
 

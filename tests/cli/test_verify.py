@@ -7,7 +7,8 @@ from support import REFMAP, ProgramTest, launch, read_summary, read_table
 
 class VerifyTest(ProgramTest):
     def verdicts(self, results):
-        return {(row["check"], row["quantity"]): row["passed"] for row in read_table(self.folder / results / "verify.csv")}
+        rows = read_table(self.folder / results / "verify.csv")
+        return {(row["check"], row["quantity"]): row["passed"] for row in rows}
 
     def misses(self, results):
         return [quantity for (_, quantity), passed in self.verdicts(results).items() if passed == "false"]

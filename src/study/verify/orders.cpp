@@ -9,19 +9,27 @@
 namespace refmap::internal {
 namespace {
 
-struct Errors {
-  Curve by_cells;
-  double order = NAN;  ///< Between the two finest grids that are compared.
-};
-
-Errors errors_of(const std::vector<ConvergenceRow>& rows, const std::string& quantity, const std::string& norm) {
-  Errors errors{.by_cells = {.name = fmt::format("{} ({})", quantity, norm), .style = Style::loglog}};
+Curve errors_of(const std::vector<ConvergenceRow>& rows, const std::string& quantity, const std::string& norm) {
+  Curve errors{.name = fmt::format("{} ({})", quantity, norm), .style = Style::loglog};
   for (const ConvergenceRow& row : rows) {
-    if (row.quantity != quantity || row.norm != norm) continue;
-    errors.by_cells.add(row.cells, row.error);
-    errors.order = row.order.value_or(NAN);
+    if (row.quantity == quantity && row.norm == norm) errors.add(row.cells, row.error);
   }
   return errors;
+}
+
+/// The order as the paper's figure shows it: the slope of a line fitted to all grids. Unlike the order of one pair of
+/// grids, it exists where an error changes sign; but the finest grid's own error steepens it.
+double slope(const Curve& errors) {
+  double mean = 0;
+  for (const double cells : errors.x) mean += std::log(cells) / static_cast<double>(errors.x.size());
+  double covariance = 0;
+  double variance = 0;
+  for (std::size_t n = 0; n < errors.x.size(); ++n) {
+    const double offset = std::log(errors.x[n]) - mean;
+    covariance += offset * std::log(errors.y[n]);
+    variance += offset * offset;
+  }
+  return -covariance / variance;
 }
 
 void require_first_order(Check& check, const Curve& errors) {
@@ -47,19 +55,20 @@ void check_orders(Check& check) {
       run_convergence(check.comm(), input, cells, check.folder() / "study", options);
 
   std::vector<Curve> curves;
-  const auto claim_second_order = [&](const Errors& errors) {
-    check.claim(errors.by_cells.name + ": order", errors.order, at_least(1.8), "roughly 2: " + std::string(jain_2019));
-    curves.push_back(errors.by_cells);
+  const auto claim_second_order = [&](const Curve& errors) {
+    check.claim(errors.name + ": slope", slope(errors), at_least(1.8), "roughly 2: " + std::string(jain_2019));
+    curves.push_back(errors);
   };
-  for (const char* field : {"velocity", "pressure", "reference_map"}) {
-    const Errors mean_square = errors_of(rows, field, "l2");
-    require_first_order(check, mean_square.by_cells);
-    check.report(mean_square.by_cells.name + ": order", mean_square.order);
+  for (const std::string field : {"velocity", "pressure", "reference_map"}) {
+    const Curve mean_square = errors_of(rows, field, "l2");
+    // Pressure jumps at the interface. A jump smeared over a few cells converges at order 1 in L1, but 1/2 in L2.
+    require_first_order(check, field == "pressure" ? errors_of(rows, field, "l1") : mean_square);
+    check.report(mean_square.name + ": slope", slope(mean_square));
     claim_second_order(errors_of(rows, field, "linf"));
   }
   for (const char* energy : {"kinetic_energy", "strain_energy"}) {
-    const Errors errors = errors_of(rows, energy, "abs");
-    require_first_order(check, errors.by_cells);
+    const Curve errors = errors_of(rows, energy, "abs");
+    require_first_order(check, errors);
     claim_second_order(errors);
   }
   check.figure("errors", "cells along x", fmt::format("difference from {} cells", cells.back()), curves);

@@ -1,5 +1,6 @@
 #include "refmap/flow/advection.hpp"
 
+#include "refmap/flow/density.hpp"
 #include "refmap/grid/loops.hpp"
 
 namespace refmap::internal {
@@ -94,26 +95,40 @@ MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium)
   if (medium.density.varies()) stage_density_.fill(grid.make_field(medium.density.uniform));
 }
 
-VectorField& MomentumAdvection::advect(const FlowState& flow, const VectorField& face_velocity, const Property& density,
-                                       double dt) {
-  const VectorField* velocity = &flow.velocity;
-  const Field* stage_density = &density.field;
-  for (std::size_t n = 0;; ++n) {
+void MomentumAdvection::share_stage(std::size_t number, int width) {
+  VectorField& velocity = stage_velocity_[number];
+  grid_->exchange({velocity.data(), &velocity[1], &velocity[2], &stage_density_[number]}, width);
+  grid_->mirror(stage_density_[number]);
+}
+
+VectorField& MomentumAdvection::advect(const FlowState& flow, const VectorField& face_velocity, Property& density,
+                                       const Field& target_density, double dt) {
+  for (std::size_t n = 0; n < runge_kutta_fractions.size(); ++n) {
     const bool last = n + 1 == runge_kutta_fractions.size();
     const double stage_dt = runge_kutta_fractions[n] * dt;
     // Stage values feel the other forces too: advection split from the pressure would lose energy at first order.
-    const Stage stage{face_velocity,         *velocity, *stage_density,     stage_velocity_[n % 2],
-                      stage_density_[n % 2], stage_dt,  last ? 0 : stage_dt};
+    const Stage stage{.face_velocity = face_velocity,
+                      .velocity = n == 0 ? flow.velocity : stage_velocity_[(n + 1) % 2],
+                      .density = n == 0 ? density.field : stage_density_[(n + 1) % 2],
+                      .new_velocity = stage_velocity_[n % 2],
+                      .new_density = stage_density_[n % 2],
+                      .dt = stage_dt,
+                      .lagged_dt = last ? 0 : stage_dt};
     with_dimension(grid_->dim(), [&](auto dim) {
       with_values(density, [&](auto old_density) { advance<dim>(*grid_, flow, old_density, stage); });
     });
-    VectorField& result = stage.new_velocity;
-    if (last) return result;
-    grid_->exchange({result.data(), &result[1], &result[2], &stage.new_density}, density.varies() ? 2 : 1);
-    grid_->mirror(stage.new_density);
-    velocity = &result;
-    stage_density = &stage.new_density;
+    if (!last) share_stage(n % 2, density.varies() ? 2 : 1);
   }
+  if (!density.varies()) return stage_velocity_[1];
+
+  for (const std::size_t from : {1, 0}) {
+    share_stage(from, 1);
+    relax_density(*grid_, target_density, stage_density_[from], stage_velocity_[from], stage_density_[1 - from],
+                  stage_velocity_[1 - from]);
+  }
+  std::swap(density.field, stage_density_[1]);
+  share_density(*grid_, density.field);
+  return stage_velocity_[1];
 }
 
 }  // namespace refmap::internal

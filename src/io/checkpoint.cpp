@@ -4,6 +4,7 @@
 
 #include <bit>
 
+#include "refmap/flow/density.hpp"
 #include "refmap/io/hdf5.hpp"
 #include "refmap/parallel/error.hpp"
 #include "refmap/simulation/state.hpp"
@@ -217,6 +218,10 @@ template <class File>
 void move_state(Archive<File>& archive, SimulationState& state) {
   move_clock(archive, state.clock);
   move_flow(archive, state.grid, state.flow);
+  if (Field& density = state.medium.density.field; !density.empty()) {
+    archive.cells("density", state.grid.domain().box(), state.grid.owned(), density);
+    if constexpr (!Archive<File>::writes) share_density(state.grid, density);
+  }
   move_bodies(archive, state);
 }
 

@@ -55,6 +55,7 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   const double dt = std::min(state.clock.first_dt_limit, state.setup.time.dt.value_or(StepLimits::none));
   findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
   state.flow.velocity = std::move(velocity);
+  state.medium.density = state.mixed_density;
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
 }
 
@@ -67,6 +68,7 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run)
       bodies(grid, setup.solids, ghosts_for(setup.numerics.extrapolation, grid)),
       viscous_dt_limit(viscous_limit(setup)),
       medium(make_medium(grid, setup)),
+      mixed_density(medium.density),
       boundary(grid, setup.sides),
       force(grid.make_vector_field()),
       external_force(grid, setup.forcing),
@@ -78,7 +80,10 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run)
 }
 
 void start(SimulationState& state) {
-  const auto rebuild_bodies = [&] { advance_bodies(state, 0); };
+  const auto rebuild_bodies = [&] {
+    advance_bodies(state, 0);
+    state.medium.density = state.mixed_density;
+  };
   rebuild_bodies();
   if (!state.projection) {
     agree_on(advance_flow(state, 0), state);

@@ -38,7 +38,8 @@ void advance_bodies(SimulationState& state, double dt) {
     in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, numerics.energy_correction); });
   in_phase(Phase::extrapolate, [&] { extrapolations[static_cast<std::size_t>(numerics.extrapolation)](bodies); });
   in_phase(Phase::level_set, [&] { rebuild_level_set(bodies); });
-  in_phase(Phase::mix, [&] { mix(bodies, state.medium); });
+  in_phase(Phase::mix, [&] { mix(bodies, state.mixed_density, state.medium.viscosity); });
+  if (!state.projection) state.medium.density = state.mixed_density;
 }
 
 StepFindings advance_flow(SimulationState& state, double dt) {
@@ -49,7 +50,7 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   VectorField& advected = in_phase(Phase::advect_momentum, [&]() -> VectorField& {
     VectorField& mid_step = state.force;  // which is not in use yet
     extrapolate_faces(state.grid, flow, state.clock.dt, dt, mid_step);
-    return state.advection.advect(flow, mid_step, state.medium.density, dt);
+    return state.advection.advect(flow, mid_step, state.medium.density, state.mixed_density.field, dt);
   });
   in_phase(Phase::viscous, [&] {
     state.boundary.set_time(state.clock.time + (dt / 2));

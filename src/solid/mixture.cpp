@@ -49,14 +49,14 @@ Medium make_medium(const Grid& grid, const Case& setup) {
   return {property(setup.fluid.density, &Solid::density), property(setup.fluid.viscosity, &Solid::viscosity)};
 }
 
-void mix(Bodies& bodies, Medium& medium) {
+void mix(Bodies& bodies, Property& density, Property& viscosity) {
   for (Patch& patch : bodies.patches()) {
     std::transform(patch.phi.data(), patch.phi.data() + patch.layout.size(), patch.fraction.data(),
                    [](double phi) { return solid_fraction(phi); });
   }
   normalize_overlaps(bodies);
-  mix_property(bodies, &Solid::density, medium.density);
-  mix_property(bodies, &Solid::viscosity, medium.viscosity);
+  mix_property(bodies, &Solid::density, density);
+  mix_property(bodies, &Solid::viscosity, viscosity);
 }
 
 }  // namespace refmap::internal

@@ -36,7 +36,7 @@ int pressure_fields(const Case& setup, int ranks) {
 int lasting_fields(const Case& setup) {
   const int dim = setup.domain.dim;
   int fields = (7 * dim) + 1;  // three velocities, acceleration, force, two stages, and pressure
-  if (varies(setup, setup.fluid.density, &Solid::density)) fields += 3;
+  if (varies(setup, setup.fluid.density, &Solid::density)) fields += 4;
   if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
   if (setup.solids.size() > 1) fields += 1;  // the sum of the fractions
   const VectorExpression& force = setup.forcing.body_force;
@@ -166,7 +166,7 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
 
   use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
-  double doubles = cells * ((4 * dim) + 1);
+  double doubles = cells * ((4 * dim) + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 1));
   for (const Solid& solid : setup.solids) doubles += cells_in(window_at_rest(setup.domain, solid)) * (dim + 2);
   use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
   return use;

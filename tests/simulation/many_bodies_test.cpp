@@ -51,6 +51,16 @@ TEST(Contact, KeepsMomentum) {
   }
 }
 
+TEST(Density, KeepsMomentumThroughCollisions) {
+  for (const int dim : {2, 3}) {
+    const auto rows = history_of(collision(dim, {"solid.a.density=10", "solid.b.density=0.5"}), 2);
+    for (int axis = 0; axis < dim; ++axis) {
+      const double change = largest_change(rows, [&](const Diagnostics& row) { return row.momentum[axis]; });
+      EXPECT_LT(change, 1e-13 * rows[0].momentum[0]);
+    }
+  }
+}
+
 TEST(Contact, PushesTouchingBodiesApart) {
   const auto rows = history_of(collision(2, {"solid.a.velocity=[0,0]", "solid.b.velocity=[0,0]",
                                              "solid.c.velocity=[0,0]", "solid.b.shape.center=[0.65,0.41]"}),
@@ -152,12 +162,12 @@ TEST(Gravity, BringsTheHeaviestAndLightestBodiesToAWall) {
   EXPECT_GT(heavy.back().bodies[0].lower[1], 0.1);  // it has bounced
 }
 
-TEST(Gravity, AlongAPeriodicAxisLeavesTheMixtureNearlyAtRest) {
+TEST(Gravity, AlongAPeriodicAxisLeavesTheMixtureAtRest) {
   const auto rows = history_of(one_disc(4, {"forcing.gravity=[0,-3]", "boundary={x='periodic',y='periodic'}"}), 1);
   const BodyDiagnostics& disc = rows[1].bodies[0];
   EXPECT_LT(disc.velocity[1], -0.2);
   const double impulse_of_weight = (4 - 1) * disc.volume * 3 * 0.5;
-  EXPECT_LT(std::abs(rows[1].momentum[1]), 0.01 * impulse_of_weight);
+  EXPECT_LT(std::abs(rows[1].momentum[1]), 1e-12 * impulse_of_weight);
 }
 
 TEST(BodyForce, GivesItsImpulse) {

@@ -17,12 +17,14 @@ class MomentumAdvection {
  public:
   MomentumAdvection(const Grid& grid, const Medium& medium);
 
-  /// The cell velocity after `dt` of advection alone. The flow's ghosts must be filled. It stays valid until the next
-  /// call.
-  [[nodiscard]] VectorField& advect(const FlowState& flow, const VectorField& face_velocity, const Property& density,
-                                    double dt);
+  /// The cell velocity after `dt` of advection alone. A density that varies is advanced too, and drawn towards the
+  /// target. The flow's ghosts must be filled. It stays valid until the next call.
+  [[nodiscard]] VectorField& advect(const FlowState& flow, const VectorField& face_velocity, Property& density,
+                                    const Field& target_density, double dt);
 
  private:
+  /// Exchanges and mirrors one of the two stages.
+  void share_stage(std::size_t number, int width);
   const Grid* grid_;
   std::array<VectorField, 2> stage_velocity_;
   std::array<Field, 2> stage_density_;

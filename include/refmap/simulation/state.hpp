@@ -52,8 +52,10 @@ struct SimulationState {
   bool failed = false;
   double viscous_dt_limit;
 
+  Medium medium;  ///< Its density is carried from step to step. Like ξ, it lags the velocity by half a step.
+
   // Made anew in each step
-  Medium medium;
+  Property mixed_density;  ///< As φ has it.
   Boundary boundary;
   VectorField force;
   ExternalForce external_force;
@@ -75,7 +77,7 @@ double agree_on(const StepFindings& findings, SimulationState& state);
 /// Sets up t = 0.
 void start(SimulationState& state);
 
-/// For as long as it lives, the state's bodies and medium stand at the velocity's time, half a step ahead of their own.
+/// For as long as it lives, the state's bodies stand at the velocity's time, half a step ahead of their own.
 class SynchronizedBodies {
  public:
   explicit SynchronizedBodies(SimulationState& state);

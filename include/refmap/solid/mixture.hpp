@@ -10,6 +10,6 @@ namespace refmap::internal {
 [[nodiscard]] Medium make_medium(const Grid& grid, const Case& setup);
 
 /// Sets each patch's χ, scaled down where bodies overlap, and mixes density and viscosity by it.
-void mix(Bodies& bodies, Medium& medium);
+void mix(Bodies& bodies, Property& density, Property& viscosity);
 
 }  // namespace refmap::internal

@@ -1,0 +1,34 @@
+#include "refmap/flow/density.hpp"
+
+#include "refmap/grid/loops.hpp"
+
+namespace refmap::internal {
+
+void relax_density(const Grid& grid, const Field& target, const Field& density, const VectorField& velocity,
+                   Field& new_density, VectorField& new_velocity) {
+  with_dimension(grid.dim(), [&](auto dim) {
+    constexpr int dimension = dim;
+    constexpr double share = 0.96 / (2 * dimension);  // of a cell's mass, at most, through each face: ρ stays positive
+    for_each_cell(
+        grid.owned(), grid.layout(),
+        [stride = grid.layout().strides(), goal = target.data(), rho = density.data(), u = pointers(velocity),
+         new_rho = new_density.data(), new_u = pointers(new_velocity)](Offset at) {
+          double mass = rho[at];
+          std::array<double, dimension> momentum{};  // relative to this cell's velocity
+          const auto take_from = [&](Offset next) {
+            const double inflow = share * ((rho[next] * goal[at]) - (rho[at] * goal[next])) / (goal[at] + goal[next]);
+            mass += inflow;
+            for_each_axis<dimension>([&](int i) { momentum[i] += larger(inflow, 0) * (u[i][next] - u[i][at]); });
+          };
+          for_each_axis<dimension>([&](int axis) {
+            take_from(at - stride[axis]);
+            take_from(at + stride[axis]);
+          });
+          new_rho[at] = mass;
+          const double inverse = 1 / mass;
+          for_each_axis<dimension>([&](int i) { new_u[i][at] = u[i][at] + (momentum[i] * inverse); });
+        });
+  });
+}
+
+}  // namespace refmap::internal

@@ -8,6 +8,7 @@
 #include "refmap/io/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/study/check.hpp"
+#include "refmap/study/energy_watch.hpp"
 #include "refmap/study/progress.hpp"
 #include "refmap/study/resume.hpp"
 #include "refmap/study/schedule.hpp"
@@ -161,6 +162,7 @@ class Run {
       tables_->add(row);
     }
     record_.last_row_step = simulation_->steps();
+    if (const auto warning = energy_watch_.look_at(row)) progress_.say("warning: " + *warning);
     if (options_->observe) options_->observe(row);
   }
 
@@ -213,6 +215,7 @@ class Run {
   std::unique_ptr<Simulation> simulation_;
   MPI_Comm comm_;
   const Case* setup_;
+  EnergyWatch energy_watch_{*setup_};
   const RunOptions* options_;
   StopWatch* watch_;
   Schedule schedule_;

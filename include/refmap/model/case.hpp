@@ -87,6 +87,7 @@ struct OutputSettings {
 enum class Extrapolation : std::uint8_t { weighted_fit, wide_fit, pde };
 enum class Blending : std::uint8_t { conservative, nonconservative };
 enum class ContactModel : std::uint8_t { stress, force };
+enum class ViscousMethod : std::uint8_t { automatic, explicit_euler, stabilized };
 
 struct Numerics {
   /// An iterative pressure solve ends when the root mean square of ∇·u is below this, in units of speed over cell size.
@@ -94,6 +95,7 @@ struct Numerics {
   Extrapolation extrapolation = Extrapolation::weighted_fit;
   Blending blending = Blending::conservative;
   ContactModel contact = ContactModel::stress;
+  ViscousMethod viscosity = ViscousMethod::automatic;
   bool energy_correction = true;  ///< The hand-back of the band's force, with the filter of ξ.
 };
 

@@ -76,6 +76,8 @@ Numerics read_numerics(CaseTable& table) {
       read_option<Extrapolation>(table, "extrapolation", std::array{"weighted_fit", "wide_fit", "pde"});
   numerics.blending = read_option<Blending>(table, "blending", std::array{"conservative", "nonconservative"});
   numerics.contact = read_option<ContactModel>(table, "contact", std::array{"stress", "force"});
+  numerics.viscosity =
+      read_option<ViscousMethod>(table, "viscosity", std::array{"automatic", "explicit", "stabilized"});
   const bool can_correct =
       numerics.extrapolation == Extrapolation::weighted_fit && numerics.blending == Blending::conservative;
   table.set_default("energy_correction", can_correct);

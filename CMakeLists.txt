@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(refmap VERSION 0.1.0 DESCRIPTION "Soft solids in incompressible fluids" LANGUAGES C CXX)
 
-option(REFMAP_NATIVE "Tune for the build machine; the program may then not start on older processors" ON)
+option(REFMAP_NATIVE "Tune for the build machine; the program then refuses to start on older processors" ON)
 option(REFMAP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(REFMAP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(REFMAP_WERROR "Treat compiler warnings as errors" OFF)
@@ -59,6 +59,10 @@ target_link_libraries(refmap_core
 file(GLOB app_sources CONFIGURE_DEPENDS apps/refmap/*.cpp)
 add_executable(refmap ${app_sources})
 target_link_libraries(refmap PRIVATE refmap_core CLI11::CLI11)
+
+# A program of its own, so that refmap pays nothing for the counting. scripts/predict-scaling runs it.
+add_executable(count_messages apps/count_messages/main.cpp apps/count_messages/traffic.cpp)
+target_link_libraries(count_messages PRIVATE refmap_core)
 
 # A link, so that the launcher finds its package in the source tree.
 file(MAKE_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

@@ -20,6 +20,7 @@ struct PhaseLog {
   std::array<PetscLogEvent, phase_names.size()> events{};
   PhaseSeconds seconds{};
   int depth = 0;
+  Phase current{};
 };
 
 PhaseLog& phase_log() {
@@ -31,6 +32,7 @@ PhaseLog& phase_log() {
 
 PhaseTimer::PhaseTimer(Phase phase) : phase_(static_cast<std::size_t>(phase)) {
   if (phase_log().depth++ > 0) return;
+  phase_log().current = phase;
   static_cast<void>(PetscLogEventBegin(phase_log().events[phase_], nullptr, nullptr, nullptr, nullptr));
   start_ = MPI_Wtime();
 }
@@ -39,6 +41,10 @@ PhaseTimer::~PhaseTimer() {
   if (--phase_log().depth > 0) return;
   phase_log().seconds[phase_] += MPI_Wtime() - start_;
   static_cast<void>(PetscLogEventEnd(phase_log().events[phase_], nullptr, nullptr, nullptr, nullptr));
+}
+
+std::optional<Phase> current_phase() {
+  return phase_log().depth > 0 ? std::optional(phase_log().current) : std::nullopt;
 }
 
 PhaseSeconds take_phase_seconds() { return std::exchange(phase_log().seconds, {}); }

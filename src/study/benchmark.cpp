@@ -2,111 +2,145 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numeric>
 
-#include "refmap/io/case_file.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/error.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/simulation.hpp"
+#include "refmap/simulation/state.hpp"
+#include "refmap/study/benchmark_cases.hpp"
+#include "refmap/study/benchmark_memory.hpp"
 #include "refmap/study/yardstick.hpp"
 
 namespace refmap::internal {
 namespace {
 
-struct BenchmarkCase {
-  const char* name;
-  int dim;
-  int cells;  ///< Along each axis.
-  int steps;  ///< That are timed, unless the case ends sooner.
-  const char* text;
+using PerPhase = std::array<double, phase_names.size()>;
+
+struct Machine {
+  std::optional<double> yardstick;  ///< In nanoseconds per cell.
+  double bandwidth = 0;             ///< In bytes per nanosecond.
 };
 
-constexpr std::array cases{
-    BenchmarkCase{.name = "disc_in_vortex", .dim = 2, .cells = 256, .steps = 400, .text = R"toml(
-[domain]
-lower = [0, 0]
-upper = [1, 1]
-[boundary]
-x = "periodic"
-y = "periodic"
-[fluid]
-density = 1
-viscosity = 1e-3
-velocity = ["0.1*pi*sin(2*pi*x)*cos(2*pi*y)", "-0.1*pi*cos(2*pi*x)*sin(2*pi*y)"]
-[[solid]]
-name = "disc"
-shape = { type = "disc", center = [0.5, 0.5], radius = 0.2 }
-shear_modulus = 1
-viscosity = 1e-3
-[time]
-end = 1
-)toml"},
-};
-
-/// In nanoseconds per cell and step, summed over the ranks.
+/// Per cell and step. Times are in nanoseconds, summed over the ranks.
 struct StepCost {
   std::int64_t steps = 0;
   double total = 0;
-  PhaseSeconds phases{};
+  PerPhase phases{};
+  std::optional<double> iterations;  ///< Of the pressure solve, unless it is direct.
 };
 
-StepCost time_steps(MPI_Comm comm, const Case& setup, int most_steps) {
+/// The bytes per cell and step if each sweep over the whole grid read and wrote its arrays once. Work on the bodies is
+/// left out. docs/performance.md lists the sweeps.
+PerPhase streamed_bytes(int dim, std::optional<double> iterations) {
+  PerPhase bytes{};
+  const auto add = [&](Phase phase, double doubles) {
+    bytes[static_cast<std::size_t>(phase)] += doubles * sizeof(double);
+  };
+  add(Phase::advect_momentum, 21 * dim);
+  add(Phase::viscous, 3 * dim);
+  add(Phase::forces, dim);
+  add(Phase::project, (13 * dim) + 2);
+  add(Phase::pressure_solve, iterations ? *iterations * ((5 * dim) + 32) : (4 * dim) - 2);
+  if (iterations) add(Phase::advect_momentum, (4 * dim) + 18);  // the density
+  return bytes;
+}
+
+/// A second or two of work.
+int default_steps(double cells_per_rank) { return static_cast<int>(std::clamp(3e7 / cells_per_rank, 20.0, 400.0)); }
+
+StepCost time_steps(MPI_Comm comm, const Case& setup, std::optional<int> steps) {
+  const auto cells = static_cast<double>(setup.domain.box().count());
+  const int most_steps = steps.value_or(default_steps(cells / size_of(comm)));
   Simulation simulation(comm, setup);
   simulation.step_toward(setup.time.end);  // the first step touches the memory
   MPI_Barrier(comm);
   take_phase_seconds();
   StepCost cost;
+  double iterations = 0;
   const double start = MPI_Wtime();
   for (; cost.steps < most_steps && simulation.time() < setup.time.end; ++cost.steps) {
     simulation.step_toward(setup.time.end);
+    iterations += simulation.state().clock.pressure_iterations;
   }
   const double seconds = MPI_Wtime() - start;
-  const double to_cost = 1e9 / static_cast<double>(cost.steps * simulation.grid().domain().box().count());
+  const double to_cost = 1e9 / (static_cast<double>(cost.steps) * cells);
   cost.total = to_cost * global_sum(comm, seconds);
   cost.phases = take_phase_seconds();
   global_sum(comm, cost.phases);
   for (double& phase : cost.phases) phase *= to_cost;
+  if (simulation.state().medium.density.varies()) cost.iterations = iterations / static_cast<double>(cost.steps);
   return cost;
 }
 
-std::string cost_table(const StepCost& cost, std::optional<double> yardstick) {
-  std::string table = fmt::format("  {:<16}{:>22}{:>12}{:>8}\n", "", "ns per cell and step", "yardsticks", "share");
-  const auto add_row = [&](const char* name, double nanoseconds) {
-    table +=
-        fmt::format("  {:<16}{:>22.1f}{:>12}{:>6.0f} %\n", name, nanoseconds,
-                    yardstick ? fmt::format("{:.3f}", nanoseconds / *yardstick) : "-", 100 * nanoseconds / cost.total);
+double sum_of(const PerPhase& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+
+std::string cost_table(const StepCost& cost, int dim, const Machine& machine) {
+  constexpr const char* format = "  {:<16}{:>22}{:>12}{:>8}{:>8}{:>21}\n";
+  std::string table =
+      fmt::format(format, "", "ns per cell and step", "yardsticks", "share", "bytes", "of bandwidth limit");
+  const auto percent = [](double share) { return fmt::format("{:.0f} %", 100 * share); };
+  const auto add_row = [&](const char* name, double nanoseconds, double bytes) {
+    table += fmt::format(format, name, fmt::format("{:.1f}", nanoseconds),
+                         machine.yardstick ? fmt::format("{:.3f}", nanoseconds / *machine.yardstick) : "-",
+                         percent(nanoseconds / cost.total), bytes > 0 ? fmt::format("{:.0f}", bytes) : "-",
+                         bytes > 0 ? percent(bytes / machine.bandwidth / nanoseconds) : "-");
   };
+  const PerPhase bytes = streamed_bytes(dim, cost.iterations);
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
-    if (cost.phases[phase] > 0) add_row(phase_names[phase], cost.phases[phase]);
+    if (cost.phases[phase] > 0) add_row(phase_names[phase], cost.phases[phase], bytes[phase]);
   }
-  add_row("other", cost.total - std::accumulate(cost.phases.begin(), cost.phases.end(), 0.0));
-  add_row("step", cost.total);
+  add_row("other", cost.total - sum_of(cost.phases), 0);
+  add_row("step", cost.total, sum_of(bytes));
+  if (cost.iterations) table += fmt::format("  pressure iterations per step: {:.1f}\n", *cost.iterations);
   return table;
+}
+
+/// Collective.
+std::string memory_line(MPI_Comm comm, const MemoryWatch& watch, double cells) {
+  const std::optional<double> growth = watch.peak_growth();
+  std::array sums{growth ? 0.0 : 1.0, growth.value_or(0), watch.at_start()};
+  global_sum(comm, sums);
+  const auto [failures, bytes, before] = sums;
+  if (failures > 0) return "  peak memory: not measured on this system\n";
+  return fmt::format("  peak memory: {:.0f} bytes per cell, beyond {:.0f} MB held before the case\n", bytes / cells,
+                     before / 1e6);
 }
 
 }  // namespace
 
-void run_benchmark(MPI_Comm comm, std::optional<int> cells, const std::function<void(const std::string&)>& print) {
-  std::optional<double> yardstick;
+void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options,
+                   const std::function<void(const std::string&)>& print) {
+  std::vector<std::pair<std::string, Case>> runs;
+  for (const std::string& name : options.names.empty() ? benchmark_names() : options.names) {
+    if (options.cells.empty()) runs.emplace_back(name, benchmark_case(name, std::nullopt));
+    for (const int cells : options.cells) runs.emplace_back(name, benchmark_case(name, cells));
+  }
+
+  Machine machine;
   on_root(comm, Status::numerical_failure, [&] {
-    yardstick = measure_yardstick();
-    print(yardstick
+    machine = {.yardstick = measure_yardstick(), .bandwidth = measure_triad_bandwidth() / 1e9};
+    print(machine.yardstick
               ? fmt::format("yardstick: {:.0f} ns per cell (256 x 256 Poisson problem, CG with BoomerAMG to 1e-8, "
                             "one core)\n",
-                            *yardstick)
+                            *machine.yardstick)
               : "yardstick: not measured, because this PETSc has no hypre\n");
-    print(fmt::format("triad bandwidth: {:.1f} GB/s (one core)\n", measure_triad_bandwidth() / 1e9));
+    print(fmt::format("triad bandwidth: {:.1f} GB/s (one core)\n", machine.bandwidth));
   });
-  for (const BenchmarkCase& entry : cases) {
-    const std::vector<int> size(entry.dim, cells.value_or(entry.cells));
-    const Case setup = parse_case(entry.text, entry.name, {fmt::format("domain.cells=[{}]", fmt::join(size, ","))});
-    const StepCost cost = time_steps(comm, setup, entry.steps);
-    const int ranks = size_of(comm);
+
+  const int ranks = size_of(comm);
+  for (const auto& run : runs) {
+    const Domain& domain = run.second.domain;
+    const MemoryWatch watch;
+    const StepCost cost = time_steps(comm, run.second, options.steps);
+    const std::string memory = memory_line(comm, watch, static_cast<double>(domain.box().count()));
     on_root(comm, Status::io_failure, [&] {
-      print(fmt::format("\n{}: {} cells, {} steps, {}\n{}", entry.name, fmt::join(size, " x "), cost.steps,
+      print(fmt::format("\n{}: {} cells, {} steps, {}\n{}{}", run.first,
+                        fmt::join(std::span(domain.cells).first(domain.dim), " x "), cost.steps,
                         ranks == 1 ? "1 rank" : fmt::format("times summed over {} ranks", ranks),
-                        cost_table(cost, yardstick)));
+                        cost_table(cost, domain.dim, machine), memory));
     });
   }
 }

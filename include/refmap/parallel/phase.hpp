@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 namespace refmap::internal {
 
@@ -40,6 +41,9 @@ class PhaseTimer {
   std::size_t phase_;
   double start_ = 0;
 };
+
+/// That of the outermost living timer.
+[[nodiscard]] std::optional<Phase> current_phase();
 
 /// This rank's seconds in each phase since the last call.
 PhaseSeconds take_phase_seconds();

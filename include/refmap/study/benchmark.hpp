@@ -6,11 +6,18 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace refmap::internal {
 
-/// Collective. `cells` replaces each case's own number of cells along every axis. Rank 0 passes each part of the
-/// report to `print` as soon as it is measured.
-void run_benchmark(MPI_Comm comm, std::optional<int> cells, const std::function<void(const std::string&)>& print);
+struct BenchmarkOptions {
+  std::vector<std::string> names;  ///< Of the cases; all if empty.
+  std::vector<int> cells;          ///< Along x, for one run each; the case's own if empty.
+  std::optional<int> steps;        ///< That are timed.
+};
+
+/// Collective. Rank 0 passes each part of the report to `print` as soon as it is measured.
+void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options,
+                   const std::function<void(const std::string&)>& print);
 
 }  // namespace refmap::internal

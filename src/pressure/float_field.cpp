@@ -19,27 +19,41 @@ std::vector<Cell> periodic_shifts(const Domain& domain) {
   return shifts;
 }
 
+/// Five cache lines more than the last time, within a page.
+Offset next_lead() {
+  static Offset lead = 0;
+  return lead = (lead + 80) % 1024;
+}
+
 }  // namespace
 
-Gather::Gather(MPI_Comm comm, const Domain& domain, const std::vector<Box>& owned, const std::vector<Box>& needed,
-               const Layout& layout)
+FloatField::FloatField(const Layout& layout)
+    : lead_(next_lead()), values_(new(alignment) float[lead_ + layout.size()]()) {}
+
+Gather::Gather(MPI_Comm comm, const Domain& domain, const std::vector<Box>& owned,
+               const std::vector<std::vector<Box>>& needed, const Layout& layout)
     : layout_(layout) {
   const int self = rank_of(comm);
   std::vector<Transfer> sends;
   std::vector<Transfer> receives;
-  for (const Cell& shift : periodic_shifts(domain)) {
-    const auto add = [&](std::vector<Transfer>& transfers, std::vector<Field>& blocks, int peer, const Box& box) {
-      if (box.empty()) return;
-      transfers.push_back({peer, {shift[0], shift[1], shift[2]}, static_cast<int>(blocks.size()), box});
-      blocks.emplace_back(Layout(box));
-    };
-    for (int peer = 0; peer < std::ssize(owned); ++peer) {
-      const Box theirs = intersection(owned[peer].shifted(shift), needed[self]);
-      if (peer != self) {
-        add(sends, outgoing_, peer, intersection(owned[self], needed[peer].shifted(Cell{} - shift)));
-        add(receives, incoming_, peer, theirs);
-      } else if (shift != Cell{} && !theirs.empty()) {
-        images_.push_back({theirs, layout.offset(shift) - layout.offset({})});
+  const std::vector<Cell> shifts = periodic_shifts(domain);
+  for (int list = 0; list < std::ssize(needed); ++list) {
+    const std::vector<Box>& wanted = needed[list];
+    if (owned[self].empty() && wanted[self].empty()) continue;  // as most ranks are on most grids
+    for (const Cell& shift : shifts) {
+      const auto add = [&](std::vector<Transfer>& transfers, std::vector<Field>& blocks, int peer, const Box& box) {
+        if (box.empty()) return;
+        transfers.push_back({peer, {shift[0], shift[1], shift[2], list}, static_cast<int>(blocks.size()), box});
+        blocks.emplace_back(Layout(box));
+      };
+      for (int peer = 0; peer < std::ssize(owned); ++peer) {
+        const Box theirs = intersection(owned[peer].shifted(shift), wanted[self]);
+        if (peer != self) {
+          add(sends, outgoing_, peer, intersection(owned[self], wanted[peer].shifted(Cell{} - shift)));
+          add(receives, incoming_, peer, theirs);
+        } else if (shift != Cell{} && !theirs.empty()) {
+          images_.push_back({theirs, layout.offset(shift) - layout.offset({})});
+        }
       }
     }
   }

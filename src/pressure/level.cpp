@@ -1,10 +1,12 @@
 #include "refmap/pressure/level.hpp"
 
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/pressure/stencil.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -14,14 +16,6 @@ constexpr int finest_sweeps = 2;
 constexpr int coarser_sweeps = 3;
 /// The smoother also aims at modes this much smoother than it must, which the interpolation renders poorly.
 constexpr double smoothing_margin = 0.7;
-
-Box hull(const Box& a, const Box& b) {
-  if (a.empty() || b.empty()) return a.empty() ? b : a;
-  Box box;
-  for (int axis = 0; axis < 3; ++axis)
-    box = box.with(axis, std::min(a.lo[axis], b.lo[axis]), std::max(a.hi[axis], b.hi[axis]));
-  return box;
-}
 
 /// Each box with one more cell on both sides of the axes from `first` to `last`. An empty one stays empty.
 std::vector<Box> widened(std::vector<Box> boxes, int first, int last) {
@@ -51,29 +45,55 @@ std::vector<float> chebyshev_damping(double least, int sweeps) {
   return damping;
 }
 
-/// Sets `work` to `result(cell, b − A x)`.
+/// Sweeps take turns, so that each starts on the rows that the last one left in cache.
+enum class Order : bool { upward, downward };
+
+Order reversed(Order order) { return order == Order::upward ? Order::downward : Order::upward; }
+
+template <class Kernel>
+[[gnu::flatten, gnu::noinline]] void for_each_owned(const Level& level, Order order, const Kernel& kernel) {
+  const Box& box = level.owned;
+  if (box.empty()) return;
+  const bool upward = order == Order::upward;
+  const Offset first = level.layout.offset(upward ? box.lo : Cell{box.lo[0], box.hi[1] - 1, box.hi[2] - 1});
+  const Offset row_step = (upward ? 1 : -1) * level.layout.stride(1);
+  const Offset plane_step = (upward ? 1 : -1) * level.layout.stride(2);
+  const Cell extent = box.hi - box.lo;
+  const Offset length = extent[0];
+  const Kernel local = kernel;  // a copy that the kernel's stores cannot alias
+  for (Offset k = 0; k < extent[2]; ++k) {
+    for (Offset j = 0, row = first + (k * plane_step); j < extent[1]; ++j, row += row_step) {
+      REFMAP_INDEPENDENT_ITERATIONS
+      for (Offset at = row; at < row + length; ++at) local(at);
+    }
+  }
+}
+
+/// Dividing by the diagonal of A is quicker than reading its inverse from memory.
+template <int D>
+float diagonal_at(const std::array<const float*, 3>& w, const Strides& strides, Offset at) {
+  const auto along = [&](int axis, Offset s) { return w[axis][at] + w[axis][at + s]; };
+  const float in_plane = along(0, 1) + along(1, strides[1]);
+  return (D == 2 ? in_plane : in_plane + along(2, strides[2])) + std::numeric_limits<float>::min();
+}
+
+/// Sets `work` to `result(x, b − A x, diagonal)`.
 template <class Result>
-void sweep(Level& level, Result result) {
+void sweep(Level& level, Order order, Result result) {
   level.halo.fill(level.x);
   with_dimension(level.domain.dim, [&](auto dim) {
-    const std::array w{level.weights[0].data(), level.weights[1].data(), level.weights[2].data()};
-    for_each_cell(level.owned, level.layout,
-                  [=, strides = level.layout.strides(), x = level.x.data(), b = level.b.data(),
-                   work = level.work.data()](Offset at) {
-                    float residual = b[at];
-                    for_each_axis<decltype(dim)::value>([&](auto axis) {
-                      const Offset s = axis == 0 ? 1 : strides[axis];
-                      residual += (w[axis][at] * (x[at - s] - x[at])) + (w[axis][at + s] * (x[at + s] - x[at]));
-                    });
-                    work[at] = result(at, residual);
-                  });
+    for_each_owned(level, order,
+                   [result, w = level.weight_pointers(), strides = level.layout.strides(), x = level.x.data(),
+                    b = level.b.data(), work = level.work.data()](Offset at) {
+                     constexpr int d = decltype(dim)::value;
+                     work[at] = result(x[at], b[at] - product_at<d>(w, strides, x, at), diagonal_at<d>(w, strides, at));
+                   });
   });
 }
 
-void relax(Level& level, float damping) {
-  sweep(level, [damping, x = level.x.data(), inverse = level.inverse_diagonal.data()](Offset at, float residual) {
-    return x[at] + (damping * inverse[at] * residual);
-  });
+void relax(Level& level, Order order, float damping) {
+  sweep(level, order,
+        [damping](float x, float residual, float diagonal) { return x + (damping / diagonal * residual); });
   std::swap(level.x, level.work);
 }
 
@@ -89,11 +109,11 @@ Level::Level(MPI_Comm comm, std::span<const LevelPlan> plans, std::size_t index)
   for (std::size_t rank = 0; rank < blocks.size(); ++rank) {
     if (halved_axis >= 0) children[rank] = children_of(plans[index + 1].blocks[rank], halved_axis);
     if (finer_axis >= 0) parents[rank] = parents_of(plans[index - 1].blocks[rank], finer_axis);
-    used[rank] = hull(blocks[rank], hull(children[rank], parents[rank]));
+    used[rank] = bounding_box(blocks[rank], bounding_box(children[rank], parents[rank]));
   }
   used = widened(used, 0, domain.dim - 1);
   layout = aligned_layout(used[rank_of(comm)], owned.lo[0]);
-  const auto gather = [&](const std::vector<Box>& needed) { return Gather(comm, domain, blocks, needed, layout); };
+  const auto gather = [&](const std::vector<Box>& needed) { return Gather(comm, domain, blocks, {needed}, layout); };
 
   for_set_up = gather(used);
   for (int axis = 0; axis < domain.dim; ++axis) weights[axis] = FloatField(layout);
@@ -105,35 +125,32 @@ Level::Level(MPI_Comm comm, std::span<const LevelPlan> plans, std::size_t index)
     half_resistance = FloatField(layout);
   }
   if (const double least = plans[index].least_rough_eigenvalue; least > 0) {
-    halo = gather(widened(blocks, 0, domain.dim - 1));
-    inverse_diagonal = FloatField(layout);
+    std::vector<std::vector<Box>> arms(domain.dim);  // the stencil reads no corners
+    for (int axis = 0; axis < domain.dim; ++axis) arms[axis] = widened(blocks, axis, axis);
+    halo = Gather(comm, domain, blocks, arms, layout);
     work = FloatField(layout);
     damping = chebyshev_damping(smoothing_margin * least, index == 0 ? finest_sweeps : coarser_sweeps);
   }
 }
 
-void Level::invert_diagonal() {
-  with_dimension(domain.dim, [&](auto dim) {
-    const std::array w{weights[0].data(), weights[1].data(), weights[2].data()};
-    for_each_cell(owned, layout, [w, strides = layout.strides(), inverse = inverse_diagonal.data()](Offset at) {
-      float diagonal = 0;
-      for_each_axis<decltype(dim)::value>([&](auto axis) { diagonal += w[axis][at] + w[axis][at + strides[axis]]; });
-      inverse[at] = diagonal > 0 ? 1 / diagonal : 0;
-    });
-  });
-}
-
 void Level::smooth_from_zero() {
-  for_each_cell(owned, layout,
-                [first = damping.front(), inverse = inverse_diagonal.data(), source = b.data(),
-                 result = x.data()](Offset at) { result[at] = first * inverse[at] * source[at]; });
-  for (const float factor : std::span(damping).subspan(1)) relax(*this, factor);
-  sweep(*this, [](Offset, float residual) { return residual; });
+  Order order = Order::downward;
+  with_dimension(domain.dim, [&](auto dim) {
+    for_each_owned(*this, order,
+                   [first = damping.front(), w = weight_pointers(), strides = layout.strides(), source = b.data(),
+                    result = x.data()](Offset at) {
+                     result[at] = first * source[at] / diagonal_at<decltype(dim)::value>(w, strides, at);
+                   });
+  });
+  for (const float factor : std::span(damping).subspan(1)) relax(*this, order = reversed(order), factor);
+  sweep(*this, reversed(order), [](float, float residual, float) { return residual; });
 }
 
 void Level::smooth() {
+  Order order = Order::upward;
   // The strongest damping comes last, where it removes the noise of the rounding.
-  for (auto factor = damping.rbegin(); factor != damping.rend(); ++factor) relax(*this, *factor);
+  for (auto factor = damping.rbegin(); factor != damping.rend(); ++factor)
+    relax(*this, order = reversed(order), *factor);
 }
 
 }  // namespace refmap::internal

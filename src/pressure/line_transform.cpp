@@ -2,11 +2,15 @@
 // exp(−iπk/2n), has cosine mode k as its real part and mode n − k as its imaginary part. FFTW's own are not vectorised.
 //
 // The n modes are the spectrum without the imaginary parts that are always zero: re₀, re₁, im₁, re₂, im₂, ...
+//
+// Two real lines a and b are transformed as one complex line a + ib. Its spectrum Z gives theirs:
+// A[k] = (Z[k] + Z*[n−k])/2 and B[k] = (Z[k] − Z*[n−k])/2i.
 #include "refmap/pressure/line_transform.hpp"
 
 #include <fftw3.h>
 
 #include <cmath>
+#include <cstring>
 #include <new>
 #include <numbers>
 
@@ -17,7 +21,8 @@ namespace {
 
 using std::numbers::pi;
 
-constexpr Offset gathered_lines = 8;  // one cache line of each row
+constexpr Offset batch_width = 16;  // two cache lines of each row
+using BatchRow = std::array<double, batch_width>;
 
 double* allocate(Offset size) {
   double* memory = fftw_alloc_real(size);
@@ -27,34 +32,89 @@ double* allocate(Offset size) {
 
 fftw_complex* as_complex(double* values) { return reinterpret_cast<fftw_complex*>(values); }
 
-/// Multiplies `count` complex numbers by the twiddles (sign +1) or their conjugates (−1).
-template <int Sign>
-void rotate(Offset count, const double* __restrict twiddles, const double* __restrict from, double* __restrict to) {
-  for (Offset i = 0; i < 2 * count; i += 2) {
-    const double cosine = twiddles[i];
-    const double sine = Sign * twiddles[i + 1];
-    to[i] = (cosine * from[i]) - (sine * from[i + 1]);
-    to[i + 1] = (cosine * from[i + 1]) + (sine * from[i]);
+/// A measured plan would differ from run to run, and the last bits of the answer with it.
+fftw_plan plan(Offset rows, Offset width, double* from, double* to, int sign) {
+  const auto n = static_cast<int>(rows);
+  const auto pairs = static_cast<int>(width / 2);
+  return fftw_plan_many_dft(1, &n, pairs, as_complex(from), nullptr, pairs, 1, as_complex(to), nullptr, pairs, 1, sign,
+                            FFTW_ESTIMATE | FFTW_DESTROY_INPUT);
+}
+
+/// A complex number in a vector register. The compiler does not vectorise a loop that reads from both ends of a line.
+using Pair [[gnu::vector_size(16)]] = double;
+
+Pair load(const double* from) {
+  Pair pair;
+  std::memcpy(&pair, from, sizeof pair);
+  return pair;
+}
+
+void store(double* to, Pair pair) { std::memcpy(to, &pair, sizeof pair); }
+Pair conjugate(Pair z) { return z * Pair{1, -1}; }
+Pair times_i(Pair z) { return Pair{z[1], z[0]} * Pair{-1, 1}; }
+
+/// Calls `work(first column, columns)` for each batch. The count is a constant for all but a narrower last one.
+template <class Work>
+void for_each_batch(Offset width, Work work) {
+  Offset first = 0;
+  for (; first + batch_width <= width; first += batch_width) work(first, std::integral_constant<Offset, batch_width>{});
+  if (first < width) work(first, width - first);
+}
+
+template <class Count>
+void copy_row(const double* __restrict from, Count count, double* __restrict to) {
+  for (Offset i = 0; i < count; ++i) to[i] = from[i];
+}
+
+/// From Z[k] and Z[n−k] to the real and imaginary parts of each column's mode, turned back by the twiddle.
+void separate(std::array<double, 2> twiddle, const double* __restrict low, const double* __restrict high,
+              double* __restrict real, double* __restrict imaginary) {
+  const double cosine = twiddle[0] / 2;
+  const double sine = twiddle[1] / 2;
+  BatchRow difference{};
+  for (Offset i = 0; i < batch_width; i += 2) {
+    difference[i] = low[i + 1] - high[i + 1];
+    difference[i + 1] = high[i] - low[i];
+  }
+  for (Offset i = 0; i < batch_width; ++i) {
+    real[i] = (cosine * (low[i] + high[i])) + (sine * difference[i]);
+    imaginary[i] = (cosine * difference[i]) - (sine * (low[i] + high[i]));
+  }
+}
+
+/// The inverse of `separate`.
+void combine(std::array<double, 2> twiddle, const double* __restrict real, const double* __restrict imaginary,
+             double* __restrict low, double* __restrict high) {
+  const auto [cosine, sine] = twiddle;
+  BatchRow odd{};
+  for (Offset i = 0; i < batch_width; i += 2) {
+    odd[i] = (-cosine * imaginary[i + 1]) + (-sine * real[i + 1]);
+    odd[i + 1] = (cosine * imaginary[i]) + (sine * real[i]);
+  }
+  for (Offset i = 0; i < batch_width; ++i) {
+    const double even = (cosine * real[i]) - (sine * imaginary[i]);
+    low[i] = even + odd[i];
+    high[i] = even - odd[i];
   }
 }
 
 }  // namespace
 
-// A measured plan would differ from run to run, and the last bits of the answer with it.
-LineTransform::LineTransform(int cells, bool periodic)
-    : size_(cells),
-      periodic_(periodic),
-      line_(allocate(size_), fftw_free),
-      spectrum_(allocate(size_ + 2), fftw_free),
-      to_spectrum_(
-          fftw_plan_dft_r2c_1d(cells, line_.get(), as_complex(spectrum_.get()), FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
-          fftw_destroy_plan),
-      to_line_(fftw_plan_dft_c2r_1d(cells, as_complex(spectrum_.get()), line_.get(), FFTW_ESTIMATE), fftw_destroy_plan),
-      gathered_(gathered_lines * size_) {
-  for (int k = 1; !periodic && k <= (cells - 1) / 2; ++k) {
-    twiddles_.push_back(std::cos(pi * k / (2.0 * cells)));
-    twiddles_.push_back(std::sin(pi * k / (2.0 * cells)));
+LineTransform::Fourier::Fourier(Offset rows, Offset width)
+    : sequence(allocate(rows * width), fftw_free),
+      spectrum(allocate(rows * width), fftw_free),
+      to_spectrum(plan(rows, width, sequence.get(), spectrum.get(), FFTW_FORWARD), fftw_destroy_plan),
+      to_sequence(plan(rows, width, spectrum.get(), sequence.get(), FFTW_BACKWARD), fftw_destroy_plan) {}
+
+LineTransform::LineTransform(int cells, bool periodic) : size_(cells), periodic_(periodic) {
+  for (int k = 0; 2 * k < cells; ++k) {
+    const double angle = periodic ? 0 : pi * k / (2.0 * cells);
+    twiddles_.push_back({std::cos(angle), std::sin(angle)});
   }
+}
+
+LineTransform::Fourier& LineTransform::fourier_for(std::optional<Fourier>& slot, Offset width) const {
+  return slot ? *slot : slot.emplace(size_, width);
 }
 
 double LineTransform::eigenvalue(int mode) const {
@@ -65,72 +125,117 @@ double LineTransform::eigenvalue(int mode) const {
   return square(2 * std::sin(pi * half_waves / static_cast<double>(2 * size_)));
 }
 
-void LineTransform::forward(const double* cells, double* modes) {
+void LineTransform::forward(std::array<const double*, 2> cells, std::array<double*, 2> modes) {
+  const Fourier& fourier = fourier_for(for_lines_, 2);
   const Offset n = size_;
-  double* line = line_.get();
-  const double* spectrum = spectrum_.get();
-  if (periodic_) {
-    std::copy_n(cells, n, line);
-  } else {
-    REFMAP_INDEPENDENT_ITERATIONS
-    for (Offset i = 0; i < n / 2; ++i) {
-      line[i] = cells[2 * i];
-      line[n - 1 - i] = cells[(2 * i) + 1];
-    }
-    if (n % 2 == 1) line[n / 2] = cells[n - 1];
-  }
-  fftw_execute(to_spectrum_.get());
-  const Offset turned = std::ssize(twiddles_);
-  modes[0] = spectrum[0];
-  rotate<-1>(turned / 2, twiddles_.data(), spectrum + 2, modes + 1);
-  std::copy(spectrum + 2 + turned, spectrum + n + 1, modes + 1 + turned);
-}
-
-void LineTransform::backward(const double* modes, double* cells) {
-  const Offset n = size_;
-  const double* line = line_.get();
-  double* spectrum = spectrum_.get();
-  const Offset turned = std::ssize(twiddles_);
-  spectrum[0] = modes[0];
-  spectrum[1] = 0;
-  spectrum[n + 1] = 0;
-  rotate<1>(turned / 2, twiddles_.data(), modes + 1, spectrum + 2);
-  std::copy(modes + 1 + turned, modes + n, spectrum + 2 + turned);
-  fftw_execute(to_line_.get());
-  if (periodic_) {
-    std::copy_n(line, n, cells);
-    return;
-  }
-  REFMAP_INDEPENDENT_ITERATIONS
+  double* line = fourier.sequence.get();
+  // Cells j and j + 1 go to places that move by these steps.
+  const Offset even_step = periodic_ ? 4 : 2;
+  const Offset odd_step = periodic_ ? 4 : -2;
+  double* odd = line + (2 * place_of(1));
   for (Offset i = 0; i < n / 2; ++i) {
-    cells[2 * i] = line[i];
-    cells[(2 * i) + 1] = line[n - 1 - i];
+    const Pair a = load(cells[0] + (2 * i));
+    const Pair b = load(cells[1] + (2 * i));
+    store(line + (i * even_step), Pair{a[0], b[0]});
+    store(odd + (i * odd_step), Pair{a[1], b[1]});
   }
-  if (n % 2 == 1) cells[n - 1] = line[n / 2];
+  if (n % 2 == 1) store(line + (2 * place_of(n - 1)), Pair{cells[0][n - 1], cells[1][n - 1]});
+  fftw_execute(fourier.to_spectrum.get());
+
+  const double* z = fourier.spectrum.get();
+  const auto* twiddles = twiddles_.data();
+  for (int which = 0; which < 2; ++which) {
+    modes[which][0] = z[which];
+    if (n % 2 == 0) modes[which][n - 1] = z[n + which];
+  }
+  for (Offset k = 1; 2 * k < n; ++k) {
+    const auto [cosine, sine] = twiddles[k];
+    const Pair low = 0.5 * load(z + (2 * k));
+    const Pair high = load(z + (2 * (n - k))) * Pair{0.5, -0.5};
+    store(modes[0] + (2 * k) - 1, (cosine * (low + high)) - (sine * times_i(low + high)));
+    store(modes[1] + (2 * k) - 1, (cosine * times_i(high - low)) + (sine * (high - low)));
+  }
 }
 
-void LineTransform::apply(Direction direction, const Layout& layout, int axis, const double* from, double* to) {
-  const auto transform = direction == Direction::forward ? &LineTransform::forward : &LineTransform::backward;
-  const auto total = static_cast<Offset>(layout.size());
-  const Offset stride = layout.stride(axis);
+void LineTransform::backward(std::array<const double*, 2> modes, std::array<double*, 2> cells) {
+  const Fourier& fourier = fourier_for(for_lines_, 2);
   const Offset n = size_;
-  if (stride == 1) {
-    for (Offset start = 0; start < total; start += n) (this->*transform)(from + start, to + start);
-    return;
+  double* z = fourier.spectrum.get();
+  const auto* twiddles = twiddles_.data();
+  store(z, Pair{modes[0][0], modes[1][0]});
+  if (n % 2 == 0) store(z + n, Pair{modes[0][n - 1], modes[1][n - 1]});
+  for (Offset k = 1; 2 * k < n; ++k) {
+    const auto [cosine, sine] = twiddles[k];
+    const Pair first = load(modes[0] + (2 * k) - 1);
+    const Pair second = load(modes[1] + (2 * k) - 1);
+    const Pair a = (cosine * first) + (sine * times_i(first));
+    const Pair i_b = (cosine * times_i(second)) - (sine * second);
+    store(z + (2 * k), a + i_b);
+    store(z + (2 * (n - k)), conjugate(a - i_b));
   }
-  double* lines = gathered_.data();
-  for (Offset slab = 0; slab < total; slab += n * stride) {
-    for (Offset first = slab; first < slab + stride; first += gathered_lines) {
-      const Offset count = std::min(gathered_lines, slab + stride - first);
-      for (Offset l = 0; l < count; ++l) {
-        for (Offset j = 0; j < n; ++j) lines[(l * n) + j] = from[first + (j * stride) + l];
-      }
-      for (Offset l = 0; l < count; ++l) (this->*transform)(lines + (l * n), lines + (l * n));
-      for (Offset j = 0; j < n; ++j) {
-        for (Offset l = 0; l < count; ++l) to[first + (j * stride) + l] = lines[(l * n) + j];
-      }
+  fftw_execute(fourier.to_sequence.get());
+
+  const double* line = fourier.sequence.get();
+  const Offset even_step = periodic_ ? 4 : 2;
+  const Offset odd_step = periodic_ ? 4 : -2;
+  const double* odd = line + (2 * place_of(1));
+  for (Offset i = 0; i < n / 2; ++i) {
+    const Pair first = load(line + (i * even_step));
+    const Pair second = load(odd + (i * odd_step));
+    store(cells[0] + (2 * i), Pair{first[0], second[0]});
+    store(cells[1] + (2 * i), Pair{first[1], second[1]});
+  }
+  for (int which = 0; n % 2 == 1 && which < 2; ++which) cells[which][n - 1] = line[(2 * place_of(n - 1)) + which];
+}
+
+/// In the sequence that is transformed.
+Offset LineTransform::place_of(Offset cell) const {
+  if (periodic_) return cell;
+  return cell % 2 == 0 ? cell / 2 : size_ - 1 - (cell / 2);
+}
+
+void LineTransform::forward_columns(Offset width, const double* cells, double* modes) {
+  const Fourier& fourier = fourier_for(for_columns_, batch_width);
+  const Offset n = size_;
+  const auto z = [&](Offset k) { return fourier.spectrum.get() + (k * batch_width); };
+  for_each_batch(width, [&](Offset first, auto count) {
+    const auto mode = [&](Offset row) { return modes + first + (row * width); };
+    if (count < batch_width) std::fill_n(fourier.sequence.get(), n * batch_width, 0.0);
+    for (Offset j = 0; j < n; ++j)
+      copy_row(cells + first + (j * width), count, fourier.sequence.get() + (place_of(j) * batch_width));
+    fftw_execute(fourier.to_spectrum.get());
+    copy_row(z(0), count, mode(0));
+    if (n % 2 == 0) copy_row(z(n / 2), count, mode(n - 1));
+    for (Offset k = 1; 2 * k < n; ++k) {
+      BatchRow real{};
+      BatchRow imaginary{};
+      separate(twiddles_[k], z(k), z(n - k), real.data(), imaginary.data());
+      copy_row(real.data(), count, mode((2 * k) - 1));
+      copy_row(imaginary.data(), count, mode(2 * k));
     }
-  }
+  });
+}
+
+void LineTransform::backward_columns(Offset width, const double* modes, double* cells) {
+  const Fourier& fourier = fourier_for(for_columns_, batch_width);
+  const Offset n = size_;
+  const auto z = [&](Offset k) { return fourier.spectrum.get() + (k * batch_width); };
+  for_each_batch(width, [&](Offset first, auto count) {
+    const auto mode = [&](Offset row) { return modes + first + (row * width); };
+    if (count < batch_width) std::fill_n(z(0), n * batch_width, 0.0);
+    copy_row(mode(0), count, z(0));
+    if (n % 2 == 0) copy_row(mode(n - 1), count, z(n / 2));
+    for (Offset k = 1; 2 * k < n; ++k) {
+      BatchRow real{};
+      BatchRow imaginary{};
+      copy_row(mode((2 * k) - 1), count, real.data());
+      copy_row(mode(2 * k), count, imaginary.data());
+      combine(twiddles_[k], real.data(), imaginary.data(), z(k), z(n - k));
+    }
+    fftw_execute(fourier.to_sequence.get());
+    for (Offset j = 0; j < n; ++j)
+      copy_row(fourier.sequence.get() + (place_of(j) * batch_width), count, cells + first + (j * width));
+  });
 }
 
 }  // namespace refmap::internal

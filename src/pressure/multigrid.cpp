@@ -23,10 +23,7 @@ void Multigrid::set_weights(const VectorField& weights) {
                   });
     finest.for_set_up.fill(finest.weights[axis]);
   }
-  for (std::size_t i = 0; i + 1 < levels_.size(); ++i) {
-    if (levels_[i].is_smoothed()) levels_[i].invert_diagonal();
-    coarsen_weights(levels_[i], levels_[i + 1]);
-  }
+  for (std::size_t i = 0; i + 1 < levels_.size(); ++i) coarsen_weights(levels_[i], levels_[i + 1]);
 }
 
 void Multigrid::apply(const double* f, double norm, double* p) {
@@ -35,12 +32,23 @@ void Multigrid::apply(const double* f, double norm, double* p) {
   // Round-off gives a residual a mean, which no p can remove. Amplified by the cycle, it would derail CG.
   const auto [sum] = sum_cells(finest.owned, packed, [f](Offset at) { return std::array{f[at]}; });
   const double mean = global_sum(comm_, sum) / static_cast<double>(finest.domain.box().count());
-  const double unit = std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1;  // a power of two changes no digit
+  const double unit = unit_for(norm);
+  set_source(packed, f, mean, unit);
+  cycle();
   for_each_cell(finest.owned, packed, finest.layout,
-                [f, mean, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
+                [p, unit, x = finest.x.data()](Offset out, Offset at) { p[out] = unit * x[at]; });
+}
+
+double Multigrid::unit_for(double norm) { return std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1; }
+
+void Multigrid::set_source(const Layout& layout, const double* f, double mean, double unit) {
+  for_each_cell(finest().owned, layout, finest().layout,
+                [f, mean, inverse = 1 / unit, b = finest().b.data()](Offset in, Offset at) {
                   b[at] = static_cast<float>(inverse * (f[in] - mean));
                 });
+}
 
+void Multigrid::cycle() {
   // The last grid is a single cell. All that it could add is a constant, so its x stays zero.
   const std::size_t last = levels_.size() - 1;
   for (std::size_t i = 0; i < last; ++i) {
@@ -51,9 +59,6 @@ void Multigrid::apply(const double* f, double norm, double* p) {
     interpolate_correction(levels_[i + 1], levels_[i]);
     if (levels_[i].is_smoothed()) levels_[i].smooth();
   }
-
-  for_each_cell(finest.owned, packed, finest.layout,
-                [p, unit, x = finest.x.data()](Offset out, Offset at) { p[out] = unit * x[at]; });
 }
 
 }  // namespace refmap::internal

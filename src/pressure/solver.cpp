@@ -3,12 +3,16 @@
 #include <fmt/core.h>
 #include <petscksp.h>
 
+#include <cctype>
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <optional>
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/petsc.hpp"
+#include "refmap/pressure/conjugate_gradients.hpp"
+#include "refmap/pressure/fft_poisson.hpp"
 #include "refmap/pressure/operator.hpp"
 #include "refmap/pressure/preconditioners.hpp"
 
@@ -26,6 +30,16 @@ std::string option(const char* name, const char* otherwise) {
   std::array<char, 256> value{};
   check_options(PetscOptionsGetString(nullptr, prefix, name, value.data(), value.size(), nullptr));
   return value[0] != '\0' ? value.data() : otherwise;
+}
+
+/// Whether any option is addressed to the KSP. PETSc ignores the case of their names.
+bool has_options() {
+  char* all = nullptr;
+  petsc_check(PetscOptionsGetAll(nullptr, &all));
+  std::string text = all;
+  petsc_check(PetscFree(all));
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return (" " + text).find(std::string(" -") + prefix) != std::string::npos;
 }
 
 /// The types of the PC and the KSP, from the options or by default.
@@ -118,6 +132,9 @@ struct PressureSolver::State {
 
   void create_ksp();
   void set_operators();
+  [[nodiscard]] double scaled_norm(double root_mean_square) const {
+    return scale * root_mean_square * std::sqrt(static_cast<double>(grid.domain().box().count()));
+  }
   int iterate(double tolerance);
   void drop_guess_unless_better_than_zero();
   int run_ksp() const;
@@ -128,8 +145,13 @@ struct PressureSolver::State {
   /// Multiplies both sides, so that the entries are near 1 in any units. PETSc's pivot thresholds are absolute.
   double scale;
   PressureOperator matrix;
-  MatHandle assembled;
   Field source;
+
+  // Without options, one of these two takes the place of the KSP, and saves its copies and passes.
+  std::optional<FftPoisson> direct;
+  std::optional<ConjugateGradients> fused;
+
+  MatHandle assembled;
   VecHandle right_side;
   VecHandle solution;
   VecHandle residual;
@@ -181,7 +203,6 @@ void PressureSolver::State::drop_guess_unless_better_than_zero() {
 }
 
 int PressureSolver::State::iterate(double tolerance) {
-  const auto cells = static_cast<double>(grid.domain().box().count());
   petsc_check(VecScale(right_side.get(), scale));
   const double size = norm(right_side.get());
   if (!std::isfinite(size)) {
@@ -199,7 +220,7 @@ int PressureSolver::State::iterate(double tolerance) {
   double divergent = 0;
   PetscInt most = 0;
   petsc_check(KSPGetTolerances(ksp.get(), &relative, nullptr, &divergent, &most));
-  const double absolute = std::max({round_off * size, scale * tolerance * std::sqrt(cells), tolerance_from_options});
+  const double absolute = std::max({round_off * size, scaled_norm(tolerance), tolerance_from_options});
   petsc_check(KSPSetTolerances(ksp.get(), relative, absolute, divergent, most));
   const int iterations = run_ksp();
   remove_mean(solution.get());
@@ -225,7 +246,13 @@ int PressureSolver::State::run_ksp() const {
 
 PressureSolver::PressureSolver(const Grid& grid, double density, Density kind)
     : state_(std::make_unique<State>(grid, density, kind)) {
-  state_->create_ksp();
+  if (has_options()) {
+    state_->create_ksp();
+  } else if (kind == Density::uniform) {
+    state_->direct.emplace(state_->grid, state_->matrix.weights());
+  } else {
+    state_->fused.emplace(state_->grid);
+  }
 }
 
 PressureSolver::~PressureSolver() = default;
@@ -233,7 +260,7 @@ PressureSolver::~PressureSolver() = default;
 void PressureSolver::set_density(const Field& density) {
   assert(!state_->method.uniform);
   state_->matrix.set_density(density, state_->reference_density);
-  state_->set_operators();
+  if (!state_->fused) state_->set_operators();
 }
 
 Field& PressureSolver::source() { return state_->source; }
@@ -241,6 +268,15 @@ Field& PressureSolver::source() { return state_->source; }
 bool PressureSolver::is_iterative() const { return state_->method.iterative; }
 
 int PressureSolver::solve(Field& pressure, double tolerance) {
+  State& state = *state_;
+  if (state.direct) {
+    state.direct->solve(state.source, pressure);
+    return 1;
+  }
+  if (state.fused) {
+    return state.fused->solve(state.matrix.face_weights(), state.scale, state.source, pressure,
+                              state.scaled_norm(tolerance), round_off);
+  }
   using enum Loan::Values;
   const Box& owned = state_->grid.owned();
   const Loan source(state_->right_side.get(), state_->source, owned, keep);

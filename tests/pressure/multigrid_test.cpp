@@ -235,6 +235,45 @@ TEST(PressureMultigrid, WorksInUnitsBeyondTheRangeOfAFloat) {
   }
 }
 
+TEST(RanksPressureMultigrid, SolvesOnTheSmallestBlocks) {
+  for (const Cell& cells : {Cell{6, 4, 1}, {13, 2, 1}, {6, 4, 2}, {2, 5, 7}}) {
+    for_each_mix_of_sides(cells, [](const Domain& domain) {
+      for_each_partition(
+          domain, [](const Grid& grid) { EXPECT_LE(VaryingProblem(grid).solve(discs(grid, 10)), few_iterations); });
+    });
+  }
+}
+
+TEST(PressureMultigrid, ForgetsEarlierSolvesAndSurvivesAnyGuess) {
+  const Grid grid(MPI_COMM_WORLD, {.cells = {30, 26, 1}, .periodic = {false, true, false}});
+  const Field density = discs(grid, 20);
+  VaryingProblem fresh(grid);
+  const int iterations = fresh.solve(density);
+  VaryingProblem used(grid);
+  used.solve(discs(grid, 0.1));
+  used.solver.source().fill(std::nan(""));
+  used.solver.solve(used.pressure, tolerance);
+  EXPECT_TRUE(std::isnan(used.pressure(grid.owned().lo)));
+  for (const double guess : {std::nan(""), 1e30}) {
+    used.pressure = field_of(grid, [&](const Cell& cell) { return guess * noise(cell); });
+    EXPECT_EQ(used.solve(density), iterations);
+    EXPECT_EQ(rms_difference(grid, used.pressure, fresh.pressure), 0);
+  }
+  EXPECT_EQ(used.solve(density, 2 * tolerance), 0) << "the first guess is good enough";
+}
+
+TEST(PressureMultigrid, IgnoresALargeMeanOfTheSource) {
+  VaryingProblem problem(Grid(MPI_COMM_WORLD, {.cells = {50, 46, 1}}));
+  const Grid& grid = problem.grid;
+  problem.solve(discs(grid, 20));
+  copy_cells(grid.owned(), field_of(grid, [&](const Cell& cell) { return 1e4 + problem.source(cell); }),
+             problem.solver.source());
+  Field pressure = grid.make_field();
+  problem.solver.solve(pressure, tolerance);
+  // The least eigenvalue is over π²/20, so each error in p is at most about twice its residual.
+  EXPECT_LE(rms_difference(grid, pressure, problem.pressure), 5 * tolerance);
+}
+
 TEST(PressureVaryingDensity, EveryPreconditionerSolvesAndForgetsEarlierDensities) {
   std::vector<std::string> names{"multigrid", "fft", "gamg", "jacobi"};
 #ifdef PETSC_HAVE_HYPRE

@@ -8,6 +8,7 @@
 #include "pressure/options.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/pressure/pencils.hpp"
 #include "support/grids.hpp"
 
 namespace refmap::internal {
@@ -103,18 +104,57 @@ TEST(PressureFft, ResidualIsRoundOffForStretchedCellsInAnyUnits) {
   }
 }
 
-TEST(PressureFft, EveryPartitionGivesTheBitsOfOneRank) {
-  // The narrow grids leave some ranks with empty pencils.
-  for (const Cell& cells : {Cell{37, 29, 1}, {2, 13, 1}, {13, 2, 1}, {13, 10, 11}, {2, 2, 13}}) {
+TEST(RanksPressureFft, EveryPartitionAgreesWithOneRankToRoundOff) {
+  // The narrow grids have more ranks than lines, and leave some with empty pencils.
+  for (const Cell& cells : {Cell{37, 29, 1},
+                            {2, 13, 1},
+                            {13, 2, 1},
+                            {6, 4, 1},
+                            {70, 150, 1},
+                            {13, 10, 11},
+                            {2, 2, 13},
+                            {2, 13, 2},
+                            {13, 2, 2},
+                            {6, 4, 3}}) {
     for_each_mix_of_sides(cells, [](const Domain& domain) {
       Problem alone(Grid(MPI_COMM_SELF, domain));
       alone.solve();
       for_each_partition(domain, [&](const Grid& grid) {
         Problem shared(grid);
         shared.solve();
-        EXPECT_EQ(shared.mean([&](const Cell& cell) { return shared.pressure(cell) != alone.pressure(cell); }), 0);
+        shared.expect_solved();
+        const double error =
+            shared.mean([&](const Cell& cell) { return square(shared.pressure(cell) - alone.pressure(cell)); });
+        EXPECT_LE(std::sqrt(error), 256 * epsilon * alone.pressure_rms());
       });
     });
+  }
+}
+
+TEST(PressureFft, TheKspGivesTheSameBits) {
+  const Grid grid(MPI_COMM_WORLD, {.dim = 3, .cells = {19, 8, 9}});
+  Problem plain(grid);
+  plain.solve();
+  const Options options("-pressure_ksp_type preonly");
+  Problem through_ksp(grid);
+  through_ksp.solve();
+  EXPECT_EQ(plain.mean([&](const Cell& cell) { return plain.pressure(cell) != through_ksp.pressure(cell); }), 0);
+}
+
+TEST(PressurePencils, ThousandsOfRanksShareTheLinesEvenly) {
+  for (const auto& [cells, ranks] : {std::pair{Cell{1024, 1024, 1}, 2000}, {{256, 256, 256}, 4096}}) {
+    const Domain domain{.dim = cells[2] == 1 ? 2 : 3, .cells = cells};
+    const Pencils pencils = plan_pencils(Partition(domain, choose_blocks(domain, ranks)));
+    for (const std::vector<Box>& boxes : {pencils.along_x, pencils.along_y}) {
+      std::int64_t total = 0;
+      std::int64_t most = 0;
+      for (const Box& box : boxes) {
+        total += box.count();
+        most = std::max(most, box.count());
+      }
+      EXPECT_EQ(total, domain.box().count());
+      EXPECT_LE(most, std::max<std::int64_t>(cells[0], total / ranks)) << ranks << " ranks";
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 // The direct, distributed solver for uniform density.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "refmap/grid/grid.hpp"
@@ -10,33 +11,38 @@
 namespace refmap::internal {
 
 /// Solves Σ weight[axis] · (−1, 2, −1) p = f. It transforms along every axis but the last, which leaves a tridiagonal
-/// system along that one. The result is the same on every partition, bit for bit.
+/// system along that one. The partition only changes the rounding.
 class FftPoisson {
  public:
   FftPoisson(const Grid& grid, const Vector& weights);
 
-  /// Collective. Both arrays hold the owned cells, without ghosts. The mean of f is ignored, and p has none.
+  /// Collective. f holds the owned cells without ghosts, and is overwritten. p may have ghosts, or be f itself.
+  /// The mean of f is ignored, and p has none.
+  void solve(Field& f, Field& p);
+  /// The same for arrays of the owned cells, of which f is kept.
   void solve(const double* f, double* p);
 
  private:
-  /// This rank's share of the cells while whole lines along one axis are needed. It may be empty.
-  struct Pencil {
-    Layout layout;
-    bool transposed = false;  ///< False if it is the pencil, or block, before it.
+  /// A move to pencils that span another axis, and back.
+  struct Transpose {
+    Transpose(MPI_Comm comm, const std::vector<Box>& from, const std::vector<Box>& to);
+
     Exchange enter;
     Exchange leave;
+    Field values;
   };
 
-  void plan_pencils(const Grid& grid);
-  /// Moves the values from the first work array to another layout, and returns where they are.
-  double* transpose(const Exchange& exchange, const Layout& layout);
+  void solve_slices(Field& values, Field& result);
 
   Layout block_;
-  std::vector<Pencil> pencils_;
-  std::vector<LineTransform> transforms_;
+  int last_axis_;
+  std::optional<Transpose> to_x_;  // none where the cells are in place already
+  std::optional<Transpose> to_y_;
+  LineTransform along_x_;
+  std::optional<LineTransform> along_y_;  // in 3D
   TridiagonalColumns columns_;
-  bool uses_work_ = false;
-  std::array<Field, 2> work_;
+  std::vector<double> slice_;
+  Field copy_of_f_;
 };
 
 }  // namespace refmap::internal

@@ -13,16 +13,17 @@ namespace refmap::internal {
 class FloatField {
  public:
   FloatField() = default;
-  explicit FloatField(const Layout& layout) : values_(new(alignment) float[layout.size()]()) {}
+  explicit FloatField(const Layout& layout);
 
-  [[nodiscard]] float* data() { return values_.get(); }
-  [[nodiscard]] const float* data() const { return values_.get(); }
+  [[nodiscard]] float* data() { return values_.get() + lead_; }
+  [[nodiscard]] const float* data() const { return values_.get() + lead_; }
 
  private:
   static constexpr std::align_val_t alignment{64};
   struct Release {
     void operator()(float* values) const { ::operator delete[](values, alignment); }
   };
+  Offset lead_ = 0;  // unused floats, which keep fields from competing for the same sets of the cache
   std::unique_ptr<float, Release> values_;
 };
 
@@ -31,9 +32,9 @@ class FloatField {
 class Gather {
  public:
   Gather() = default;
-  /// `owned` and `needed` have one box per rank, which may be empty. `layout` holds both of this rank's.
-  Gather(MPI_Comm comm, const Domain& domain, const std::vector<Box>& owned, const std::vector<Box>& needed,
-         const Layout& layout);
+  /// `owned` and each list in `needed` have one box per rank, which may be empty. `layout` holds all of this rank's.
+  Gather(MPI_Comm comm, const Domain& domain, const std::vector<Box>& owned,
+         const std::vector<std::vector<Box>>& needed, const Layout& layout);
 
   /// Collective.
   void fill(FloatField& field);

@@ -14,8 +14,9 @@ struct Level {
   Level(MPI_Comm comm, std::span<const LevelPlan> plans, std::size_t index);
 
   [[nodiscard]] bool is_smoothed() const { return !damping.empty(); }
-  /// To be called when the weights, with their ghosts, are new.
-  void invert_diagonal();
+  [[nodiscard]] std::array<const float*, 3> weight_pointers() const {
+    return {weights[0].data(), weights[1].data(), weights[2].data()};
+  }
   /// Collective. Makes a smooth x from nothing, and leaves b − A x in `work`.
   void smooth_from_zero();
   /// Collective. Improves x.
@@ -28,7 +29,6 @@ struct Level {
 
   std::array<FloatField, 3> weights;  ///< Of each cell's lower faces.
   FloatField half_resistance;         ///< 1/2w of the face between a cell's two children.
-  FloatField inverse_diagonal;
   FloatField b;
   FloatField x;
   FloatField work;

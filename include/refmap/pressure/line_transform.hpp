@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "refmap/grid/field.hpp"
@@ -11,35 +12,44 @@ struct fftw_plan_s;  // FFTW's plan, without its header
 namespace refmap::internal {
 
 /// Takes n cells to n real modes: Fourier's on a periodic line, cosines between walls. Mode 0 is the constant.
-/// Every line goes through the same plan and buffers, so its result does not depend on the rank that holds it.
+/// `backward` after `forward` multiplies by n. The input of either may be its output.
 class LineTransform {
  public:
-  /// `backward` after `forward` multiplies by n.
-  enum class Direction : bool { forward, backward };
-
   LineTransform(int cells, bool periodic);
 
   /// Of the stencil (−1, 2, −1).
   [[nodiscard]] double eigenvalue(int mode) const;
 
-  /// Transforms all lines along `axis` of an array whose layout spans that axis. `from` may be `to`.
-  void apply(Direction direction, const Layout& layout, int axis, const double* from, double* to);
+  /// For two contiguous lines, which may be the same one.
+  void forward(std::array<const double*, 2> cells, std::array<double*, 2> modes);
+  void backward(std::array<const double*, 2> modes, std::array<double*, 2> cells);
+
+  /// For the columns of an array of n rows, each `width` long.
+  void forward_columns(Offset width, const double* cells, double* modes);
+  void backward_columns(Offset width, const double* modes, double* cells);
 
  private:
-  void forward(const double* cells, double* modes);
-  void backward(const double* modes, double* cells);
+  /// FFTW's transforms of n rows of complex numbers.
+  struct Fourier {
+    using Buffer = std::unique_ptr<double, void (*)(void*)>;
+    using Plan = std::unique_ptr<fftw_plan_s, void (*)(fftw_plan_s*)>;
 
-  using Buffer = std::unique_ptr<double, void (*)(void*)>;
-  using Plan = std::unique_ptr<fftw_plan_s, void (*)(fftw_plan_s*)>;
+    Fourier(Offset rows, Offset width);
+
+    Buffer sequence;
+    Buffer spectrum;
+    Plan to_spectrum;
+    Plan to_sequence;
+  };
+
+  Fourier& fourier_for(std::optional<Fourier>& slot, Offset width) const;
+  [[nodiscard]] Offset place_of(Offset cell) const;
 
   Offset size_;
   bool periodic_;
-  Buffer line_;
-  Buffer spectrum_;  // n/2 + 1 complex numbers
-  Plan to_spectrum_;
-  Plan to_line_;
-  std::vector<double> twiddles_;  // cos and sin of πk/2n, laid out as the spectrum
-  std::vector<double> gathered_;  // a few lines that are not contiguous in the array
+  std::vector<std::array<double, 2>> twiddles_;  // cos and sin of πk/2n; of zero on a periodic line
+  std::optional<Fourier> for_lines_;             // each is planned at its first use
+  std::optional<Fourier> for_columns_;
 };
 
 }  // namespace refmap::internal

@@ -20,6 +20,14 @@ class Multigrid {
   /// arbitrary. `norm` is that of f, and keeps the numbers within the range of a float.
   void apply(const double* f, double norm, double* p);
 
+  /// A power of two near a norm. Dividing by it keeps numbers within the range of a float, and changes no digit.
+  [[nodiscard]] static double unit_for(double norm);
+  /// Sets the finest b to (f − mean) / unit.
+  void set_source(const Layout& layout, const double* f, double mean, double unit);
+  /// Collective. Sets the finest x ≈ A⁻¹ b, for a b without a mean.
+  void cycle();
+  [[nodiscard]] Level& finest() { return levels_.front(); }
+
  private:
   MPI_Comm comm_;
   std::vector<Level> levels_;

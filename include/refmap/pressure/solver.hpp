@@ -1,4 +1,4 @@
-// The pressure equation, through a PETSc KSP with the options prefix "pressure_".
+// The pressure equation. Any option with the prefix "pressure_" hands it to a PETSc KSP.
 #pragma once
 
 #include <memory>

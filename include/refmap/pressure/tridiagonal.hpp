@@ -1,5 +1,7 @@
-// Many tridiagonal systems with constant coefficients, solved side by side.
+// Many tridiagonal systems with constant coefficients, solved side by side and shared among ranks.
 #pragma once
+
+#include <mpi.h>
 
 #include <span>
 #include <vector>
@@ -8,27 +10,67 @@
 
 namespace refmap::internal {
 
+/// The ranks that hold the rows of the same columns, from the bottom up. Each has at least one row.
+struct Chain {
+  MPI_Comm comm = MPI_COMM_NULL;
+  std::vector<int> ranks;
+  std::vector<int> cuts;  ///< The first row of each, and then the number of rows.
+  int self = 0;           ///< This rank's place in `ranks`.
+};
+
 /// Solves (2 + λ) p[j] − p[j−1] − p[j+1] = scale · g[j] down each column of a row-major array, with periodic or
 /// mirrored ends. Each column has its own λ > 0. The first may have λ = 0: there the means of g and p are dropped.
+///
+/// It works row by row, so that the caller can make each row, and use it, while it is in cache. `values` holds this
+/// rank's rows, which are counted from zero.
 class TridiagonalColumns {
  public:
   TridiagonalColumns() = default;
-  TridiagonalColumns(std::span<const double> lambdas, int rows, bool periodic, double scale);
+  TridiagonalColumns(std::span<const double> lambdas, Chain chain, bool periodic, double scale);
 
-  /// Replaces g by p.
-  void solve(double* values);
+  /// First, for each row of g from the bottom up. It overwrites the row.
+  void eliminate(double* values, Offset row) const;
+  /// Then once. Collective along the chain.
+  void join(double* values);
+  /// Last, for each row from the top down. Returns that row of p, which lasts until the next call.
+  [[nodiscard]] const double* substitute(const double* values, Offset row);
 
  private:
-  void solve_strip(double* values, Offset first, Offset width) const;
-  void integrate_singular_column();
+  /// Where the rows that this rank speaks for take in those above them, for which `peer` speaks.
+  struct Joint {
+    int peer;
+    int lower_rows;
+    int upper_rows;
+    std::vector<double> lower_decay;  // r^rows
+    std::vector<double> upper_decay;
+    std::vector<double> lower_up;  // what the two parts pass to each other
+    std::vector<double> upper_down;
+  };
 
-  Offset rows_ = 0;
+  [[nodiscard]] std::vector<double> decay_over(int rows) const;
+  void sum_own_rows(const double* values);
+  void merge(Joint& joint);
+  void close_ends();
+  void split(const Joint& joint);
+  void take_in_carries(double* values);
+  [[nodiscard]] int message_size(int rows) const;
+
+  Chain chain_;
+  Offset columns_ = 0;
+  int rows_ = 0;
   bool periodic_ = false;
+  bool singular_ = false;
   double scale_ = 1;
-  std::vector<double> ratio_;     // r < 1, with r + 1/r = 2 + λ
-  std::vector<double> power_;     // rⁿ
-  std::vector<double> images_;    // 1 / (1 − r^period): the sum over all repetitions of the column
-  std::vector<double> singular_;  // the column with λ = 0, if it is here
+  std::vector<double> ratio_;        // r < 1, with r + 1/r = 2 + λ
+  std::vector<double> own_decay_;    // r^(this rank's rows)
+  std::vector<double> whole_decay_;  // rⁿ, on the first rank
+  std::vector<double> images_;       // 1 / (1 − r^period), there too: the sum over all repetitions of the column
+  std::vector<int> reach_;           // of each strip of columns: the rows after which rᵏ is negligible
+  std::vector<Joint> joints_;
+  int parent_ = -1;  // the rank that takes in this one's rows
+  int spoken_rows_ = 0;
+  std::vector<double> carries_;  // a row of upward carries, one of downward carries, and the column with λ = 0
+  std::vector<double> message_;  // the same, to or from a joint's peer
 };
 
 }  // namespace refmap::internal

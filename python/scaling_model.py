@@ -35,7 +35,7 @@ def count_row(counts: Counts) -> list[str]:
 
     return [name_of(counts), f"{counts['ranks']:.0f}", parts("messages"), parts("bytes", 1e3), parts("collectives"),
             f"{counts['collective_bytes'] + counts['pressure_collective_bytes']:.0f}",
-            "direct" if is_uniform(counts) else f"{counts['iterations']:.1f}", f"{counts['difference']:.0e}"]
+            "direct" if is_uniform(counts) else f"{counts['iterations']:.0f}", f"{counts['difference']:.0e}"]
 
 
 def predicted_seconds(counts: Counts, ranks: int, options: argparse.Namespace) -> dict[str, float]:

@@ -1,5 +1,5 @@
 // Prints, as CSV, the busiest rank's traffic per step at a fixed size per rank, and how far the answer is from one
-// rank's. One launch serves every count of ranks n² or n³ up to its own. scripts/predict-scaling runs it.
+// rank's. One launch serves all counts of ranks up to its own. scripts/predict-scaling runs it.
 #include <fmt/format.h>
 
 #include <chrono>
@@ -16,8 +16,6 @@
 
 namespace refmap::internal {
 namespace {
-
-constexpr int counted_steps = 2;
 
 struct Trial {
   int dim;
@@ -87,19 +85,15 @@ void run_trial(MPI_Comm comm, const Trial& trial) {
   const Case setup = lattice(trial);
   Simulation simulation(comm, setup);
   simulation.step_toward(setup.time.end);
-  double iterations = 0;
-  start_counting();
-  for (int step = 0; step < counted_steps; ++step) {
-    simulation.step_toward(setup.time.end);
-    iterations += simulation.state().clock.pressure_iterations;
-  }
+  start_counting();  // the second step, because the first has no earlier pressure to start from
+  simulation.step_toward(setup.time.end);
   const auto [pressure, rest] = stop_counting();
 
-  std::vector<double> counts{iterations};
+  std::vector<double> counts{static_cast<double>(simulation.state().clock.pressure_iterations)};
   for (const Traffic& part : {rest, pressure}) {
     counts.insert(counts.end(), {part.messages, part.bytes, part.collectives, part.collective_bytes});
   }
-  for (double& count : counts) count = global_max(comm, count) / counted_steps;
+  for (double& count : counts) count = global_max(comm, count);
   const double difference = difference_from_one_rank(simulation, setup);
   if (rank_of(comm) != 0) return;
   std::cout << fmt::format("{},{},{},{},{},{}\n", trial.dim, trial.density, trial.ranks(), trial.tile_cells(),
@@ -115,7 +109,7 @@ void run_trials() {
   }
   for (const int dim : {2, 3}) {
     for (const int density : {1, 3}) {
-      for (const int tiles : dim == 2 ? std::array{1, 2, 4, 8} : std::array{1, 2, 3, 4}) {
+      for (const int tiles : dim == 2 ? std::vector{1, 2, 4, 8} : std::vector{1, 2, 4}) {
         const Trial trial{.dim = dim, .density = density, .tiles = tiles};
         if (trial.ranks() > size_of(MPI_COMM_WORLD)) continue;
         MPI_Comm team = MPI_COMM_NULL;

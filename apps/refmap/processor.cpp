@@ -1,12 +1,13 @@
 // Refuses to start on a processor that lacks instructions which the build may use.
-#if defined(__x86_64__)
+#if defined(__x86_64__) && defined(__AVX__) && defined(__ELF__)
 #include <cstdio>
 #include <cstdlib>
 
 #include "refmap/parallel/error.hpp"
 
-// Plain x86-64 code, which runs before any other initialiser of the program.
-[[gnu::constructor(101), gnu::target("arch=x86-64")]] static void check_processor() {
+namespace {
+
+[[gnu::target("arch=x86-64")]] void check_processor() {
   __builtin_cpu_init();
   const char* missing = nullptr;
 #ifdef __AVX512VBMI2__
@@ -18,13 +19,16 @@
 #ifdef __AVX2__
   if (!__builtin_cpu_supports("avx2")) missing = "AVX2";
 #endif
-#ifdef __AVX__
   if (!__builtin_cpu_supports("avx")) missing = "AVX";
-#endif
   if (missing == nullptr) return;
   std::fputs("refmap: this program was built for a processor with ", stderr);
   std::fputs(missing, stderr);
   std::fputs(", which this one lacks. Build it here, or with `cmake --preset portable`.\n", stderr);
   std::_Exit(static_cast<int>(refmap::internal::Status::bad_input));
 }
+
+// A constructor would come too late: the initialisers of shared libraries call this program's copies of templates.
+[[gnu::used, gnu::section(".preinit_array")]] void (*const before_all_initializers)() = check_processor;
+
+}  // namespace
 #endif

@@ -10,20 +10,22 @@ Boundary::Boundary(const Grid& grid, Sides sides) : grid_(&grid), sides_(std::mo
   for (int axis = 0; axis < grid.dim(); ++axis) {
     for (int side = 0; side < 2; ++side) {
       wall_velocity_[axis][side] = make_vector_field(Layout(grid.ghosts_beyond(axis, side)), grid.dim());
-      evaluate(axis, side, 0);
+      evaluate(axis, side, 0, 0, 0);
     }
   }
 }
 
-void Boundary::set_time(double time) {
+void Boundary::set_time(double time) { set_time_along(time, time, 0); }
+
+void Boundary::set_time_along(double first, double second, double share) {
   for (int axis = 0; axis < grid_->dim(); ++axis) {
     for (int side = 0; side < 2; ++side) {
-      if (depends_on_time(sides_[axis][side].velocity)) evaluate(axis, side, time);
+      if (depends_on_time(sides_[axis][side].velocity)) evaluate(axis, side, first, second, share);
     }
   }
 }
 
-void Boundary::evaluate(int axis, int side, double time) {
+void Boundary::evaluate(int axis, int side, double first, double second, double share) {
   const Domain& domain = grid_->domain();
   for_each_index(grid_->ghosts_beyond(axis, side), [&](const Cell& ghost) {
     Cell nearest = ghost;  // a formula need not hold outside the domain
@@ -32,7 +34,11 @@ void Boundary::evaluate(int axis, int side, double time) {
     }
     Vector x = domain.center(nearest);
     x[axis] = side == 0 ? domain.lower[axis] : domain.upper[axis];
-    for (int i = 0; i < domain.dim; ++i) wall_velocity_[axis][side][i](ghost) = sides_[axis][side].velocity[i](x, time);
+    for (int i = 0; i < domain.dim; ++i) {
+      const Expression& velocity = sides_[axis][side].velocity[i];
+      const double start = velocity(x, first);
+      wall_velocity_[axis][side][i](ghost) = share == 0 ? start : std::lerp(start, velocity(x, second), share);
+    }
   });
 }
 

@@ -65,6 +65,12 @@ void size_next_step(SimulationState& state) {
   constexpr double growth = 1.25;
   const double first = is_driven_in_time(state.setup) ? time.end / 1000 : StepLimits::none;
   clock.dt_limit = std::min(stable, clock.steps == 0 ? first : growth * clock.dt_limit);
+  // Viscous stages rely on the last pressure, whose noise scales with 1/Δt. So they start from the explicit limit,
+  // which also resolves a sudden start, and never follow a much shorter step.
+  constexpr double largest_jump = 4;
+  if (state.projection) {
+    clock.dt_limit = std::min(clock.dt_limit, std::max(state.viscous_dt_limit, largest_jump * clock.dt));
+  }
   if (clock.steps == 0) clock.first_dt_limit = std::min(clock.dt_limit, time.end);
 
   const double runge_kutta_limit = std::sqrt(8.0);

@@ -1,6 +1,7 @@
 // The time step. docs/method.md explains each of its seven lines.
 #include "refmap/flow/sampling.hpp"
 #include "refmap/flow/viscous.hpp"
+#include "refmap/flow/viscous_stages.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/state.hpp"
 #include "refmap/solid/extrapolation.hpp"
@@ -29,6 +30,23 @@ StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velo
   return {.extremes = accelerate_cells(state.grid, state.force, 0, state.flow)};
 }
 
+/// Returns this rank's share of the dissipated energy.
+double add_viscous_stress(SimulationState& state, VectorField& advected, double dt) {
+  const double ratio = dt / state.viscous_dt_limit;
+  if (is_stabilized(state.setup, ratio)) {
+    const StagedStep step{.time = state.clock.time,
+                          .dt = dt,
+                          .ratio = ratio,
+                          .force = state.force,
+                          .advected = advected,
+                          .scratch = state.advection.spare()};
+    return apply_viscous_stages(state.grid, state.medium, state.boundary, step, state.flow);
+  }
+  state.boundary.set_time(state.clock.time + (dt / 2));
+  state.boundary.fill_ghosts(advected);
+  return dt * apply_viscous_stress(state.grid, state.medium, advected, dt, state.flow);
+}
+
 }  // namespace
 
 void advance_bodies(SimulationState& state, double dt) {
@@ -52,16 +70,12 @@ StepFindings advance_flow(SimulationState& state, double dt) {
     extrapolate_faces(state.grid, flow, state.clock.dt, dt, mid_step);
     return state.advection.advect(flow, mid_step, state.medium.density, state.mixed_density.field, dt);
   });
-  in_phase(Phase::viscous, [&] {
-    state.boundary.set_time(state.clock.time + (dt / 2));
-    state.boundary.fill_ghosts(advected);
-    findings.dissipated_energy = dt * apply_viscous_stress(state.grid, state.medium, advected, dt, flow);
-  });
   in_phase(Phase::forces, [&] {
     state.external_force.set(state.medium.density, state.clock.time + (dt / 2), state.force);
     findings.wave_speed = state.elastic_force.add(state.bodies, state.force);
     state.contact.add(state.bodies, state.force);
   });
+  findings.dissipated_energy = in_phase(Phase::viscous, [&] { return add_viscous_stress(state, advected, dt); });
   findings.pressure_iterations =
       state.projection->project_faces(flow, state.medium.density, state.boundary, state.force, dt);
   findings.extremes = in_phase(Phase::project, [&] { return accelerate_cells(state.grid, state.force, dt, flow); });

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/level_set.hpp"
 
@@ -44,6 +45,28 @@ double sampled_rate(const Domain& domain, const VectorExpression& velocity, cons
   return most;
 }
 
+/// How many explicit limits a stabilised step may span. Accuracy sets this, not stability.
+double largest_viscous_ratio(const Domain& domain) {
+  // The number of steps that the lagged pressure takes to settle grows with the ratio.
+  double ratio = 32;
+  // The longest wave then decays with an error in time no larger than its error in space.
+  for (int axis = 0; axis < domain.dim; ++axis) ratio = std::min(ratio, domain.cells[axis] / 2.0);
+  return std::max(ratio, 1.0);
+}
+
+/// The viscous limit of the method that is cheaper per unit of time, given the least of the other limits.
+double lifted_viscous_limit(const Case& setup, double explicit_limit, double others) {
+  const ViscousMethod method = setup.numerics.viscosity;
+  if (method == ViscousMethod::explicit_euler || std::isinf(explicit_limit)) return explicit_limit;
+  const double lifted = explicit_limit * largest_viscous_ratio(setup.domain);
+  if (method == ViscousMethod::stabilized || setup.time.dt) return lifted;
+  // A fixed model, in explicit steps: timings would make the answer depend on the machine.
+  constexpr double stage_cost = 0.15;
+  constexpr double least_gain = 1.3;
+  const double ratio = std::min({lifted, others, setup.time.max_dt.value_or(lifted)}) / explicit_limit;
+  return ratio >= least_gain * (1 + (stage_cost * viscous_stages_for(ratio))) ? lifted : explicit_limit;
+}
+
 }  // namespace
 
 double viscous_limit(const Case& setup) {
@@ -61,13 +84,20 @@ double viscous_limit(const Case& setup) {
 }
 
 StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate, double wave_speed,
-                       double viscous) {
+                       double explicit_viscous) {
   const double cfl = setup.time.cfl;
   if (setup.fluid.prescribed_velocity) return {.advective = cfl / courant_rate};
-  return {.advective = cfl / courant_rate,
-          .elastic = cfl * setup.domain.min_spacing() / wave_speed,
-          .viscous = viscous,
-          .acceleration = std::sqrt(cfl / acceleration_rate)};
+  StepLimits limits{.advective = cfl / courant_rate,
+                    .elastic = cfl * setup.domain.min_spacing() / wave_speed,
+                    .acceleration = std::sqrt(cfl / acceleration_rate)};
+  limits.viscous = lifted_viscous_limit(setup, explicit_viscous, limits.least());
+  return limits;
+}
+
+bool is_stabilized(const Case& setup, double ratio) {
+  constexpr double slack = 1e-5;  // more than `equal_step` takes
+  const ViscousMethod method = setup.numerics.viscosity;
+  return method == ViscousMethod::stabilized || (method == ViscousMethod::automatic && ratio > 1 + slack);
 }
 
 bool is_driven_in_time(const Case& setup) {

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/partition.hpp"
 #include "refmap/simulation/step_size.hpp"
 #include "refmap/study/footprint.hpp"
@@ -47,6 +48,10 @@ std::string describe_steps(const Case& setup) {
   const double dt = equal_step(interval, longest);
   const double steps = std::round(time.end / dt);
   text += line("Time step", fmt::format("{:.4g} ({})", dt, time.dt ? "fixed" : "automatic"));
+  if (const double ratio = dt / viscous_limit(setup); !setup.fluid.prescribed_velocity && is_stabilized(setup, ratio)) {
+    text += line("Viscosity", fmt::format("stabilized: {} stages, at {:.3g} times the explicit limit",
+                                          viscous_stages_for(ratio), ratio));
+  }
   text += line("Steps", fmt::format("about {:.0f} to t = {:.6g}", steps, time.end));
   if (time.max_steps && static_cast<double>(*time.max_steps) < steps) {
     text += line("", fmt::format("time.max_steps ends the run after {}", *time.max_steps));

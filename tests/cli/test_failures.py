@@ -55,7 +55,7 @@ class Failures(ProgramTest):
     def test_blow_up_is_explained_and_leaves_a_last_snapshot(self):
         # Forty times the viscous limit. No output falls due before the end, so a second snapshot is the failure's.
         settings = ["fluid.viscosity=1", "time.dt=0.005", "time.end=10", "output.fields_every=10",
-                    "output.diagnostics_every=10"]
+                    "output.diagnostics_every=10", "numerics.viscosity=explicit"]
         arguments = [word for setting in settings for word in ("--set", setting)]
         output = self.refmap("run", "small.toml", "-o", "unstable", *arguments, ranks=3, status=3)
         self.assert_said_once(r"t = .*blown up near .*Try .*time\.dt", output)

@@ -38,7 +38,7 @@ class VerifyTest(ProgramTest):
 
     def test_failed_run_is_a_miss_and_later_checks_go_on(self):
         self.refmap("verify", "cavity", "disc_in_vortex", "-o", "failed", "--set", "time.dt=0.5", "--set",
-                    "fluid.viscosity=1", status=1)
+                    "fluid.viscosity=1", "--set", "numerics.viscosity=explicit", status=1)
         self.assertEqual(self.verdicts("failed"), {("cavity", "runs that failed"): "false",
                                                    ("disc_in_vortex", "runs that failed"): "false"})
 

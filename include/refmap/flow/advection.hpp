@@ -21,6 +21,8 @@ class MomentumAdvection {
   /// target. The flow's ghosts must be filled. It stays valid until the next call.
   [[nodiscard]] VectorField& advect(const FlowState& flow, const VectorField& face_velocity, Property& density,
                                     const Field& target_density, double dt);
+  /// A field that is free until the next call, and is not the one that `advect` returns.
+  [[nodiscard]] VectorField& spare() { return stage_velocity_[0]; }
 
  private:
   /// Exchanges and mirrors one of the two stages.

@@ -12,6 +12,8 @@ class Boundary {
 
   /// Evaluates the velocities of the walls.
   void set_time(double time);
+  /// The same on the straight line through their values at two times. `share` is 0 at the first and 1 at the second.
+  void set_time_along(double first, double second, double share);
   /// Fills the first ghosts of a cell velocity: from other ranks, and beyond the sides.
   void fill_ghosts(VectorField& velocity) const;
   /// Sets a face field to zero on the sides, which nothing crosses.
@@ -20,7 +22,7 @@ class Boundary {
   [[nodiscard]] double courant_rate() const;
 
  private:
-  void evaluate(int axis, int side, double time);
+  void evaluate(int axis, int side, double first, double second, double share);
 
   const Grid* grid_;
   Sides sides_;

@@ -7,7 +7,7 @@
 
 namespace refmap::internal {
 
-/// The largest stable Δt for each process. Infinite where the process is absent.
+/// The largest Δt for each process. Infinite where the process is absent.
 struct StepLimits {
   static constexpr double none = std::numeric_limits<double>::infinity();
   double advective = none;
@@ -18,9 +18,13 @@ struct StepLimits {
   [[nodiscard]] double least() const { return std::min({advective, elastic, viscous, acceleration}); }
 };
 
-/// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`.
+/// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`, which is lifted
+/// where stabilised steps pay.
 [[nodiscard]] StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate,
-                                     double wave_speed, double viscous);
+                                     double wave_speed, double explicit_viscous);
+
+/// Whether a step of `ratio` times the `viscous_limit` takes stabilised viscous stages.
+[[nodiscard]] bool is_stabilized(const Case& setup, double ratio);
 
 /// Whether a velocity or force of the case is a function of time.
 [[nodiscard]] bool is_driven_in_time(const Case& setup);

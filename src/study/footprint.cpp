@@ -24,13 +24,14 @@ bool varies(const Case& setup, double fluid, double Solid::* property) {
 }
 
 /// In doubles per cell, like the next two.
-int pressure_fields(const Case& setup, int ranks) {
+int pressure_fields(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
   if (setup.fluid.prescribed_velocity) return 0;
-  // The source; between ranks, the FFT's two pencils and the messages of a transpose.
-  if (!varies(setup, setup.fluid.density, &Solid::density)) return ranks > 1 ? 4 : 1;
-  // The source, the operator's weights and input, four vectors of CG, and floats on levels that halve.
-  return 1 + (dim + 1) + 4 + (dim + 5);
+  // The source; a pencil for each cut axis but the last, and the two messages of a transpose.
+  const int pencils = (partition.blocks(0) > 1 ? 1 : 0) + (dim == 3 && partition.blocks(1) > 1 ? 1 : 0);
+  if (!varies(setup, setup.fluid.density, &Solid::density)) return pencils > 0 ? 3 + pencils : 1;
+  // The source, the operator's weights, two vectors of CG, and floats on levels that halve.
+  return 1 + dim + 2 + (dim + 4);
 }
 
 int lasting_fields(const Case& setup) {
@@ -131,7 +132,7 @@ MemoryUse predict_memory(const Case& setup, const Partition& partition) {
   const Box block = partition.block(0);  // the largest
   const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
   const double lasting = library_bytes + (field * lasting_fields(setup)) +
-                         (sizeof(double) * cells_in(block) * pressure_fields(setup, partition.size()));
+                         (sizeof(double) * cells_in(block) * pressure_fields(setup, partition));
   const double at_start = field * dim;  // the trial step keeps the velocity
   const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
   const auto peak = [&](const Patches& patches) {

@@ -105,7 +105,8 @@ TEST(PressureFft, ResidualIsRoundOffForStretchedCellsInAnyUnits) {
 }
 
 TEST(RanksPressureFft, EveryPartitionAgreesWithOneRankToRoundOff) {
-  // The narrow grids have more ranks than lines, and leave some with empty pencils.
+  // The narrow grids have more ranks than lines, and leave some with empty pencils. The flat one
+  // has its lines shared along both y and z.
   for (const Cell& cells : {Cell{37, 29, 1},
                             {2, 13, 1},
                             {13, 2, 1},
@@ -115,7 +116,8 @@ TEST(RanksPressureFft, EveryPartitionAgreesWithOneRankToRoundOff) {
                             {2, 2, 13},
                             {2, 13, 2},
                             {13, 2, 2},
-                            {6, 4, 3}}) {
+                            {6, 4, 3},
+                            {41, 37, 2}}) {
     for_each_mix_of_sides(cells, [](const Domain& domain) {
       Problem alone(Grid(MPI_COMM_SELF, domain));
       alone.solve();

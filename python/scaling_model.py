@@ -38,6 +38,12 @@ def count_row(counts: Counts) -> list[str]:
             "direct" if is_uniform(counts) else f"{counts['iterations']:.0f}", f"{counts['difference']:.0e}"]
 
 
+def tree_of_carries(dim: int, ranks: float, side: float) -> tuple[float, float]:
+    """The depth of the direct solve's tree along the last axis, and the bytes in each of its messages."""
+    slab = 1 if dim == 2 else math.sqrt(ranks)  # the ranks that share a slice across that axis
+    return math.log2(ranks / slab), 16 * (side * ranks ** (1 / dim)) ** (dim - 1) / slab
+
+
 def predicted_seconds(counts: Counts, ranks: int, options: argparse.Namespace) -> dict[str, float]:
     """The parts of a step, none of which overlap. docs/performance.md gives the reason for each factor."""
     dim = int(counts["dim"])
@@ -45,18 +51,18 @@ def predicted_seconds(counts: Counts, ranks: int, options: argparse.Namespace) -
     wider = side / counts["side"]
     more = ranks / counts["ranks"]
     rounds = math.log2(ranks)
-    grid_side = side * ranks ** (1 / dim)
 
     def seconds(messages: float, size: float) -> float:
         return float(messages * options.latency + size / options.bandwidth)
 
     if is_uniform(counts):
-        slab = 1 if dim == 2 else math.sqrt(ranks)  # the ranks that share a slice across the last axis
-        hops = 2 * math.log2(ranks / slab)
-        pressure = (seconds(counts["pressure_messages"] * math.sqrt(more), counts["pressure_bytes"] * wider**dim)
-                    + seconds(hops, hops * 16 * grid_side ** (dim - 1) / slab))
+        counted_levels, counted_carry = tree_of_carries(dim, counts["ranks"], counts["side"])
+        transposed = max(0, counts["pressure_bytes"] - counted_levels * counted_carry)
+        levels, carry = tree_of_carries(dim, ranks, side)
+        pressure = (seconds(counts["pressure_messages"] * math.sqrt(more), transposed * wider**dim)
+                    + 2 * levels * seconds(1, carry))
     else:
-        deeper = math.log2(grid_side) / math.log2(counts["side"] * counts["ranks"] ** (1 / dim))
+        deeper = math.log2(side * ranks ** (1 / dim)) / math.log2(counts["side"] * counts["ranks"] ** (1 / dim))
         pressure = seconds(counts["pressure_messages"] * deeper, counts["pressure_bytes"] * wider ** (dim - 1))
     return {
         "Work": 1e-9 * options.costs[2 * (dim - 2) + (not is_uniform(counts))] * side**dim,

@@ -150,6 +150,7 @@ void LineTransform::forward(std::array<const double*, 2> cells, std::array<doubl
   }
   for (Offset k = 1; 2 * k < n; ++k) {
     const auto [cosine, sine] = twiddles[k];
+    __builtin_prefetch(cells[1] + n + (4 * k));  // the next two lines, as a rule; a wrong guess does no harm
     const Pair low = 0.5 * load(z + (2 * k));
     const Pair high = load(z + (2 * (n - k))) * Pair{0.5, -0.5};
     store(modes[0] + (2 * k) - 1, (cosine * (low + high)) - (sine * times_i(low + high)));
@@ -166,6 +167,7 @@ void LineTransform::backward(std::array<const double*, 2> modes, std::array<doub
   if (n % 2 == 0) store(z + n, Pair{modes[0][n - 1], modes[1][n - 1]});
   for (Offset k = 1; 2 * k < n; ++k) {
     const auto [cosine, sine] = twiddles[k];
+    for (double* target : cells) __builtin_prefetch(target + (2 * k), 1);  // overlaps the wait with arithmetic
     const Pair first = load(modes[0] + (2 * k) - 1);
     const Pair second = load(modes[1] + (2 * k) - 1);
     const Pair a = (cosine * first) + (sine * times_i(first));

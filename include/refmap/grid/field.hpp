@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "refmap/grid/allocator.hpp"
 #include "refmap/grid/box.hpp"
 
 namespace refmap::internal {
@@ -72,7 +73,7 @@ class Field {
 
  private:
   Layout layout_;
-  std::vector<double> values_;
+  std::vector<double, FieldAllocator<double>> values_;
 };
 
 /// One field per axis. In 2D the third is empty.

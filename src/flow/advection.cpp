@@ -1,83 +1,91 @@
 #include "refmap/flow/advection.hpp"
 
+#include "refmap/flow/advection_stage.hpp"
 #include "refmap/flow/density.hpp"
 #include "refmap/grid/loops.hpp"
 
 namespace refmap::internal {
 namespace {
 
-/// The upwind value on a face, with van Leer's limiter. A central density goes negative at large ratios.
-double limited_upwind(const double* density, Offset face, Offset stride, double velocity) {
-  const double far_low = density[face - (2 * stride)];
-  const double low = density[face - stride];
-  const double high = density[face];
-  const double far_high = density[face + stride];
-  const bool forward = velocity > 0;
-  const double upwind = forward ? low : high;
-  const double behind = upwind - (forward ? far_low : far_high);
-  const double ahead = (forward ? high : low) - upwind;
-  const double product = behind * ahead;
-  return upwind + (larger(product, 0) / (product > 0 ? behind + ahead : 1));
-}
+using Stages = std::array<AdvectionStage, runge_kutta_fractions.size()>;
 
-/// The share of a face's flux that carries the upwind velocity instead of the central one. Where much more mass leaves
-/// a cell than enters it, a central velocity is unstable. The share is second order in Δx where ρ is smooth.
-double upwind_share(const double* density, Offset face, Offset stride) {
-  return square((density[face] - density[face - stride]) / (density[face] + density[face - stride]));
-}
+/// Runs all stages on the cells that need no other rank, in one sweep along the last axis, each stage just behind the
+/// one before. So the fields pass through the cache once, not four times.
+class Wavefront {
+ public:
+  Wavefront(const Grid& grid, const Stages& stages)
+      : grid_(&grid), stages_(&stages), reach_(stages[0].density->empty() ? 1 : 2) {}
 
-struct Stage {
-  const VectorField& face_velocity;
-  const VectorField& velocity;  ///< What the fluxes carry.
-  const Field& density;
-  VectorField& new_velocity;
-  Field& new_density;
-  double dt;
-  double lagged_dt;  ///< For how long the last step's acceleration acts.
+  void sweep() const {
+    const int last = grid_->dim() - 1;
+    const Box& owned = grid_->owned();
+    const int thickness = static_cast<int>(
+        std::max<std::int64_t>(last == 1 ? 2 : 1, 1024 * std::int64_t{owned.extent(last)} / owned.count()));
+    for (int front = owned.lo[last]; front < owned.hi[last]; front += thickness) {
+      for (int n = 0; n < std::ssize(*stages_); ++n) {
+        const int from = front - (n * reach_);
+        const Box slab = intersection(interior(n), owned.with(last, from, from + thickness));
+        if (slab.empty()) continue;
+        advance_stage(*grid_, (*stages_)[n], slab);
+        fill_own_ghosts((*stages_)[n], slab);
+      }
+    }
+  }
+
+  /// The cells of a stage that the sweep leaves out. They need the ghosts of the stage before.
+  void finish_rim(int stage) const {
+    const Box inner = interior(stage);
+    Box rest = grid_->owned();
+    for (int axis = grid_->dim() - 1; axis >= 0; --axis) {
+      const int lo = std::min(inner.lo[axis], rest.hi[axis]);
+      const int hi = std::max(inner.hi[axis], lo);
+      advance_stage(*grid_, (*stages_)[stage], rest.with(axis, rest.lo[axis], lo));
+      advance_stage(*grid_, (*stages_)[stage], rest.with(axis, hi, rest.hi[axis]));
+      rest = rest.with(axis, lo, hi);
+    }
+  }
+
+ private:
+  [[nodiscard]] bool has_own_ghosts(int axis) const {
+    return axis + 1 < grid_->dim() && grid_->partition().blocks(axis) == 1;
+  }
+
+  [[nodiscard]] Box interior(int stage) const {
+    Box box = grid_->owned();
+    const int depth = (stage + 1) * reach_;
+    for (int axis = 0; axis < grid_->dim(); ++axis) {
+      if (!has_own_ghosts(axis)) box = box.with(axis, box.lo[axis] + depth, box.hi[axis] - depth);
+    }
+    return box;
+  }
+
+  void fill_own_ghosts(const AdvectionStage& stage, const Box& slab) const {
+    const Layout& layout = grid_->layout();
+    const auto fill = [&](Field& field, int axis) {
+      const int cells = slab.extent(axis);
+      const Offset s = layout.stride(axis);
+      const bool periodic = grid_->domain().periodic[axis];
+      const int width = periodic ? reach_ : 1;
+      for_each_index(slab.with(axis, 0, 1), [&, values = field.data()](const Cell& cell) {
+        double* first = values + layout.offset(cell);
+        double* end = first + (cells * s);
+        for (Offset n = 0; n < width * s; n += s) {
+          first[-s - n] = periodic ? end[-s - n] : *first;
+          end[n] = periodic ? first[n] : end[-s];
+        }
+      });
+    };
+    for (int axis = 0; axis < grid_->dim(); ++axis) {
+      if (!has_own_ghosts(axis)) continue;
+      for (int i = 0; grid_->domain().periodic[axis] && i < grid_->dim(); ++i) fill((*stage.new_velocity)[i], axis);
+      if (!stage.new_density->empty()) fill(*stage.new_density, axis);
+    }
+  }
+
+  const Grid* grid_;
+  const Stages* stages_;
+  int reach_;  // of the stencil
 };
-
-template <int D, class Density>
-void advance(const Grid& grid, const FlowState& flow, Density old_density, const Stage& stage) {
-  Vector courant = grid.domain().inverse_spacing();
-  for (double& value : courant) value *= stage.dt;
-  for_each_cell(grid.owned(), grid.layout(),
-                [=, stride = grid.layout().strides(), old = pointers(flow.velocity),
-                 faces = pointers(stage.face_velocity), lagged = pointers(flow.acceleration),
-                 u = pointers(stage.velocity), rho = stage.density.data(), new_u = pointers(stage.new_velocity),
-                 new_rho = stage.new_density.data(), lagged_dt = stage.lagged_dt](Offset at) {
-                  double mass = 0;  // what flows out
-                  std::array<double, D> momentum{};
-                  for_each_axis<D>([&](int axis) {
-                    const Offset s = stride[axis];
-                    double low = faces[axis][at] * courant[axis];
-                    double high = faces[axis][at + s] * courant[axis];
-                    if constexpr (Density::varies) {
-                      low *= limited_upwind(rho, at, s, low);
-                      high *= limited_upwind(rho, at + s, s, high);
-                      mass += high - low;
-                      const double damp_low = std::abs(low) * upwind_share(rho, at, s);
-                      const double damp_high = std::abs(high) * upwind_share(rho, at + s, s);
-                      for_each_axis<D>([&](int i) {
-                        momentum[i] += (damp_low * (u[i][at] - u[i][at - s])) - (damp_high * (u[i][at + s] - u[i][at]));
-                      });
-                    }
-                    for_each_axis<D>([&](int i) {
-                      momentum[i] += (high * (u[i][at] + u[i][at + s])) - (low * (u[i][at - s] + u[i][at]));
-                    });
-                  });
-                  double inverse = 1;
-                  if constexpr (Density::varies) {
-                    new_rho[at] = old_density[at] - mass;
-                    inverse = 1 / (old_density[at] - mass);
-                  }
-                  for_each_axis<D>([&](int i) {
-                    // (ρu − momentum) / (ρ − mass), written as a change of u
-                    const double loss =
-                        Density::varies ? ((0.5 * momentum[i]) - (mass * old[i][at])) * inverse : 0.5 * momentum[i];
-                    new_u[i][at] = old[i][at] - loss + (lagged_dt * lagged[i][at]);
-                  });
-                });
-}
 
 }  // namespace
 
@@ -95,29 +103,35 @@ MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium)
   if (medium.density.varies()) stage_density_.fill(grid.make_field(medium.density.uniform));
 }
 
-void MomentumAdvection::share_stage(std::size_t number, int width) {
+void MomentumAdvection::share_stage(std::size_t number, int width, const Exchange::Meanwhile& meanwhile) {
   VectorField& velocity = stage_velocity_[number];
-  grid_->exchange({velocity.data(), &velocity[1], &velocity[2], &stage_density_[number]}, width);
+  grid_->exchange({velocity.data(), &velocity[1], &velocity[2], &stage_density_[number]}, width, meanwhile);
   grid_->mirror(stage_density_[number]);
 }
 
 VectorField& MomentumAdvection::advect(const FlowState& flow, const VectorField& face_velocity, Property& density,
                                        const Field& target_density, double dt) {
-  for (std::size_t n = 0; n < runge_kutta_fractions.size(); ++n) {
-    const bool last = n + 1 == runge_kutta_fractions.size();
+  Stages stages{};
+  for (std::size_t n = 0; n < stages.size(); ++n) {
     const double stage_dt = runge_kutta_fractions[n] * dt;
     // Stage values feel the other forces too: advection split from the pressure would lose energy at first order.
-    const Stage stage{.face_velocity = face_velocity,
-                      .velocity = n == 0 ? flow.velocity : stage_velocity_[(n + 1) % 2],
-                      .density = n == 0 ? density.field : stage_density_[(n + 1) % 2],
-                      .new_velocity = stage_velocity_[n % 2],
-                      .new_density = stage_density_[n % 2],
-                      .dt = stage_dt,
-                      .lagged_dt = last ? 0 : stage_dt};
-    with_dimension(grid_->dim(), [&](auto dim) {
-      with_values(density, [&](auto old_density) { advance<dim>(*grid_, flow, old_density, stage); });
+    stages[n] = {.start = &flow,
+                 .start_density = &density.field,
+                 .face_velocity = &face_velocity,
+                 .velocity = n == 0 ? &flow.velocity : &stage_velocity_[(n + 1) % 2],
+                 .density = n == 0 ? &density.field : &stage_density_[(n + 1) % 2],
+                 .new_velocity = &stage_velocity_[n % 2],
+                 .new_density = &stage_density_[n % 2],
+                 .dt = stage_dt,
+                 .lagged_dt = n + 1 == stages.size() ? 0 : stage_dt};
+  }
+  const Wavefront wavefront(*grid_, stages);
+  wavefront.finish_rim(0);
+  for (int n = 1; n < std::ssize(stages); ++n) {
+    share_stage((n + 1) % 2, density.varies() ? 2 : 1, [&] {
+      if (n == 1) wavefront.sweep();
     });
-    if (!last) share_stage(n % 2, density.varies() ? 2 : 1);
+    wavefront.finish_rim(n);
   }
   if (!density.varies()) return stage_velocity_[1];
 

@@ -2,19 +2,8 @@
 
 #include "refmap/flow/sampling.hpp"
 #include "refmap/grid/loops.hpp"
-#include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
-namespace {
-
-double mean_density(const Grid& grid, const Property& density) {
-  const double excess =
-      sum_cells(grid.owned(), grid.layout(),
-                [rho = density.field.data(), fluid = density.uniform](Offset at) { return rho[at] - fluid; });
-  return density.uniform + (global_sum(grid.comm(), excess) / static_cast<double>(grid.domain().box().count()));
-}
-
-}  // namespace
 
 ExternalForce::ExternalForce(const Grid& grid, const Forcing& forcing) : grid_(&grid), forcing_(&forcing) {
   if (depends_on_time(forcing.body_force) || std::ranges::all_of(forcing.body_force, &Expression::is_constant)) return;
@@ -22,7 +11,7 @@ ExternalForce::ExternalForce(const Grid& grid, const Forcing& forcing) : grid_(&
   sample_faces(grid, forcing.body_force, 0, steady_);
 }
 
-void ExternalForce::set(const Property& density, double time, VectorField& force) const {
+void ExternalForce::set(const Property& density, double mean_density, double time, VectorField& force) const {
   const Grid& grid = *grid_;
   if (depends_on_time(forcing_->body_force)) {
     sample_faces(grid, forcing_->body_force, time, force);
@@ -34,7 +23,7 @@ void ExternalForce::set(const Property& density, double time, VectorField& force
   for (int axis = 0; axis < grid.dim(); ++axis) {
     const double gravity = forcing_->gravity[axis];
     if (gravity == 0 || !density.varies()) continue;
-    const double held = grid.domain().periodic[axis] ? mean_density(grid, density) : density.uniform;
+    const double held = grid.domain().periodic[axis] ? mean_density : density.uniform;
     for_each_cell(grid.owned().faces(axis), grid.layout(),
                   [=, rho = VaryingValues{density.field.data()}, s = grid.layout().stride(axis),
                    f = force[axis].data()](Offset at) { f[at] += (rho.on_face(at, s) - held) * gravity; });

@@ -92,7 +92,7 @@ Exchange::Route Exchange::make_route(std::vector<Transfer> transfers) const {
 
 template <class Store>
 void Exchange::run(const Route& out, const Route& in, int field_count, const FieldOf& source, const FieldOf& target,
-                   Store store) const {
+                   Store store, const Meanwhile& meanwhile) const {
   Buffers& buffers = shared_buffers();
   buffers.requests.clear();
   make_room(buffers.incoming, in.cells_by_peer, field_count);
@@ -124,6 +124,7 @@ void Exchange::run(const Route& out, const Route& in, int field_count, const Fie
     }
   }
 
+  if (meanwhile) meanwhile();
   if (buffers.requests.empty()) return;
   MPI_Waitall(static_cast<int>(buffers.requests.size()), buffers.requests.data(), MPI_STATUSES_IGNORE);
   packed = buffers.incoming.data();
@@ -143,9 +144,9 @@ void Exchange::add_back(int field_count, const FieldOf& fields) const {
   run(receives_, sends_, field_count, fields, fields, [](double& to, double from) { to += from; });
 }
 
-void Exchange::copy(std::span<Field* const> fields) const {
+void Exchange::copy(std::span<Field* const> fields, const Meanwhile& meanwhile) const {
   const FieldOf field_of = [&](int /*block*/, int number) -> Field& { return *fields[number]; };
-  copy(static_cast<int>(fields.size()), field_of, field_of);
+  run(sends_, receives_, static_cast<int>(fields.size()), field_of, field_of, assign, meanwhile);
 }
 
 void Exchange::copy(const Field& source, Field& target) const {

@@ -55,13 +55,13 @@ Grid::Grid(MPI_Comm comm, const Domain& domain, std::optional<Cell> blocks)
       layout_(owned_.grown(ghost_width, domain.dim)),
       halos_{make_halo(comm, partition_, 1), make_halo(comm, partition_, 2)} {}
 
-void Grid::exchange(std::initializer_list<Field*> fields, int width) const {
+void Grid::exchange(std::initializer_list<Field*> fields, int width, const Exchange::Meanwhile& meanwhile) const {
   std::array<Field*, 8> present{};
   std::size_t count = 0;
   for (Field* field : fields) {
     if (!field->empty()) present.at(count++) = field;
   }
-  halos_[width - 1].copy(std::span(present).first(count));
+  halos_[width - 1].copy(std::span(present).first(count), meanwhile);
 }
 
 bool Grid::touches(int axis, int side) const {

@@ -22,6 +22,16 @@ decltype(auto) in_phase(Phase phase, Work work) {
   return work();
 }
 
+/// Mass is conserved, so the start gives it for all times.
+double mean_density(const SimulationState& state) {
+  const Case& setup = state.setup;
+  double excess = 0;
+  for (std::size_t body = 0; body < setup.solids.size(); ++body)
+    excess += (setup.solids[body].density - setup.fluid.density) * state.initial_volumes[body];
+  return setup.fluid.density +
+         (excess / (setup.domain.cell_volume() * static_cast<double>(setup.domain.box().count())));
+}
+
 StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, double dt) {
   if (dt == 0 || depends_on_time(velocity)) {
     sample_cells(state.grid, velocity, state.clock.time + dt, state.flow.velocity);
@@ -71,7 +81,7 @@ StepFindings advance_flow(SimulationState& state, double dt) {
     return state.advection.advect(flow, mid_step, state.medium.density, state.mixed_density.field, dt);
   });
   in_phase(Phase::forces, [&] {
-    state.external_force.set(state.medium.density, state.clock.time + (dt / 2), state.force);
+    state.external_force.set(state.medium.density, mean_density(state), state.clock.time + (dt / 2), state.force);
     findings.wave_speed = state.elastic_force.add(state.bodies, state.force);
     state.contact.add(state.bodies, state.force);
   });

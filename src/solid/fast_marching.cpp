@@ -187,11 +187,13 @@ void march_distance(Bodies& bodies, const Vector& spacing, double limit) {
   if (bodies.size() == 0) return;
   with_dimension(bodies.grid().dim(), [&](auto dim) {
     for (Patch& patch : bodies.patches()) Marcher<dim>(patch, spacing, limit).start();
-    for (bool changed = true; changed;) {
+    // A shortest way rarely crosses more cuts than there are axes, so asking all ranks any sooner would be wasted.
+    bool changed = true;
+    for (int round = 0; changed; ++round) {
       bodies.exchange(1, [](Patch& patch, int) -> Field& { return patch.phi; });
       changed = false;
       for (Patch& patch : bodies.patches()) changed = Marcher<dim>(patch, spacing, limit).resume() || changed;
-      changed = global_max(bodies.grid().comm(), changed ? 1 : 0) > 0;
+      changed = round < dim || global_max(bodies.grid().comm(), changed ? 1 : 0) > 0;
     }
   });
 }

@@ -51,6 +51,17 @@ TEST(SoftBody, InAVortexKeepsMomentumAreaAndZeroDivergence) {
   for (const Diagnostics& row : rows) EXPECT_LT(row.max_divergence, 1e-12);
 }
 
+TEST(SoftBody, InAVortexKeepsItsEnergy) {
+  const auto drift = [](const Case& setup) {
+    const auto rows = history_of(setup, 10);
+    return largest_change(rows, &Diagnostics::total_energy) / rows[0].total_energy();
+  };
+  EXPECT_LT(drift(shipped_case("disc_in_vortex")), 0.005);
+  const std::string coarse = "domain.cells=[24,24,24]";
+  EXPECT_LT(drift(shipped_case("sphere_in_vortex", {coarse})),
+            drift(shipped_case("sphere_in_vortex", {coarse, "numerics.energy_correction=false"})) / 3);
+}
+
 TEST(SoftBody, InAVortexFollowsAnotherSolversKineticEnergy) {
   // IncRMT (Rycroft et al., J. Fluid Mech. 898, 2020) on 256² cells, at t = 0, 0.2, ..., 1
   constexpr std::array expected{0.024674, 0.016536, 0.019077, 0.013205, 0.015235, 0.011389};

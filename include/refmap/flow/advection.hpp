@@ -26,7 +26,7 @@ class MomentumAdvection {
 
  private:
   /// Exchanges and mirrors one of the two stages.
-  void share_stage(std::size_t number, int width);
+  void share_stage(std::size_t number, int width, const Exchange::Meanwhile& meanwhile = {});
   const Grid* grid_;
   std::array<VectorField, 2> stage_velocity_;
   std::array<Field, 2> stage_density_;

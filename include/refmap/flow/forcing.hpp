@@ -13,8 +13,8 @@ class ExternalForce {
  public:
   ExternalForce(const Grid& grid, const Forcing& forcing);
 
-  /// Collective. Overwrites `force`.
-  void set(const Property& density, double time, VectorField& force) const;
+  /// Overwrites `force`.
+  void set(const Property& density, double mean_density, double time, VectorField& force) const;
   /// With zero mean.
   [[nodiscard]] double hydrostatic_pressure(double fluid_density, const Vector& x) const;
 

@@ -27,6 +27,9 @@ class Exchange {
   /// Gives a block's field by its number.
   using FieldOf = std::function<Field&(int block, int field)>;
 
+  /// Work for the time that the messages travel. It must not communicate, nor touch what is received.
+  using Meanwhile = std::function<void()>;
+
   Exchange() = default;
   Exchange(MPI_Comm comm, std::vector<Transfer> sends, std::vector<Transfer> receives);
 
@@ -35,7 +38,7 @@ class Exchange {
   void add_back(int field_count, const FieldOf& fields) const;
 
   /// For a single block.
-  void copy(std::span<Field* const> fields) const;
+  void copy(std::span<Field* const> fields, const Meanwhile& meanwhile = {}) const;
   void copy(const Field& source, Field& target) const;
 
  private:
@@ -48,7 +51,7 @@ class Exchange {
   [[nodiscard]] Route make_route(std::vector<Transfer> transfers) const;
   template <class Store>
   void run(const Route& out, const Route& in, int field_count, const FieldOf& source, const FieldOf& target,
-           Store store) const;
+           Store store, const Meanwhile& meanwhile = {}) const;
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   Route sends_;

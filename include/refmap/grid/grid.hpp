@@ -29,7 +29,7 @@ class Grid {
   [[nodiscard]] VectorField make_vector_field() const { return internal::make_vector_field(layout_, dim()); }
 
   /// Fills `width` ghosts (1 or 2) across cuts and periodic sides. Empty fields are passed over.
-  void exchange(std::initializer_list<Field*> fields, int width = 1) const;
+  void exchange(std::initializer_list<Field*> fields, int width = 1, const Exchange::Meanwhile& meanwhile = {}) const;
   void exchange(VectorField& field, int width = 1) const { exchange({field.data(), &field[1], &field[2]}, width); }
 
   /// Whether this rank's block lies on a side (0 low, 1 high) that is not periodic.

@@ -11,62 +11,67 @@ constexpr int radius = 2;
 constexpr int width = (2 * radius) + 1;
 constexpr std::array<double, width> axis_weight{0.25, 0.5, 1, 0.5, 0.25};
 
-/// A row of the stencil, for one choice of its cells.
-struct RowPattern {
-  std::array<double, width> weight{};  ///< Zero for a cell that is not read.
-  std::array<double, 3> moments{};     ///< Σw, Σwi, Σwi²
-};
-
-constexpr auto row_patterns = [] {
-  std::array<RowPattern, 1U << width> patterns{};
-  for (unsigned bits = 0; bits < patterns.size(); ++bits) {
-    for (int n = 0; n < width; ++n) {
-      const double weight = ((bits >> n) & 1U) != 0 ? axis_weight[n] : 0;
-      const int i = n - radius;
-      patterns[bits].weight[n] = weight;
-      patterns[bits].moments[0] += weight;
-      patterns[bits].moments[1] += weight * i;
-      patterns[bits].moments[2] += weight * i * i;
-    }
-  }
-  return patterns;
-}();
+template <int D>
+constexpr int stencil_rows = D == 2 ? width : width * width;
 
 /// Calls `visit(number, j, k, weight)` for each row of the stencil.
 template <int D, class Visit>
-void for_each_stencil_row(const Visit& visit) {
-  constexpr int rows = D == 2 ? width : width * width;
-#pragma GCC unroll 25
-  for (int row = 0; row < rows; ++row) {
-    const int j = (row % width) - radius;
-    const int k = D == 2 ? 0 : (row / width) - radius;
-    visit(row, j, k, axis_weight[j + radius] * axis_weight[k + radius]);
+constexpr void for_each_stencil_row(const Visit& visit) {
+  constexpr int reach_z = D == 2 ? 0 : radius;
+  for (int k = -reach_z; k <= reach_z; ++k) {
+#pragma GCC unroll 5
+    for (int j = -radius; j <= radius; ++j)
+      visit(((k + reach_z) * width) + j + radius, j, k, axis_weight[j + radius] * axis_weight[k + radius]);
   }
 }
+
+/// The weights along a row, for each choice of its cells. A cell that is not read has zero.
+constexpr auto row_weights = [] {
+  std::array<std::array<double, width>, 1U << width> weights{};
+  for (unsigned bits = 0; bits < weights.size(); ++bits) {
+    for (int n = 0; n < width; ++n) weights[bits][n] = ((bits >> n) & 1U) != 0 ? axis_weight[n] : 0;
+  }
+  return weights;
+}();
+
+/// Σw·rₐ·r_b at 4a + b, with r = (i, j, k, 1). In units of the least weight they are small whole numbers.
+using Moments = std::array<std::int16_t, 16>;
+constexpr double least_weight = 1.0 / 64;
+
+/// What each row adds to the normal equations, for each choice of its cells.
+template <int D>
+constexpr auto row_moments = [] {
+  std::array<std::array<Moments, row_weights.size()>, stencil_rows<D>> table{};
+  for_each_stencil_row<D>([&](int row, int j, int k, double row_weight) {
+    for (int n = 0; n < width; ++n) {
+      const std::array r{n - radius, j, k, 1};
+      const auto weight = static_cast<int>(row_weight * axis_weight[n] / least_weight);
+      for (unsigned bits = 1U << n; bits < 2U << n; ++bits) {  // the choices whose last cell is n
+        const Moments& before = table[row][bits - (1U << n)];
+        for (int m = 0; m < 16; ++m)
+          table[row][bits][m] = static_cast<std::int16_t>(before[m] + (weight * r[m / 4] * r[m % 4]));
+      }
+    }
+  });
+  return table;
+}();
 
 /// Finds the coefficients from `fit.rows`. False if those cells lie in a line or, in 3D, a plane.
 template <int D>
 bool solve_fit(PlaneFit& fit) {
-  double total = 0;
-  Vector first{};
-  std::array<Vector, 3> second{};
-  for_each_stencil_row<D>([&](int row, int j, int k, double weight) {
-    const auto& [w, wi, wii] = row_patterns[fit.rows[row]].moments;
-    total += weight * w;
-    first[0] += weight * wi;
-    second[0][0] += weight * wii;
-    first[1] += weight * j * w;
-    second[0][1] += weight * j * wi;
-    second[1][1] += weight * j * j * w;
-    if constexpr (D == 3) {
-      first[2] += weight * k * w;
-      second[0][2] += weight * k * wi;
-      second[1][2] += weight * j * k * w;
-      second[2][2] += weight * k * k * w;
-    }
-  });
+  using Lanes [[gnu::vector_size(sizeof(Moments))]] = std::int16_t;
+  Lanes sums{};
+  for (int row = 0; row < stencil_rows<D>; ++row) {
+    Lanes part;
+    std::memcpy(&part, &row_moments<D>[row][fit.rows[row]], sizeof(part));
+    sums += part;
+  }
+  const auto moment = [&](int a, int b) { return least_weight * sums[(4 * a) + b]; };
+  const double total = moment(3, 3);
+  const Vector first{moment(0, 3), moment(1, 3), moment(2, 3)};
+
   // total² times the covariance. The weights are powers of two, so all this is exact up to the determinant.
-  const auto c = [&](int a, int b) { return D == 2 && a == 2 ? 1 : (total * second[a][b]) - (first[a] * first[b]); };
+  const auto c = [&](int a, int b) { return D == 2 && a == 2 ? 1 : (total * moment(a, b)) - (first[a] * first[b]); };
   const Vector row_x{(c(1, 1) * c(2, 2)) - (c(1, 2) * c(1, 2)), (c(0, 2) * c(1, 2)) - (c(0, 1) * c(2, 2)),
                      (c(0, 1) * c(1, 2)) - (c(0, 2) * c(1, 1))};
   const Vector row_y{row_x[1], (c(0, 0) * c(2, 2)) - (c(0, 2) * c(0, 2)), (c(0, 1) * c(0, 2)) - (c(0, 0) * c(1, 2))};
@@ -85,33 +90,48 @@ bool solve_fit(PlaneFit& fit) {
   return true;
 }
 
-/// Calls `visit(offset of the first cell, weights)` for each row that the fit reads.
+/// The first four cells of a row, in one register.
+using Quad [[gnu::vector_size(4 * sizeof(double))]] = double;
+
+void load(const double* values, Quad& quad) { std::memcpy(&quad, values, sizeof(quad)); }
+
+/// Calls `visit(offset of the first cell, weights of four cells, weight of the fifth)` for each row that the fit reads.
 template <int D, class Visit>
 void for_each_weighted_row(const PlaneFit& fit, const Strides& stride, const Visit& visit) {
-  const auto [c0, cx, cy, cz] = fit.coefficients;
-  std::array<double, width> along{};
-  for (int n = 0; n < width; ++n) along[n] = c0 + (cx * (n - radius));
-  const double slope_y = cy;
-  const double slope_z = cz;
+  const std::array<double, 4> c = fit.coefficients;
+  const Quad along = c[0] + (c[1] * Quad{-2, -1, 0, 1});
+  const double along_fifth = c[0] + (2 * c[1]);
   for_each_stencil_row<D>([&](int row, int j, int k, double row_weight) {
     if (fit.rows[row] == 0) return;
-    const double across = (slope_y * j) + (slope_z * k);
-    std::array<double, width> weights = row_patterns[fit.rows[row]].weight;
-    for (int n = 0; n < width; ++n) weights[n] *= row_weight * (along[n] + across);
-    visit(fit.cell - radius + (j * stride[1]) + (k * stride[2]), weights);
+    const double across = (c[2] * j) + (c[3] * k);
+    const std::array<double, width>& read = row_weights[fit.rows[row]];
+    Quad weights;
+    load(read.data(), weights);
+    weights *= row_weight * (along + across);
+    visit(fit.cell - radius + (j * stride[1]) + (k * stride[2]), weights,
+          read[4] * row_weight * (along_fifth + across));
   });
 }
 
 template <int D>
 void apply_fit(const PlaneFit& fit, Patch& patch) {
   const auto values = pointers(patch.displacement);
-  std::array<std::array<double, width>, D> sums{};
-  for_each_weighted_row<D>(fit, patch.layout.strides(), [&](Offset first, const auto& weights) {
+  struct Sum {
+    Quad four{};
+    double fifth = 0;
+  };
+  std::array<Sum, D> sums{};
+  for_each_weighted_row<D>(fit, patch.layout.strides(), [&](Offset first, const Quad& weights, double fifth) {
     for_each_axis<D>([&](int i) {
-      for (int n = 0; n < width; ++n) sums[i][n] += weights[n] * values[i][first + n];
+      Quad four;
+      load(values[i] + first, four);
+      sums[i].four += weights * four;
+      sums[i].fifth += fifth * values[i][first + 4];
     });
   });
-  for (int i = 0; i < D; ++i) values[i][fit.cell] = (sums[i][0] + sums[i][4]) + (sums[i][1] + sums[i][3]) + sums[i][2];
+  for_each_axis<D>([&](int i) {
+    values[i][fit.cell] = (sums[i].four[0] + sums[i].fifth) + (sums[i].four[1] + sums[i].four[3]) + sums[i].four[2];
+  });
 }
 
 /// Which cells of a patch have a ξ to extrapolate from, as bytes, which are quick to search.
@@ -198,14 +218,18 @@ template <int D>
 
 template <int D>
 [[gnu::flatten]] void transpose_layer(Patch& patch, int number) {
-  const auto load = pointers(patch.load());
+  const auto loads = pointers(patch.load());
   for (const PlaneFit& fit : patch.fits[number - 1]) {
     std::array<double, D> force{};
-    for_each_axis<D>([&](int i) { force[i] = std::exchange(load[i][fit.cell], 0); });
+    for_each_axis<D>([&](int i) { force[i] = std::exchange(loads[i][fit.cell], 0); });
     if (force == std::array<double, D>{}) continue;
-    for_each_weighted_row<D>(fit, patch.layout.strides(), [&](Offset first, const auto& weights) {
+    for_each_weighted_row<D>(fit, patch.layout.strides(), [&](Offset first, const Quad& weights, double fifth) {
       for_each_axis<D>([&](int i) {
-        for (int n = 0; n < width; ++n) load[i][first + n] += weights[n] * force[i];
+        Quad four;
+        load(loads[i] + first, four);
+        four += weights * force[i];
+        std::memcpy(loads[i] + first, &four, sizeof(four));
+        loads[i][first + 4] += fifth * force[i];
       });
     });
   }

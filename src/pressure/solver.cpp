@@ -13,6 +13,7 @@
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/conjugate_gradients.hpp"
 #include "refmap/pressure/fft_poisson.hpp"
+#include "refmap/pressure/in_place_ksp.hpp"
 #include "refmap/pressure/operator.hpp"
 #include "refmap/pressure/preconditioners.hpp"
 
@@ -47,8 +48,10 @@ struct Method {
   bool uniform;
   std::string preconditioner = option("-pc_type", uniform ? fft_preconditioner : multigrid_preconditioner);
   bool exact = uniform && preconditioner == fft_preconditioner;
-  std::string krylov = option("-ksp_type", exact ? KSPPREONLY : KSPCG);
-  bool iterative = krylov != KSPPREONLY && krylov != "none";
+  const char* stock_krylov = exact ? KSPPREONLY : KSPCG;
+  std::string krylov = option("-ksp_type", has_options() ? stock_krylov : in_place_ksp);
+  bool in_place = krylov == in_place_ksp;
+  bool iterative = in_place ? !uniform : krylov != KSPPREONLY && krylov != "none";
 };
 
 /// Lends a field's memory to a Vec. For that time the owned cells are moved together, over the ghosts.
@@ -131,6 +134,7 @@ struct PressureSolver::State {
         solution(vector_without_memory(grid)) {}
 
   void create_ksp();
+  void create_in_place_ksp();
   void set_operators();
   [[nodiscard]] double scaled_norm(double root_mean_square) const {
     return scale * root_mean_square * std::sqrt(static_cast<double>(grid.domain().box().count()));
@@ -147,9 +151,10 @@ struct PressureSolver::State {
   PressureOperator matrix;
   Field source;
 
-  // Without options, one of these two takes the place of the KSP, and saves its copies and passes.
+  // One of these two is the method of the in-place KSP, which saves a stock KSP's copies and passes.
   std::optional<FftPoisson> direct;
   std::optional<ConjugateGradients> fused;
+  InPlaceMethod in_place;
 
   MatHandle assembled;
   VecHandle right_side;
@@ -193,6 +198,27 @@ void PressureSolver::State::create_ksp() {
   petsc_check(KSPGetTolerances(ksp.get(), nullptr, &tolerance_from_options, nullptr, nullptr));
   check_options(KSPSetUp(ksp.get()));
   check_options(KSPSetUpOnBlocks(ksp.get()));
+}
+
+void PressureSolver::State::create_in_place_ksp() {
+  if (!option("-pc_type", "").empty())
+    throw Error(Status::bad_input,
+                "-pressure_ksp_type inplace has its own preconditioner. Use cg with -pressure_pc_type.");
+  if (method.uniform) {
+    direct.emplace(grid, matrix.weights());
+  } else {
+    fused.emplace(grid);
+  }
+  register_in_place_ksp();
+  petsc_check(KSPCreate(grid.comm(), ksp.out()));
+  petsc_check(KSPSetOptionsPrefix(ksp.get(), prefix));
+  PC pc = nullptr;
+  petsc_check(KSPGetPC(ksp.get(), &pc));
+  petsc_check(PCSetType(pc, PCNONE));
+  petsc_check(KSPSetType(ksp.get(), in_place_ksp));
+  petsc_check(KSPSetOperators(ksp.get(), matrix.shell(), matrix.shell()));
+  petsc_check(KSPSetInitialGuessNonzero(ksp.get(), PETSC_TRUE));
+  petsc_check(KSPSetApplicationContext(ksp.get(), &in_place));
 }
 
 /// The round-off of a far larger guess would keep the residual from ever reaching the tolerance.
@@ -246,12 +272,10 @@ int PressureSolver::State::run_ksp() const {
 
 PressureSolver::PressureSolver(const Grid& grid, double density, Density kind)
     : state_(std::make_unique<State>(grid, density, kind)) {
-  if (has_options()) {
-    state_->create_ksp();
-  } else if (kind == Density::uniform) {
-    state_->direct.emplace(state_->grid, state_->matrix.weights());
+  if (state_->method.in_place) {
+    state_->create_in_place_ksp();
   } else {
-    state_->fused.emplace(state_->grid);
+    state_->create_ksp();
   }
 }
 
@@ -260,7 +284,7 @@ PressureSolver::~PressureSolver() = default;
 void PressureSolver::set_density(const Field& density) {
   assert(!state_->method.uniform);
   state_->matrix.set_density(density, state_->reference_density);
-  if (!state_->fused) state_->set_operators();
+  if (!state_->method.in_place) state_->set_operators();
 }
 
 Field& PressureSolver::source() { return state_->source; }
@@ -269,16 +293,20 @@ bool PressureSolver::is_iterative() const { return state_->method.iterative; }
 
 int PressureSolver::solve(Field& pressure, double tolerance) {
   State& state = *state_;
-  if (state.direct) {
-    state.direct->solve(state.source, pressure);
-    return 1;
-  }
-  if (state.fused) {
-    return state.fused->solve(state.matrix.face_weights(), state.scale, state.source, pressure,
-                              state.scaled_norm(tolerance), round_off);
-  }
   using enum Loan::Values;
-  const Box& owned = state_->grid.owned();
+  const Box& owned = state.grid.owned();
+  if (state.method.in_place) {
+    state.in_place = [&] {
+      if (state.direct) state.direct->solve(state.source, pressure);
+      return state.fused ? state.fused->solve(state.matrix.face_weights(), state.scale, state.source, pressure,
+                                              state.scaled_norm(tolerance), round_off)
+                         : 1;
+    };
+    const Loan source(state.right_side.get(), state.source, owned, keep);
+    const Loan solution(state.solution.get(), pressure, pressure.layout().box(),
+                        keep);  // with its ghosts: nothing moves
+    return state.run_ksp();
+  }
   const Loan source(state_->right_side.get(), state_->source, owned, keep);
   const Loan solution(state_->solution.get(), pressure, owned, is_iterative() ? keep : discard);
   return is_iterative() ? state_->iterate(tolerance) : state_->run_ksp();

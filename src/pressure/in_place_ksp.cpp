@@ -3,6 +3,7 @@
 #include <petsc/private/kspimpl.h>
 
 #include "refmap/parallel/petsc.hpp"
+#include "refmap/pressure/operator.hpp"
 
 namespace refmap::internal {
 namespace {

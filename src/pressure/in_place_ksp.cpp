@@ -18,6 +18,7 @@ PetscErrorCode solve(KSP ksp) {
 }
 
 PetscErrorCode create(KSP ksp) {
+  ksp->ops->setup = [](KSP) { return PetscErrorCode{}; };
   ksp->ops->solve = solve;
   return KSPSetSupportedNorm(ksp, KSP_NORM_NONE, PC_LEFT, 1);
 }

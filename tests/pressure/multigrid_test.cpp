@@ -288,7 +288,10 @@ TEST(PressureVaryingDensity, EveryPreconditionerSolvesAndForgetsEarlierDensities
     VaryingProblem restarted(grid);
     restarted.pressure = continued.pressure;
     EXPECT_EQ(continued.solve(discs(grid, 20)), restarted.solve(discs(grid, 20)));
-    EXPECT_EQ(rms_difference(grid, continued.pressure, restarted.pressure), 0);
+    // PETSc's own multigrids may add up messages in the order of their arrival.
+    const double allowed = name == "gamg" || name == "hypre" ? 1e-13 : 0;
+    EXPECT_LE(rms_difference(grid, continued.pressure, restarted.pressure),
+              allowed * rms_difference(grid, continued.pressure, grid.make_field()));
   }
 }
 

@@ -1,4 +1,4 @@
-"""A run that an earlier release left must go on. tests/data holds one for each checkpoint format; never rewrite them."""
+"""A run that an earlier release left must go on. tests/data holds one for each format; never rewrite them."""
 
 import shutil
 

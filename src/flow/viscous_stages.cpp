@@ -110,6 +110,7 @@ double apply_viscous_stages(const Grid& grid, const Medium& medium, Boundary& bo
   VectorField* last = &step.advected;
   VectorField* older = &step.scratch;
   double dissipated = 0;
+  double dissipated_by_drag = 0;
   double earlier_power = 0;
   for (int j = 1; j <= stages; ++j) {
     boundary.set_time_along(step.time, step.time + step.dt, time_of(j - 1) / step.dt);
@@ -123,13 +124,15 @@ double apply_viscous_stages(const Grid& grid, const Medium& medium, Boundary& bo
     });
     if (j > 1) dissipated += trapezoid(time_of(j - 2), earlier_power, time_of(j - 1), power, step.dt);
     earlier_power = power;
+    const double drag_power = step.implicit_drag(h * ((2 * j) - 1) / j, *older);
+    dissipated_by_drag += trapezoid(time_of(j - 1), drag_power, time_of(j), drag_power, step.dt);
     std::swap(last, older);
   }
   boundary.set_time(step.time + (step.dt / 2));
 
   with_values(medium.density,
               [&](auto density) { end_stages(grid, boundary, density, step, *last, step.dt / time_of(stages), flow); });
-  return grid.domain().cell_volume() * dissipated;
+  return (grid.domain().cell_volume() * dissipated) + dissipated_by_drag;
 }
 
 }  // namespace refmap::internal

@@ -174,7 +174,9 @@ void move_clock(Archive<File>& archive, Clock& clock) {
 }
 
 template <class File>
-void move_flow(Archive<File>& archive, const Grid& grid, FlowState& flow) {
+void move_flow(Archive<File>& archive, SimulationState& state) {
+  const Grid& grid = state.grid;
+  FlowState& flow = state.flow;
   const Box whole = grid.domain().box();
   archive.cells("pressure", whole, grid.owned(), flow.pressure);
   for (int axis = 0; axis < grid.dim(); ++axis) {
@@ -189,7 +191,7 @@ void move_flow(Archive<File>& archive, const Grid& grid, FlowState& flow) {
   if constexpr (!Archive<File>::writes) {
     share_velocities(grid, flow);
     grid.exchange(flow.old_face_velocity);
-    grid.exchange({&flow.pressure});
+    state.boundary.fill_pressure_ghosts(flow.pressure);
   }
 }
 
@@ -230,7 +232,7 @@ void move_wall_shifts(Archive<File>& archive, WallShifts& shifts) {
 template <class File>
 void move_state(Archive<File>& archive, SimulationState& state) {
   move_clock(archive, state.clock);
-  move_flow(archive, state.grid, state.flow);
+  move_flow(archive, state);
   if (Field& density = state.medium.density.field; !density.empty()) {
     archive.cells("density", state.grid.domain().box(), state.grid.owned(), density);
     if constexpr (!Archive<File>::writes) share_density(state.grid, density);

@@ -10,6 +10,7 @@
 #include "refmap/solid/level_set.hpp"
 #include "refmap/solid/map_advection.hpp"
 #include "refmap/solid/mixture.hpp"
+#include "refmap/solid/no_slip.hpp"
 #include "refmap/solid/paper_extrapolation.hpp"
 
 namespace refmap::internal {
@@ -34,20 +35,21 @@ double mean_density(const SimulationState& state) {
 /// The band forgets more slowly than its shortest waves ring, but before the body has moved far over the grid.
 BandMemory band_memory(const SimulationState& state, double dt) {
   return [&state, dt](const Solid& solid) {
-    constexpr double cells = 6;
+    constexpr double cells = 10;
     const double wave_speed = std::sqrt(solid.shear_modulus / std::max(solid.density, state.setup.fluid.density));
     return std::exp(-dt * (wave_speed + state.clock.max_speed) / (cells * state.grid.domain().min_spacing()));
   };
 }
 
-void extrapolate(SimulationState& state, const BandMemory& memory) {
+void extrapolate(SimulationState& state, double dt, bool corrected) {
   switch (state.setup.numerics.extrapolation) {
     case Extrapolation::wide_fit:
       return extrapolate_by_wide_fit(state.bodies);
     case Extrapolation::pde:
       return extrapolate_by_pde(state.bodies);
     case Extrapolation::weighted_fit:
-      return extrapolate_map(state.bodies, memory);
+      return corrected ? extrapolate_map(state.bodies, band_memory(state, dt), KeptCells::inset)
+                       : extrapolate_map(state.bodies);
   }
 }
 
@@ -62,6 +64,8 @@ StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velo
 /// Returns this rank's share of the dissipated energy.
 double add_viscous_stress(SimulationState& state, VectorField& advected, double dt, bool has_pressure) {
   const double ratio = dt / state.viscous_dt_limit;
+  const NoSlip no_slip(state.bodies, state.boundary, state.medium.density,
+                       state.setup.numerics.energy_correction ? state.setup.fluid.viscosity : 0);
   // The stages lean on the last pressure. The trial step has none, and is within the explicit limit.
   if (has_pressure && is_stabilized(state.setup, ratio)) {
     const StagedStep step{.time = state.clock.time,
@@ -69,13 +73,15 @@ double add_viscous_stress(SimulationState& state, VectorField& advected, double 
                           .ratio = ratio,
                           .force = state.force,
                           .advected = advected,
-                          .scratch = state.advection.spare()};
+                          .scratch = state.advection.spare(),
+                          .implicit_drag = std::bind_front(&NoSlip::apply_to_stage, &no_slip)};
     return apply_viscous_stages(state.grid, state.medium, state.boundary, step, state.flow);
   }
   state.boundary.fill_ghosts(advected);
-  const double power = apply_viscous_stress(state.grid, state.medium, advected, dt, state.flow);
-  return dt * (power + apply_obstacle_drag(state.grid, state.medium, state.boundary, state.force, has_pressure, dt,
-                                           state.flow));
+  double power = apply_viscous_stress(state.grid, state.medium, advected, dt, state.flow);
+  power += apply_obstacle_drag(state.grid, state.medium, state.boundary, state.force, has_pressure, dt, state.flow);
+  power += no_slip.apply_to_step(state.force, has_pressure, dt, state.flow);
+  return dt * power;
 }
 
 }  // namespace
@@ -89,12 +95,12 @@ void advance_bodies(SimulationState& state, double dt) {
   if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, corrections); });
   in_phase(Phase::extrapolate, [&] {
     hold_in_obstacles(bodies, state.boundary.obstacles());
-    extrapolate(state, dt > 0 && has_stress ? band_memory(state, dt) : nullptr);
+    extrapolate(state, dt, dt > 0 && has_stress);
     slide_walls(state.setup, state.clock.time, dt, state.wall_shifts);
     hold_on_sides(bodies, state.setup.sides, state.wall_shifts);
   });
   in_phase(Phase::level_set, [&] { rebuild_level_set(bodies); });
-  in_phase(Phase::mix, [&] { mix(bodies, state.mixed_density, state.medium.viscosity); });
+  in_phase(Phase::mix, [&] { mix(bodies, state.setup, state.mixed_density, state.medium.viscosity); });
   if (!state.projection) state.medium.density = state.mixed_density;
 }
 

@@ -7,23 +7,22 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/level_set.hpp"
+#include "refmap/solid/mixture.hpp"
 
 namespace refmap::internal {
 namespace {
 
 /// The largest (face μ)/(cell ρ) across an interface. φ differs by at most one between neighbours.
-double max_kinematic_viscosity(const Fluid& fluid, double density, double viscosity) {
-  const auto mixed = [](double of_fluid, double of_solid, double phi) {
-    return std::lerp(of_fluid, of_solid, solid_fraction(phi));
+double max_kinematic_viscosity(const Case& setup, const Solid& solid) {
+  const auto viscosity = [&](double phi) {
+    return std::lerp(setup.fluid.viscosity, viscosity_of(setup, solid, phi), solid_fraction(phi));
   };
   constexpr int samples = 64;
   double most = 0;
   for (int n = -samples; n <= samples; ++n) {
     const double phi = (transition_half_width + 1) * n / samples;
-    const double neighbor =
-        std::max(mixed(fluid.viscosity, viscosity, phi - 1), mixed(fluid.viscosity, viscosity, phi + 1));
-    most =
-        std::max(most, 0.5 * (mixed(fluid.viscosity, viscosity, phi) + neighbor) / mixed(fluid.density, density, phi));
+    const double on_face = 0.5 * (viscosity(phi) + std::max(viscosity(phi - 1), viscosity(phi + 1)));
+    most = std::max(most, on_face / std::lerp(setup.fluid.density, solid.density, solid_fraction(phi)));
   }
   return most;
 }
@@ -73,9 +72,9 @@ double lifted_viscous_limit(const Case& setup, double explicit_limit, double oth
 double viscous_limit(const Case& setup) {
   double diffusivity = setup.fluid.viscosity / setup.fluid.density;
   std::set<std::pair<double, double>> materials;
-  for (const Solid& solid : setup.solids) materials.emplace(solid.density, solid.viscosity);
-  for (const auto& [density, viscosity] : materials) {
-    diffusivity = std::max(diffusivity, max_kinematic_viscosity(setup.fluid, density, viscosity));
+  for (const Solid& solid : setup.solids) {
+    if (materials.emplace(solid.density, solid.viscosity).second)
+      diffusivity = std::max(diffusivity, max_kinematic_viscosity(setup, solid));
   }
   // The normal stress is doubled, so the finest axis counts twice: Δx²/6ν in 2D, Δx²/8ν in 3D.
   double stencil = 1 / square(setup.domain.min_spacing());

@@ -268,18 +268,8 @@ void move_load_to_solid(Bodies& bodies) {
   }
 }
 
-void keep_solid_cells(Bodies& bodies) {
-  for (Patch& patch : bodies.patches()) {
-    patch.layer.fill(layer::none);
-    for_each_cell(patch.inside, patch.layout, [phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
-      layers[at] = phi[at] < 0 ? double{layer::solid} : double{layer::none};
-    });
-  }
-  bodies.exchange_map();
-}
-
-void extrapolate_map(Bodies& bodies, const BandMemory& memory) {
-  keep_solid_cells(bodies);
+void extrapolate_map(Bodies& bodies, const BandMemory& memory, KeptCells kept_cells) {
+  keep_solid_cells(bodies, kept_cells);
   for (int number = 1; number <= layer::outermost; ++number) {
     for (Patch& patch : bodies.patches()) {
       const double kept = memory && number <= remembering_layers ? memory(bodies.solid_of(patch)) : 0;

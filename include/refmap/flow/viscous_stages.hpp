@@ -2,6 +2,8 @@
 // J. Comput. Phys. 257 (2014).
 #pragma once
 
+#include <functional>
+
 #include "refmap/flow/boundary.hpp"
 #include "refmap/flow/state.hpp"
 
@@ -17,6 +19,8 @@ struct StagedStep {
   VectorField& force;     ///< Per volume, on faces. It becomes what the projection has left to add.
   VectorField& advected;  ///< The flow's velocity after `dt` of advection alone. It is overwritten.
   VectorField& scratch;
+  /// Applies a further viscous force to a stage, for a time. Returns this rank's share of the dissipated power.
+  std::function<double(double, VectorField&)> implicit_drag;
 };
 
 /// Sets the flow's acceleration to the step's mean viscous one, with most of that by force and pressure, and its

@@ -11,7 +11,7 @@ namespace refmap::internal {
 
 /// ξ moves with the mean of a cell's faces, so it records only the work of the force's mean. This share of the force
 /// goes by way of that mean. The rest acts on the faces directly, where the pressure can balance it exactly.
-inline constexpr double averaged_share = 0.2;
+inline constexpr double averaged_share = 0.3;
 
 /// Loads a patch's band with the divergence of `trusted`, and its cells with the averaged share of that of `stress`.
 /// Both cover the faces of `cells`.

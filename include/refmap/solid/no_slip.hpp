@@ -1,0 +1,60 @@
+// Makes the fluid stick to a body's surface, and not to the centres of its outermost cells.
+//
+// The velocity has a kink at the surface, which lies θΔx beyond such a cell. The viscous stencil spreads the kink over
+// the whole Δx, though the fluid has only (1 − θ)Δx to shear in. What it misses of the dissipation is W (δ²u)², with
+// W = μθ / ((1 − θ)Δx²) and δ² the second difference at that cell. The force is therefore −δ²(W δ²u) along each axis.
+// It keeps momentum and angular momentum, and leaves an affine velocity alone.
+#pragma once
+
+#include <vector>
+
+#include "refmap/flow/boundary.hpp"
+#include "refmap/flow/state.hpp"
+#include "refmap/solid/bodies.hpp"
+
+namespace refmap::internal {
+
+/// For the bodies as they stand at its construction. The force is implicit, so a small 1 − θ never shortens the step.
+class NoSlip {
+ public:
+  /// `viscosity` is the fluid's.
+  NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity);
+
+  // Both are collective, and return this rank's share of the dissipated power.
+  double apply_to_stage(double dt, VectorField& velocity) const;
+  /// Adds to the flow's velocity and acceleration. Like the drag of obstacles, it acts on the velocity that `force` and
+  /// the last pressure will leave. That pressure's ghosts must be filled.
+  double apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const;
+
+ private:
+  /// A cell, as its patch and the grid find it.
+  struct Place {
+    Offset at;
+    Offset on_grid;
+  };
+  /// Three cells in a row: one of the band, an outermost solid cell, and a solid cell behind that.
+  struct Crossing {
+    Offset middle;
+    int axis;
+    double drag;        ///< W
+    double total_drag;  ///< Of the middle cell, over all axes.
+  };
+  struct Surface {
+    Patch* patch;
+    std::vector<Crossing> crossings;  ///< All that touch one of the patch's cells.
+    std::vector<Place> cells;         ///< Those cells; some more than once.
+  };
+
+  [[nodiscard]] Surface find_surface(Patch& patch) const;
+  void note_velocity(int axis, const auto& velocity_at) const;
+  void find_forces(const Surface& surface, double dt) const;
+  double add_impulses(double dt, const auto& add) const;
+
+  Bodies* bodies_;
+  const Boundary* boundary_;
+  const Property* density_;
+  double viscosity_;
+  std::vector<Surface> surfaces_;
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,168 @@
+#include "refmap/solid/no_slip.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "refmap/flow/push.hpp"
+#include "refmap/grid/loops.hpp"
+
+namespace refmap::internal {
+namespace {
+
+// These borrow a patch's memory, which has ghosts that reach as far as the crossings do.
+VectorField& velocity_of(Patch& patch) { return patch.load(); }
+VectorField& force_of(Patch& patch) { return patch.fixed_load(); }
+Field& inverse_density_of(Patch& patch) { return patch.level; }
+
+/// θ/(1 − θ) for a solid cell along one axis, or zero where no surface lies between it and a neighbour.
+double cut_ratio(const Patch& patch, Offset at, Offset stride) {
+  const Offset outward = patch.layer[at + stride] == layer::solid ? -stride : stride;
+  const double outer_layer = patch.layer[at + outward];
+  if (patch.layer[at - outward] != layer::solid || outer_layer == layer::solid || outer_layer > layer::outermost)
+    return 0;
+  const double depth = -patch.phi[at];
+  const double height = patch.phi[at + outward];
+  if (depth <= 0) return 0;
+  constexpr double most = 4;  // more could overshoot, and would move the mean surface by only 0.02 cells
+  const double ratio = depth < most * height ? depth / height : most;
+  // Across a body two cells thick, the cell behind is no deeper, and says nothing of this side.
+  const double deepening = patch.phi[at] - patch.phi[at - outward];
+  return ratio * std::clamp(2 * deepening / std::max(depth + height, 1e-3), 0.0, 1.0);
+}
+
+/// W along each axis, for a solid cell.
+Vector drag_of(const Domain& domain, const ObstacleFields& obstacles, double viscosity, const Patch& patch,
+               const Cell& cell) {
+  Vector drag{};
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const auto is_covered = [&](int step) {
+      return obstacles.distance[patch.on_grid.offset(cell) + (step * patch.on_grid.stride(axis))] < 0;
+    };
+    if (!obstacles.empty() && (is_covered(-1) || is_covered(0) || is_covered(1))) continue;
+    drag[axis] = viscosity * cut_ratio(patch, patch.layout.offset(cell), patch.layout.stride(axis)) /
+                 square(domain.spacing(axis));
+  }
+  return drag;
+}
+
+}  // namespace
+
+NoSlip::NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity)
+    : bodies_(&bodies), boundary_(&boundary), density_(&density), viscosity_(viscosity) {
+  if (viscosity == 0) return;
+  for (Patch& patch : bodies.patches()) surfaces_.push_back(find_surface(patch));
+}
+
+NoSlip::Surface NoSlip::find_surface(Patch& patch) const {
+  const Domain& domain = bodies_->grid().domain();
+  Surface surface{.patch = &patch, .crossings = {}, .cells = {}};
+  const auto add_crossings = [&](const Cell& cell) {
+    const Vector drag = drag_of(domain, boundary_->obstacles(), viscosity_, patch, cell);
+    for (int axis = 0; axis < domain.dim; ++axis) {
+      if (drag[axis] == 0) continue;
+      const std::size_t before = surface.cells.size();
+      for (const int step : {-1, 0, 1}) {
+        Cell touched = cell;
+        touched[axis] += step;
+        if (patch.inside.contains(touched))
+          surface.cells.push_back({patch.layout.offset(touched), patch.on_grid.offset(touched)});
+      }
+      if (surface.cells.size() > before)
+        surface.crossings.push_back({patch.layout.offset(cell), axis, drag[axis], drag[0] + drag[1] + drag[2]});
+    }
+  };
+  const Box near_solid = intersection(patch.inside, (*bodies_)[patch.body].core.grown(1, domain.dim));
+  if (near_solid.empty()) return surface;
+  const Box cells = near_solid.grown(1, domain.dim);
+  for_each_row(cells, [&](Cell cell) {
+    for (Offset at = patch.layout.offset(cell); cell[0] < cells.hi[0]; ++cell[0], ++at) {
+      if (patch.phi[at] > -2 && patch.layer[at] == layer::solid) add_crossings(cell);
+    }
+  });
+  return surface;
+}
+
+void NoSlip::note_velocity(int axis, const auto& velocity_at) const {
+  for (const Surface& surface : surfaces_) {
+    Field& velocity = velocity_of(*surface.patch)[axis];
+    for (const Place& cell : surface.cells) velocity[cell.at] = velocity_at(cell.on_grid);
+  }
+}
+
+void NoSlip::find_forces(const Surface& surface, double dt) const {
+  Patch& patch = *surface.patch;
+  const int dim = bodies_->grid().dim();
+  for (int i = 0; i < dim; ++i) {
+    for (const Place& cell : surface.cells) force_of(patch)[i][cell.at] = 0;
+  }
+  const Field& inverse_density = inverse_density_of(patch);
+  for (const auto& [at, axis, drag, total_drag] : surface.crossings) {
+    const Offset s = patch.layout.stride(axis);
+    // Backward Euler, as if the crossings around this one bore the same load.
+    const double response = inverse_density[at - s] + (4 * inverse_density[at]) + inverse_density[at + s];
+    const double implicit_drag = drag / (1 + (dt * total_drag * response));
+    for (int i = 0; i < dim; ++i) {
+      const Field& u = velocity_of(patch)[i];
+      const double pull = implicit_drag * ((u[at - s] + u[at + s]) - (2 * u[at]));
+      Field& force = force_of(patch)[i];
+      force[at - s] -= pull;
+      force[at] += 2 * pull;
+      force[at + s] -= pull;
+    }
+  }
+}
+
+/// Takes the noted velocity, and calls `add(component, offset in the grid's fields, acceleration)`.
+double NoSlip::add_impulses(double dt, const auto& add) const {
+  const int dim = bodies_->grid().dim();
+  with_values(*density_, [&](auto density) {
+    for (const Surface& surface : surfaces_) {
+      Field& inverse_density = inverse_density_of(*surface.patch);
+      for (const Place& cell : surface.cells) inverse_density[cell.at] = density.inverse_at(cell.on_grid);
+    }
+  });
+  bodies_->exchange(dim + 1, [&](Patch& patch, int i) -> Field& {
+    return i < dim ? velocity_of(patch)[i] : inverse_density_of(patch);
+  });
+
+  double power = 0;
+  for (const Surface& surface : surfaces_) {
+    find_forces(surface, dt);
+    Patch& patch = *surface.patch;
+    for (int i = 0; i < dim; ++i) {
+      for (const auto& [at, on_grid] : surface.cells) {
+        const double force = std::exchange(force_of(patch)[i][at], 0);  // so that a cell acts once
+        const double acceleration = force * inverse_density_of(patch)[at];
+        add(i, on_grid, acceleration);
+        power -= force * (velocity_of(patch)[i][at] + (dt * acceleration));
+      }
+    }
+  }
+  return power * bodies_->grid().domain().cell_volume();
+}
+
+double NoSlip::apply_to_stage(double dt, VectorField& velocity) const {
+  if (surfaces_.empty()) return 0;
+  for (int i = 0; i < bodies_->grid().dim(); ++i) note_velocity(i, [&](Offset at) { return velocity[i][at]; });
+  return add_impulses(dt, [&](int i, Offset at, double acceleration) { velocity[i][at] += dt * acceleration; });
+}
+
+double NoSlip::apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const {
+  if (surfaces_.empty()) return 0;
+  const Grid& grid = bodies_->grid();
+  boundary_->close_faces(force);
+  with_values(*density_, [&](auto density) {
+    for (int i = 0; i < grid.dim(); ++i) {
+      with_apertures(*boundary_, i, [&](auto open) {
+        const auto push = push_of(grid, open, density, force, flow.pressure, i);
+        note_velocity(i, [&](Offset at) { return flow.velocity[i][at] + (has_pressure ? dt * push(at) : 0); });
+      });
+    }
+  });
+  return add_impulses(dt, [&](int i, Offset at, double acceleration) {
+    flow.velocity[i][at] += dt * acceleration;
+    flow.acceleration[i][at] += acceleration;
+  });
+}
+
+}  // namespace refmap::internal

@@ -21,7 +21,7 @@ void check_cylinder(Check& check) {
   double bound = 0.01;
   std::string source = "the 2D run; the paper's bound on the energy's error";
   std::vector<Curve> curves;
-  for (const int cells : {64, 128}) {  // on 32 cells the difference is not yet of first order
+  for (const int cells : {32, 64, 128}) {
     const std::string step = fmt::format("time.dt={}", 0.16 / cells);  // the automatic step depends on the dimension
     const RunResult disc = check.run(fmt::format("disc_{}", cells), "disc_in_vortex",
                                      {cells_override(cells), step, "output.fields_every=0"});

@@ -79,17 +79,12 @@ double limit_for_fine_cells(const Curve& curve) {
   return extrapolate(curve.y[last - 1], curve.y[last], curve.x[last - 1] / curve.x[last]);
 }
 
-/// The case follows the theory only to a per cent or so, and a smaller error may pass through zero. Three grids show
-/// convergence without the theory.
 void require_convergence(Check& check, const std::vector<double>& shapes, double theory) {
   const double finest = shapes.back();
   const double coarser = shapes[shapes.size() - 2];
-  if (shapes.size() == 2) {
-    check.require("error in shape / Ca, finest grid", std::abs(finest - theory), at_most(std::abs(coarser - theory)),
-                  "less than on the coarser grid");
-    return;
-  }
-  check.report("error in shape / Ca, finest grid", std::abs(finest - theory));
+  check.require("error in shape / Ca, finest grid", std::abs(finest - theory), at_most(std::abs(coarser - theory)),
+                "less than on the coarser grid");
+  if (shapes.size() == 2) return;
   check.require("change of shape / Ca, last two grids", std::abs(finest - coarser),
                 at_most(std::abs(coarser - shapes[shapes.size() - 3])), "less than between the coarser grids");
 }
@@ -140,7 +135,7 @@ void check_disc_in_shear(Check& check) {
 void check_sphere_in_shear(Check& check) {
   check_shear(check, {.input = "sphere_in_shear",
                       .dim = 3,
-                      .resolutions = check.full() ? std::vector{4, 6, 12} : std::vector{4, 6},
+                      .resolutions = check.full() ? std::vector{4, 6, 8} : std::vector{4, 6},
                       .gap = 6,
                       .wide_gap = 8,
                       .percent = 5});

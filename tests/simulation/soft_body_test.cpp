@@ -65,6 +65,11 @@ TEST(SoftBody, InAVortexKeepsItsEnergy) {
             drift(shipped_case("sphere_in_vortex", {coarse, "numerics.energy_correction=false"})) / 3);
 }
 
+TEST(SoftBody, WithoutViscosityKeepsItsEnergyForLong) {
+  const auto rows = history_of(shipped_case("disc_in_vortex", {"solid.disc.viscosity=0", "time.end=10"}), 50);
+  EXPECT_LT(largest_change(rows, &Diagnostics::total_energy), 0.01 * rows[0].total_energy());
+}
+
 TEST(SoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
   // An arrowhead, at two angles to the grid
   for (const char* points : {"[[0.3,0.3],[0.75,0.4],[0.5,0.5],[0.45,0.75]]",

@@ -95,6 +95,32 @@ TEST(RanksExtrapolation, WithFullMemoryMovesTheBandWithoutAJump) {
   }
 }
 
+/// Whether a cell at `depth` under a plane keeps its ξ, in a body whose φ goes no lower than `least_phi`.
+bool is_kept(int dim, const Vector& normal, double depth, double least_phi = -4) {
+  const Grid grid(MPI_COMM_SELF, {.dim = dim, .cells = {20, 20, dim == 3 ? 20 : 1}});
+  const auto solids = one_solid(make_ball(dim, {0.5, 0.5, 0.5}, 0.2));
+  Bodies bodies(grid, solids);
+  Patch& patch = bodies.patches()[0];
+  const Cell middle{10, 10, dim == 3 ? 10 : 0};
+  for_each_index(patch.layout.box(), [&](const Cell& cell) {
+    double phi = -depth;
+    for (int axis = 0; axis < dim; ++axis) phi += normal[axis] * (cell[axis] - middle[axis]);
+    patch.phi(cell) = std::max(phi, least_phi);
+  });
+  keep_solid_cells(bodies, KeptCells::inset);
+  return patch.layer(middle) == layer::solid;
+}
+
+TEST(KeptCells, AreInsetOnlyUnderTheObliqueSurfaceOfAThickBody) {
+  const double n = std::sqrt(0.5);
+  for (const auto& [dim, oblique] : {std::pair{2, Vector{n, -n, 0}}, std::pair{3, Vector{-n, 0, n}}}) {
+    EXPECT_TRUE(is_kept(dim, {0, 1, 0}, 0.01));
+    EXPECT_FALSE(is_kept(dim, oblique, 0.24));
+    EXPECT_TRUE(is_kept(dim, oblique, 0.26));
+    EXPECT_TRUE(is_kept(dim, oblique, 0.01, -0.7));
+  }
+}
+
 /// Marches from a ball's distance times a factor between 0.3 and 3. Calls `visit(cell, φ, exact distance)`.
 template <class Visit>
 void march_around_ball(const Grid& grid, Visit visit) {

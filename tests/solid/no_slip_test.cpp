@@ -1,0 +1,112 @@
+// The drag at a body's surface, against conservation laws and plane Couette flow.
+#include "refmap/solid/no_slip.hpp"
+
+#include <fmt/core.h>
+
+#include "support/cases.hpp"
+
+namespace refmap::internal {
+namespace {
+
+Case dense_ball(int dim) {
+  const char* box = dim == 2 ? "domain = { lower = [0, 0], upper = [1, 1], cells = [31, 37] }\n"
+                               "solid = [{ shape = { type = 'disc', center = [0.47, 0.52], radius = 0.23 }"
+                             : "domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [19, 23, 21] }\n"
+                               "solid = [{ shape = { type = 'sphere', center = [0.47, 0.52, 0.5], radius = 0.23 }";
+  return parse_case(fmt::format(
+      "{}, shear_modulus = 1, density = 7 }}]\nfluid = {{ density = 1, viscosity = 1 }}\ntime.end = 1", box));
+}
+
+/// Integrals of the change that the drag makes to a velocity.
+struct Change {
+  double size = 0;  ///< ∫ρ|Δu|
+  double momentum = 0;
+  double angular_momentum = 0;
+  double energy = 0;
+  double dissipated = 0;  ///< As the drag reports it.
+};
+
+Change change_by_drag(int dim, double dt, const std::function<double(const Vector&, int)>& velocity_at) {
+  Simulation simulation(MPI_COMM_WORLD, dense_ball(dim));
+  SimulationState& state = simulation.state();
+  const Domain& domain = state.grid.domain();
+  VectorField& velocity = state.flow.velocity;
+  for_each_index(state.grid.owned(), [&](const Cell& cell) {
+    for (int i = 0; i < dim; ++i) velocity[i](cell) = velocity_at(domain.center(cell), i);
+  });
+  Change change;
+  change.dissipated = dt * NoSlip(state.bodies, state.boundary, state.medium.density, 1).apply_to_stage(dt, velocity);
+  for_each_index(state.grid.owned(), [&](const Cell& cell) {
+    const Vector x = domain.center(cell);
+    const double mass = state.medium.density.field(cell) * domain.cell_volume();
+    const Vector lever{-x[1], x[0], 0};
+    for (int i = 0; i < dim; ++i) {
+      const double impulse = mass * (velocity[i](cell) - velocity_at(x, i));
+      change.size += std::abs(impulse);
+      change.momentum += (i + 1) * impulse;
+      change.angular_momentum += lever[i] * impulse;
+      change.energy += impulse * (velocity[i](cell) + velocity_at(x, i)) / 2;
+    }
+  });
+  for (double* sum : {&change.size, &change.momentum, &change.angular_momentum, &change.energy, &change.dissipated})
+    *sum = global_sum(MPI_COMM_WORLD, *sum);
+  return change;
+}
+
+double rough_velocity(const Vector& x, int i) { return std::sin((900 * x[0] * x[1]) + (70 * x[2]) + i); }
+
+TEST(RanksNoSlip, LeavesAnAffineVelocityAlone) {
+  const auto affine = [](const Vector& x, int i) { return 0.3 + ((0.7 - i) * x[0]) + (0.4 * x[1]) - (i * x[2]); };
+  for (const int dim : {2, 3}) EXPECT_LT(change_by_drag(dim, 1, affine).size, 1e-14);
+}
+
+TEST(RanksNoSlip, KeepsMomentumAndTakesEnergyInAnyStep) {
+  for (const int dim : {2, 3}) {
+    for (const double dt : {1e-4, 1e4}) {
+      const Change change = change_by_drag(dim, dt, rough_velocity);
+      EXPECT_LT(std::abs(change.momentum), 1e-13 * change.size);
+      EXPECT_LT(std::abs(change.angular_momentum), 1e-13 * change.size);
+      EXPECT_LT(change.energy, 0);
+    }
+  }
+}
+
+TEST(RanksNoSlip, ReportsTheEnergyThatItTakes) {
+  for (const int dim : {2, 3}) {
+    const Change change = change_by_drag(dim, 1e-8, rough_velocity);
+    EXPECT_NEAR(-change.energy / change.dissipated, 1, 1e-3);
+  }
+}
+
+/// Steady shear over an elastic layer, along the last axis. Returns how many cells the fluid's velocity is off.
+double slip_in_cells(int dim, double height, const std::vector<std::string>& overrides) {
+  constexpr int cells = 24;
+  const char* box = dim == 2 ? "domain = { lower = [0, 0], upper = [1, 1], cells = [8, 24] }\n"
+                               "boundary = { x = 'periodic', y_high.velocity = [1, 0] }"
+                             : "domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [8, 8, 24] }\n"
+                               "boundary = { x = 'periodic', y = 'periodic', z_high.velocity = [1, 0, 0] }";
+  const double surface = height / cells;
+  const std::string text = fmt::format(
+      "{}\nfluid = {{ density = 1, viscosity = 0.5 }}\ntime.end = 6\n[[solid]]\nname = 'layer'\nshear_modulus = 2\n"
+      "shape = {{ type = 'layer', axis = '{}', from = 0, to = {} }}",
+      box, dim == 2 ? 'y' : 'z', surface);
+  Simulation simulation(MPI_COMM_SELF, parse_case(text, "case.toml", overrides));
+  run_until(simulation, 6);
+  return max_over_cells(simulation.grid(), [&](const Cell& cell) {
+    const double gap = simulation.grid().domain().center(cell)[dim - 1] - surface;
+    return gap > 0 ? cells * std::abs((simulation.state().flow.velocity[0](cell) * (1 - surface)) - gap) : 0;
+  });
+}
+
+TEST(NoSlip, HoldsAtTheSurfaceWhereverThatLiesInItsCell) {
+  for (const char* stepping : {"numerics.viscosity=explicit", "numerics.viscosity=stabilized"}) {
+    for (const char* viscosity : {"solid.layer.viscosity=0", "solid.layer.viscosity=0.5"}) {
+      for (const double height : {11.6, 11.8, 12.0, 12.2, 12.4})
+        EXPECT_LT(slip_in_cells(2, height, {stepping, viscosity}), 0.15) << stepping << viscosity << height;
+    }
+  }
+  EXPECT_LT(slip_in_cells(3, 12.2, {}), 0.15);
+}
+
+}  // namespace
+}  // namespace refmap::internal

@@ -34,11 +34,11 @@ void begin_stages(const Grid& grid, const Boundary& boundary, Density density, c
 /// Turns `older` from Zⱼ₋₂ into Zⱼ. Returns the sum of τ:∇u of `last`, which is Zⱼ₋₁.
 template <int D, bool HasObstacles, class Viscosity, class Density>
 double advance_stage(const Grid& grid, const double* drag, Viscosity viscosity, Density density,
-                     const VectorField& other_acceleration, int j, double h, const VectorField& last,
+                     const VectorField& other_acceleration, double overshoot, double h, const VectorField& last,
                      VectorField& older) {
   return sum_cells(grid.owned(), grid.layout(),
                    [=, action_at = viscous_action_of<D>(grid, viscosity, last), g = pointers(other_acceleration),
-                    from = pointers(last), z = pointers(older), overshoot = (j - 1.0) / j](Offset at) {
+                    from = pointers(last), z = pointers(older)](Offset at) {
                      ViscousAction<D> action = action_at(at);
                      const double inverse_density = density.inverse_at(at);
                      for_each_axis<D>([&](int i) {
@@ -115,16 +115,21 @@ double apply_viscous_stages(const Grid& grid, const Medium& medium, Boundary& bo
   for (int j = 1; j <= stages; ++j) {
     boundary.set_time_along(step.time, step.time + step.dt, time_of(j - 1) / step.dt);
     boundary.fill_ghosts(*last);
-    const double power = with_medium(grid, medium, [&](auto dim, auto viscosity, auto density) {
-      constexpr int dimension = decltype(dim)::value;
-      const double* drag = boundary.obstacles().drag.data();
-      if (drag != nullptr)
-        return advance_stage<dimension, true>(grid, drag, viscosity, density, flow.acceleration, j, h, *last, *older);
-      return advance_stage<dimension, false>(grid, drag, viscosity, density, flow.acceleration, j, h, *last, *older);
-    });
+    const double overshoot = (j - 1.0) / j;
+    double power = 0;
+    const auto take = [&] {
+      power = with_medium(grid, medium, [&](auto dim, auto viscosity, auto density) {
+        constexpr int dimension = decltype(dim)::value;
+        const double* drag = boundary.obstacles().drag.data();
+        const VectorField& g = flow.acceleration;
+        if (drag != nullptr)
+          return advance_stage<dimension, true>(grid, drag, viscosity, density, g, overshoot, h, *last, *older);
+        return advance_stage<dimension, false>(grid, drag, viscosity, density, g, overshoot, h, *last, *older);
+      });
+    };
+    const double drag_power = step.take_with_drag({.dt = h, .overshoot = overshoot, .velocity = *older, .take = take});
     if (j > 1) dissipated += trapezoid(time_of(j - 2), earlier_power, time_of(j - 1), power, step.dt);
     earlier_power = power;
-    const double drag_power = step.implicit_drag(h * ((2 * j) - 1) / j, *older);
     dissipated_by_drag += trapezoid(time_of(j - 1), drag_power, time_of(j), drag_power, step.dt);
     std::swap(last, older);
   }

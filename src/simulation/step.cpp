@@ -74,7 +74,7 @@ double add_viscous_stress(SimulationState& state, VectorField& advected, double 
                           .force = state.force,
                           .advected = advected,
                           .scratch = state.advection.spare(),
-                          .implicit_drag = std::bind_front(&NoSlip::apply_to_stage, &no_slip)};
+                          .take_with_drag = std::bind_front(&NoSlip::apply_to_stage, &no_slip)};
     return apply_viscous_stages(state.grid, state.medium, state.boundary, step, state.flow);
   }
   state.boundary.fill_ghosts(advected);

@@ -12,6 +12,7 @@ namespace {
 // These borrow a patch's memory, which has ghosts that reach as far as the crossings do.
 VectorField& velocity_of(Patch& patch) { return patch.load(); }
 VectorField& force_of(Patch& patch) { return patch.fixed_load(); }
+VectorField& older_velocity_of(Patch& patch) { return force_of(patch); }
 Field& inverse_density_of(Patch& patch) { return patch.level; }
 
 /// θ/(1 − θ) for a solid cell along one axis, or zero where no surface lies between it and a neighbour.
@@ -82,10 +83,9 @@ NoSlip::Surface NoSlip::find_surface(Patch& patch) const {
   return surface;
 }
 
-void NoSlip::note_velocity(int axis, const auto& velocity_at) const {
+void NoSlip::for_each_place(const auto& visit) const {
   for (const Surface& surface : surfaces_) {
-    Field& velocity = velocity_of(*surface.patch)[axis];
-    for (const Place& cell : surface.cells) velocity[cell.at] = velocity_at(cell.on_grid);
+    for (const auto& [at, on_grid] : surface.cells) visit(*surface.patch, at, on_grid);
   }
 }
 
@@ -112,14 +112,12 @@ void NoSlip::find_forces(const Surface& surface, double dt) const {
   }
 }
 
-/// Takes the noted velocity, and calls `add(component, offset in the grid's fields, acceleration)`.
+/// Takes the velocity that the patches hold, and calls `add(component, offset in the grid's fields, acceleration)`.
 double NoSlip::add_impulses(double dt, const auto& add) const {
   const int dim = bodies_->grid().dim();
   with_values(*density_, [&](auto density) {
-    for (const Surface& surface : surfaces_) {
-      Field& inverse_density = inverse_density_of(*surface.patch);
-      for (const Place& cell : surface.cells) inverse_density[cell.at] = density.inverse_at(cell.on_grid);
-    }
+    for_each_place(
+        [&](Patch& patch, Offset at, Offset on_grid) { inverse_density_of(patch)[at] = density.inverse_at(on_grid); });
   });
   bodies_->exchange(dim + 1, [&](Patch& patch, int i) -> Field& {
     return i < dim ? velocity_of(patch)[i] : inverse_density_of(patch);
@@ -141,10 +139,21 @@ double NoSlip::add_impulses(double dt, const auto& add) const {
   return power * bodies_->grid().domain().cell_volume();
 }
 
-double NoSlip::apply_to_stage(double dt, VectorField& velocity) const {
+double NoSlip::apply_to_stage(const ViscousStage& stage) const {
+  const int dim = bodies_->grid().dim();
+  VectorField& z = stage.velocity;
+  for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
+    for (int i = 0; i < dim; ++i) older_velocity_of(patch)[i][at] = z[i][on_grid];
+  });
+  stage.take();
   if (surfaces_.empty()) return 0;
-  for (int i = 0; i < bodies_->grid().dim(); ++i) note_velocity(i, [&](Offset at) { return velocity[i][at]; });
-  return add_impulses(dt, [&](int i, Offset at, double acceleration) { velocity[i][at] += dt * acceleration; });
+  const double weight = 1 + stage.overshoot;  // of the Euler step, in the stage
+  for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
+    for (int i = 0; i < dim; ++i)
+      velocity_of(patch)[i][at] = (z[i][on_grid] + (stage.overshoot * older_velocity_of(patch)[i][at])) / weight;
+  });
+  return add_impulses(stage.dt,
+                      [&](int i, Offset at, double acceleration) { z[i][at] += weight * stage.dt * acceleration; });
 }
 
 double NoSlip::apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const {
@@ -155,7 +164,9 @@ double NoSlip::apply_to_step(VectorField& force, bool has_pressure, double dt, F
     for (int i = 0; i < grid.dim(); ++i) {
       with_apertures(*boundary_, i, [&](auto open) {
         const auto push = push_of(grid, open, density, force, flow.pressure, i);
-        note_velocity(i, [&](Offset at) { return flow.velocity[i][at] + (has_pressure ? dt * push(at) : 0); });
+        for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
+          velocity_of(patch)[i][at] = flow.velocity[i][on_grid] + (has_pressure ? dt * push(on_grid) : 0);
+        });
       });
     }
   });

@@ -35,7 +35,8 @@ Change change_by_drag(int dim, double dt, const std::function<double(const Vecto
     for (int i = 0; i < dim; ++i) velocity[i](cell) = velocity_at(domain.center(cell), i);
   });
   Change change;
-  change.dissipated = dt * NoSlip(state.bodies, state.boundary, state.medium.density, 1).apply_to_stage(dt, velocity);
+  const NoSlip no_slip(state.bodies, state.boundary, state.medium.density, 1);
+  change.dissipated = dt * no_slip.apply_to_stage({.dt = dt, .overshoot = 0, .velocity = velocity, .take = [] {}});
   for_each_index(state.grid.owned(), [&](const Cell& cell) {
     const Vector x = domain.center(cell);
     const double mass = state.medium.density.field(cell) * domain.cell_volume();

@@ -12,6 +12,14 @@ namespace refmap::internal {
 /// The fewest stages that are stable for a step of `ratio` times the explicit limit: s stages reach (s² + s − 2)/4.
 [[nodiscard]] int viscous_stages_for(double ratio);
 
+/// `take` turns `velocity` from Z into E + overshoot (E − Z), where E is the result of an Euler step of length `dt`.
+struct ViscousStage {
+  double dt;
+  double overshoot;
+  VectorField& velocity;
+  std::function<void()> take;
+};
+
 struct StagedStep {
   double time;  ///< At the step's start.
   double dt;
@@ -19,8 +27,8 @@ struct StagedStep {
   VectorField& force;     ///< Per volume, on faces. It becomes what the projection has left to add.
   VectorField& advected;  ///< The flow's velocity after `dt` of advection alone. It is overwritten.
   VectorField& scratch;
-  /// Applies a further viscous force to a stage, for a time. Returns this rank's share of the dissipated power.
-  std::function<double(double, VectorField&)> implicit_drag;
+  /// Takes a stage, with a further viscous force. Returns this rank's share of the power that this force dissipates.
+  std::function<double(const ViscousStage&)> take_with_drag;
 };
 
 /// Sets the flow's acceleration to the step's mean viscous one, with most of that by force and pressure, and its

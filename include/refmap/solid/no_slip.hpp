@@ -10,6 +10,7 @@
 
 #include "refmap/flow/boundary.hpp"
 #include "refmap/flow/state.hpp"
+#include "refmap/flow/viscous_stages.hpp"
 #include "refmap/solid/bodies.hpp"
 
 namespace refmap::internal {
@@ -21,7 +22,8 @@ class NoSlip {
   NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity);
 
   // Both are collective, and return this rank's share of the dissipated power.
-  double apply_to_stage(double dt, VectorField& velocity) const;
+  /// Takes the stage, with the drag in its Euler step. So a steady flow is the same as with explicit steps.
+  [[nodiscard]] double apply_to_stage(const ViscousStage& stage) const;
   /// Adds to the flow's velocity and acceleration. Like the drag of obstacles, it acts on the velocity that `force` and
   /// the last pressure will leave. That pressure's ghosts must be filled.
   double apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const;
@@ -46,7 +48,7 @@ class NoSlip {
   };
 
   [[nodiscard]] Surface find_surface(Patch& patch) const;
-  void note_velocity(int axis, const auto& velocity_at) const;
+  void for_each_place(const auto& visit) const;
   void find_forces(const Surface& surface, double dt) const;
   double add_impulses(double dt, const auto& add) const;
 

@@ -31,9 +31,17 @@ double inset_at(const double* phi, Offset at, const Strides& stride) {
   return (std::numbers::sqrt2 / 4) * bulk * obliquity / (norm * std::sqrt(norm));
 }
 
-void mark_cells(Patch& patch, auto inset) {
-  patch.layer.fill(layer::none);
-  for_each_cell(patch.inside, patch.layout, [inset, phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
+/// Beside a side of the domain, the fits have too few cells already.
+Box away_from_sides(const Domain& domain, Box cells) {
+  constexpr int margin = 2;
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    if (!domain.periodic[axis]) cells = intersection(cells, cells.with(axis, margin, domain.cells[axis] - margin));
+  }
+  return cells;
+}
+
+void mark_cells(const Box& cells, Patch& patch, auto inset) {
+  for_each_cell(cells, patch.layout, [inset, phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
     layers[at] = phi[at] < -inset(at) ? double{layer::solid} : double{layer::none};
   });
 }
@@ -41,15 +49,17 @@ void mark_cells(Patch& patch, auto inset) {
 }  // namespace
 
 void keep_solid_cells(Bodies& bodies, KeptCells kept) {
+  const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches()) {
-    if (kept == KeptCells::all) {
-      mark_cells(patch, [](Offset) { return 0.0; });
-      continue;
-    }
-    with_dimension(bodies.grid().dim(), [&](auto dim) {
-      mark_cells(patch, [phi = patch.phi.data(), stride = patch.layout.strides()](Offset at) {
-        return inset_at<decltype(dim)::value>(phi, at, stride);
-      });
+    patch.layer.fill(layer::none);
+    mark_cells(patch.inside, patch, [](Offset) { return 0.0; });
+    if (kept == KeptCells::all) continue;
+    const Box core = intersection(patch.inside, bodies[patch.body].core);
+    with_dimension(domain.dim, [&](auto dim) {
+      mark_cells(away_from_sides(domain, core), patch,
+                 [phi = patch.phi.data(), stride = patch.layout.strides()](Offset at) {
+                   return inset_at<decltype(dim)::value>(phi, at, stride);
+                 });
     });
   }
   bodies.exchange_map();

@@ -29,21 +29,27 @@ double normal_stress(const Matrix<D>& stress, const double* phi, Offset at, cons
   return sum / norm;
 }
 
-/// χσ for the faces of `cells`, and the part of it that is trusted. Returns the largest ρc², and the largest share of
-/// the law's limit within the body.
+/// χσ for the faces of `cells`, and the part of it that is trusted. σ is singular where the band's map folds, unless it
+/// `fades` there. Returns the largest ρc², and the largest share of the law's limit within the body.
 template <int D, class Rest>
 std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, auto law, MapGradient<D, Rest> gradient,
-                                     const Box& cells, const double* chi, StaggeredStress& stress,
+                                     const Box& cells, const double* chi, bool fades, StaggeredStress& stress,
                                      StaggeredStress& trusted) {
+  const auto fade = [least = fades ? 0.0 : 1.0](double trusted_share) {
+    constexpr double sound = 0.9;  // 0.72 < J < 1.39, where the law holds as it is
+    return smaller(larger(trusted_share * (1 / sound), least), 1);
+  };
   for_each_axis_pair<D>([&](auto a, auto b) {
     const int edge = StaggeredStress::edge_index(a, b);
     for_each_cell(cells.faces(a).faces(b), patch.layout,
                   [=, stride = patch.layout.strides(), shear = stress.shear[edge].data(),
                    trusted_shear = trusted.shear[edge].data()](Offset at) {
                     const Deformation<D> deformation = gradient.template at_edge<a, b>(at);
-                    const double value = edge_mean(chi, at, stride[a], stride[b]) * law.stress(deformation, a, b);
+                    const double trusted_share = trust(deformation.map_det);
+                    const double weight = edge_mean(chi, at, stride[a], stride[b]) * fade(trusted_share);
+                    const double value = weight * law.stress(deformation, a, b);
                     shear[at] = value;
-                    trusted_shear[at] = value * trust(deformation.map_det);
+                    trusted_shear[at] = value * trusted_share;
                   });
   });
   Vector aspect = domain.inverse_spacing();
@@ -52,13 +58,15 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                    [=, phi = patch.phi.data(), stride = patch.layout.strides(), diagonal = pointers(stress.diagonal),
                     trusted_diagonal = pointers(trusted.diagonal)](Offset at) {
                      const Deformation<D> deformation = gradient.at_center(at);
+                     const double trusted_share = trust(deformation.map_det);
+                     const double weight = chi[at] * fade(trusted_share);
                      Matrix<D> sigma{};
-                     for_each_entry<D>([&](int i, int j) { sigma[i][j] = chi[at] * law.stress(deformation, i, j); });
+                     for_each_entry<D>([&](int i, int j) { sigma[i][j] = weight * law.stress(deformation, i, j); });
                      // Pressure balances σₙₙ, but cannot act on the band's ξ, which would yield by a change of volume.
                      const double left_out = normal_stress<D>(sigma, phi, at, stride, aspect);
                      for_each_axis<D>([&](int i) {
                        diagonal[i][at] = sigma[i][i];
-                       trusted_diagonal[i][at] = (sigma[i][i] - left_out) * trust(deformation.map_det);
+                       trusted_diagonal[i][at] = (sigma[i][i] - left_out) * trusted_share;
                      });
                      // Outside the surface, the stiffness fades with χ.
                      return std::array{smaller(2 * chi[at], 1) * law.wave_modulus(deformation),
@@ -83,7 +91,7 @@ double ElasticForce::add(Bodies& bodies, VectorField& force) {
       const auto [modulus, share] = with_dimension(domain.dim, [&](auto dim) {
         return with_material<dim>(domain, solid, patch, active_, [&](auto law, auto gradient) {
           return blended_stress(domain, patch, law, gradient, cells, (conservative ? patch.fraction : ones_).data(),
-                                stress_, trusted_stress_);
+                                numerics_->energy_correction, stress_, trusted_stress_);
         });
       });
       faults.note_share_of_limit(patch, share);

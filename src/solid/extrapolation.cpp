@@ -93,6 +93,11 @@ bool solve_fit(PlaneFit& fit) {
   return true;
 }
 
+/// A fit's constant coefficient is its leverage: how strongly its value follows the cells that it reads. This is just
+/// above that of the cell off a square corner, (1 + 8D)/0.75ᴰ. Only the fits around a sharp tip have more.
+template <int D>
+constexpr double largest_leverage = D == 2 ? 31 : 60;
+
 /// The first four cells of a row, in one register.
 using Quad [[gnu::vector_size(4 * sizeof(double))]] = double;
 
@@ -205,7 +210,7 @@ class KnownCells {
 };
 
 template <int D>
-[[gnu::flatten]] void add_layer(Patch& patch, int number, double kept) {
+[[gnu::flatten]] void add_layer(Patch& patch, int number, double kept, bool limits_leverage) {
   static KnownCells known;  // kept for its memory
   known.find<D>(patch);
   const Strides stride = patch.layout.strides();
@@ -213,7 +218,8 @@ template <int D>
     for_each_stencil_row<D>([&](int row, int j, int k, double) {
       fit.rows[row] = known.pattern(fit.cell + (j * stride[1]) + (k * stride[2]));
     });
-    if (!solve_fit<D>(fit)) return false;  // it waits for the next layer
+    if (!solve_fit<D>(fit) || (limits_leverage && fit.coefficients[0] > largest_leverage<D>))
+      return false;  // it waits for the next layer
     apply_fit<D>(fit, kept, patch);
     patch.layer[fit.cell] = mark;
     return true;
@@ -273,7 +279,8 @@ void extrapolate_map(Bodies& bodies, const BandMemory& memory, KeptCells kept_ce
   for (int number = 1; number <= layer::outermost; ++number) {
     for (Patch& patch : bodies.patches()) {
       const double kept = memory && number <= remembering_layers ? memory(bodies.solid_of(patch)) : 0;
-      with_dimension(bodies.grid().dim(), [&](auto dim) { add_layer<dim>(patch, number, kept); });
+      const bool limits_leverage = memory && number == 1;
+      with_dimension(bodies.grid().dim(), [&](auto dim) { add_layer<dim>(patch, number, kept, limits_leverage); });
     }
     bodies.exchange_map();
   }

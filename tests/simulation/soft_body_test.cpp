@@ -71,13 +71,14 @@ TEST(SoftBody, WithoutViscosityKeepsItsEnergyForLong) {
 }
 
 TEST(SoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
-  // An arrowhead, at two angles to the grid
+  // An arrowhead, at three angles to the grid. In the last, a tip whips while it is one cell thick.
   for (const char* points : {"[[0.3,0.3],[0.75,0.4],[0.5,0.5],[0.45,0.75]]",
-                             "[[0.15914,0.45027],[0.54165,0.193],[0.44189,0.4431],[0.58865,0.65157]]"}) {
+                             "[[0.15914,0.45027],[0.54165,0.193],[0.44189,0.4431],[0.58865,0.65157]]",
+                             "[[0.29823,0.29007],[0.74639,0.39803],[0.49466,0.49359],[0.44024,0.74266]]"}) {
     for (const char* viscosity : {"solid.disc.viscosity=0", "solid.disc.viscosity=1e-3"}) {
       const std::string shape = std::string("solid.disc.shape={type='polygon',points=") + points + "}";
       const auto rows =
-          history_of(shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=10", viscosity, shape}), 50);
+          history_of(shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=10", viscosity, shape}), 200);
       for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
       EXPECT_LT(rows.back().bodies[0].det_f_max_error, 0.1) << points;
     }

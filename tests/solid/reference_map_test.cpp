@@ -176,6 +176,21 @@ TEST(RanksFastMarching, GivesOneRanksResultOnEveryPartition) {
   }
 }
 
+TEST(ElasticForce, StaysBoundedWhereTheMapFolds) {
+  Simulation simulation(MPI_COMM_SELF, shipped_case("disc_in_vortex", {"domain.cells=[32,32]"}));
+  SimulationState& state = simulation.state();
+  for (Patch& patch : state.bodies.patches()) {
+    for_each_index(patch.layout.box(), [&](const Cell& cell) {
+      patch.displacement[0](cell) = (1e-6 - 1) * state.grid.domain().center(cell)[0];
+    });
+  }
+  state.force[0].fill(0);
+  state.elastic_force.add(state.bodies, state.force);
+  const double most = max_over_cells(state.grid, [&](const Cell& cell) { return std::abs(state.force[0](cell)); });
+  EXPECT_GT(most, 0);
+  EXPECT_LT(most, 32);  // G/Δx
+}
+
 TEST(Deformation, SimpleShearHasItsKnownStrainAtAnyScale) {
   for (const double scale : {1e-2, 0.9, 1.0, 37.0}) {
     const Deformation<3> shear({{{scale, 0, -0.6 * scale}, {0, scale, 0}, {0, 0, scale}}});

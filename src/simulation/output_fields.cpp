@@ -2,6 +2,7 @@
 
 #include "refmap/solid/fast_marching.hpp"
 #include "refmap/solid/laws.hpp"
+#include "refmap/solid/map_trust.hpp"
 #include "refmap/solid/material_faults.hpp"
 
 namespace refmap::internal {
@@ -114,6 +115,7 @@ Components stress(const SimulationState& state) {
     if (entries[n][1] < D) tensor[n] = bodies.grid().make_field();
   }
   ActiveStretch active;
+  const auto fade = law_fade(state.corrects_stress());
   MaterialFaults faults(bodies, state.clock.time);
   for (const Patch& patch : bodies.patches()) {
     faults.note(patch, active.sample(bodies, patch, patch.inside, state.clock.time));
@@ -121,9 +123,10 @@ Components stress(const SimulationState& state) {
       for_each_index(patch.inside, [&](const Cell& cell) {
         if (patch.fraction(cell) == 0) return;
         const Deformation<D> deformation = gradient.at_center(patch.layout.offset(cell));
+        const double weight = patch.fraction(cell) * fade(trust(deformation.map_det));
         for (std::size_t n = 0; n < entries.size(); ++n) {
           const auto [i, j] = entries[n];
-          if (j < D) tensor[n][patch.on_grid.offset(cell)] += patch.fraction(cell) * law.stress(deformation, i, j);
+          if (j < D) tensor[n][patch.on_grid.offset(cell)] += weight * law.stress(deformation, i, j);
         }
       });
     });

@@ -89,13 +89,11 @@ double add_viscous_stress(SimulationState& state, VectorField& advected, double 
 void advance_bodies(SimulationState& state, double dt) {
   Bodies& bodies = state.bodies;
   const Numerics& numerics = state.setup.numerics;
-  // A prescribed velocity need not keep volume, and feels no stress.
-  const bool has_stress = numerics.energy_correction && state.projection;
-  const MapCorrections corrections{.filter = numerics.energy_correction, .volume = has_stress};
+  const MapCorrections corrections{.filter = numerics.energy_correction, .volume = state.corrects_stress()};
   if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, corrections); });
   in_phase(Phase::extrapolate, [&] {
     hold_in_obstacles(bodies, state.boundary.obstacles());
-    extrapolate(state, dt, dt > 0 && has_stress);
+    extrapolate(state, dt, dt > 0 && state.corrects_stress());
     slide_walls(state.setup, state.clock.time, dt, state.wall_shifts);
     hold_on_sides(bodies, state.setup.sides, state.wall_shifts);
   });

@@ -2,17 +2,12 @@
 
 #include "refmap/solid/hand_back.hpp"
 #include "refmap/solid/laws.hpp"
+#include "refmap/solid/map_trust.hpp"
 #include "refmap/solid/material_faults.hpp"
 #include "refmap/solid/paper_forces.hpp"
 
 namespace refmap::internal {
 namespace {
-
-/// Falls from one to zero as a map folds or tears.
-double trust(double map_det) {
-  const double size = std::abs(map_det);
-  return size / (size + square(size - 1));
-}
 
 /// n·σ·n, with n along ∇φ. It fades where φ has no slope.
 template <int D>
@@ -35,10 +30,7 @@ template <int D, class Rest>
 std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, auto law, MapGradient<D, Rest> gradient,
                                      const Box& cells, const double* chi, bool fades, StaggeredStress& stress,
                                      StaggeredStress& trusted) {
-  const auto fade = [least = fades ? 0.0 : 1.0](double trusted_share) {
-    constexpr double sound = 0.9;  // 0.72 < J < 1.39, where the law holds as it is
-    return smaller(larger(trusted_share * (1 / sound), least), 1);
-  };
+  const auto fade = law_fade(fades);
   for_each_axis_pair<D>([&](auto a, auto b) {
     const int edge = StaggeredStress::edge_index(a, b);
     for_each_cell(cells.faces(a).faces(b), patch.layout,

@@ -176,7 +176,7 @@ TEST(RanksFastMarching, GivesOneRanksResultOnEveryPartition) {
   }
 }
 
-TEST(ElasticForce, StaysBoundedWhereTheMapFolds) {
+TEST(FoldedMap, HasABoundedForceAndEnergy) {
   Simulation simulation(MPI_COMM_SELF, shipped_case("disc_in_vortex", {"domain.cells=[32,32]"}));
   SimulationState& state = simulation.state();
   for (Patch& patch : state.bodies.patches()) {
@@ -189,6 +189,8 @@ TEST(ElasticForce, StaysBoundedWhereTheMapFolds) {
   const double most = max_over_cells(state.grid, [&](const Cell& cell) { return std::abs(state.force[0](cell)); });
   EXPECT_GT(most, 0);
   EXPECT_LT(most, 32);  // G/Δx
+  // The law alone gives G/2J = 5e5 per volume.
+  EXPECT_LT(simulation.diagnostics().strain_energy, 1);
 }
 
 TEST(Deformation, SimpleShearHasItsKnownStrainAtAnyScale) {

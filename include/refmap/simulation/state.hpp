@@ -45,6 +45,9 @@ struct SimulationState {
   SimulationState& operator=(SimulationState&&) = delete;
   ~SimulationState() = default;
 
+  /// A prescribed velocity need not keep volume, and feels no stress.
+  [[nodiscard]] bool corrects_stress() const { return setup.numerics.energy_correction && projection; }
+
   Case setup;
   Grid grid;
   Clock clock;

@@ -45,7 +45,7 @@ double advance_stage(const Grid& grid, const double* drag, Viscosity viscosity, 
                        double euler = from[i][at] + (h * ((action.force[i] * inverse_density) + g[i][at]));
                        if constexpr (HasObstacles) {
                          euler *= mobility(drag[at], h * viscosity[at] * inverse_density);
-                         action.power += viscosity[at] * larger(drag[at], 0) * square(from[i][at]);
+                         action.power += viscosity[at] * larger(drag[at], 0) * square(euler);
                        }
                        z[i][at] = euler + (overshoot * (euler - z[i][at]));
                      });

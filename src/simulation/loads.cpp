@@ -68,25 +68,32 @@ void add_obstacle_loads(const SimulationState& state, const FaceForces& forces, 
   const FlowState& flow = state.flow;
   const ObstacleFields& obstacles = state.boundary.obstacles();
   const auto viscous_action = viscous_action_of<D>(grid, viscosity, flow.velocity);
+  const double dt = state.clock.steps > 0 ? state.clock.dt : state.clock.first_dt_limit;
   for_each_index(grid.owned(), [&](const Cell& cell) {
     const Offset at = grid.layout().offset(cell);
     if (obstacles.distance[at] > 2) return;
-    const bool covered = obstacles.drag[at] < 0;
     Vector force{};
+    auto on_cell = viscous_action(at).force;
     for (int i = 0; i < D; ++i) {
       const Offset s = grid.layout().stride(i);
-      force[i] += covered ? viscous_action(at).force[i] : viscosity[at] * obstacles.drag[at] * flow.velocity[i][at];
       for (const Offset face : {at, at + s}) {
         const double open = obstacles.apertures[i][face];
         const double push =
             forces.of_bodies[i][face] - ((flow.pressure[face] - flow.pressure[face - s]) / domain.spacing(i));
-        force[i] += 0.5 * (covered ? push + (open * forces.external[i][face]) : (1 - open) * push);
+        force[i] += 0.5 * (1 - open) * push;
+        on_cell[i] += 0.5 * open * (push + forces.external[i][face]);
         const double inflow =
             (face == at ? 1 : -1) * density.on_face(face, s) * flow.face_velocity[i][face] / domain.spacing(i);
-        for (int j = 0; covered && j < D; ++j)
-          force[j] += inflow * 0.5 * (flow.velocity[j][face - s] + flow.velocity[j][face]);
+        for (int j = 0; j < D; ++j) on_cell[j] += inflow * 0.5 * (flow.velocity[j][face - s] + flow.velocity[j][face]);
       }
     }
+    // The drag balances what reaches the cell. Where it is far stiffer than a step, it would magnify any error of u,
+    // and that other side of the balance is the surer.
+    constexpr double stiffest = 8;
+    const double drag = viscosity[at] * obstacles.drag[at];
+    const double by_drag =
+        obstacles.drag[at] < 0 ? 0 : stiffest / std::max(dt * drag * density.inverse_at(at), stiffest);
+    for (int i = 0; i < D; ++i) force[i] += std::lerp(on_cell[i], drag * flow.velocity[i][at], by_drag);
     const auto index = static_cast<std::size_t>(obstacles.nearest[at]);
     Vector arm = minus(domain.center(cell), state.setup.obstacles[index].pivot);
     for (int i = 0; i < D; ++i) {

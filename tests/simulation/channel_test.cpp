@@ -47,6 +47,40 @@ TEST(Channel, PoiseuilleFlowHasItsProfileAndPressureInEveryDirection) {
   }
 }
 
+TEST(Channel, CouetteFlowIsExactOverASurfaceThatGrazesTheCellCentres) {
+  constexpr double floor = (2.5 - 1e-3) / 16;
+  Simulation simulation(
+      MPI_COMM_WORLD,
+      shipped_case("poiseuille",
+                   {"domain.cells=[16,16]", "fluid.viscosity=1", "time.end=2",
+                    "boundary={x='periodic',y_low='wall',y_high={type='wall',velocity=[1,0]}}",
+                    fmt::format("obstacle=[{{shape={{type='box',center=[1,0],size=[3,{}]}}}}]", 2 * floor)}));
+  run_until(simulation, 2);
+  const Grid& grid = simulation.grid();
+  const auto error = [&](const Cell& cell) {
+    const double exact = std::max(grid.domain().center(cell)[1] - floor, 0.0) / (1 - floor);
+    return std::abs(simulation.state().flow.velocity[0](cell) - exact);
+  };
+  EXPECT_LT(max_over_cells(grid, error), 1e-8);
+}
+
+/// An unsteady flow over a step, whose top lies `height` cells above the wall.
+Case pulsed_flow_over_step(double height, const std::string& viscous_method) {
+  return shipped_case("poiseuille",
+                      {"fluid.viscosity=1", "time.end=0.2", "boundary.x_low.velocity=['(1 + sin(30*t))*4*y*(1 - y)',0]",
+                       fmt::format("obstacle=[{{shape={{type='box',center=[1,0],size=[0.5,{}]}}}}]", height / 16),
+                       "numerics.viscosity=" + viscous_method});
+}
+
+TEST(Channel, ForceAndDissipationAreContinuousAsASurfacePassesTheCellCentres) {
+  for (const char* method : {"explicit", "auto"}) {
+    const Case below = pulsed_flow_over_step(8.5 - 1e-5, method);
+    const Case above = pulsed_flow_over_step(8.5 + 1e-5, method);
+    EXPECT_NEAR(loads_at_end(below).back().force[0] / loads_at_end(above).back().force[0], 1, 0.05);
+    EXPECT_NEAR(history_of(below, 1).back().dissipated_energy / history_of(above, 1).back().dissipated_energy, 1, 0.01);
+  }
+}
+
 TEST(Channel, AnInflowThatChangesAcceleratesAPlug) {
   Simulation simulation(
       MPI_COMM_WORLD,

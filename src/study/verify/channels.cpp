@@ -109,7 +109,7 @@ void check_elastic_layer(Check& check) {
     };
     return (shape(x[1]) / shape(1) * std::exp(i_omega * 10.0)).imag();
   };
-  // First order, as the stress is smeared across the interface. On 16 cells the interface would fill half of each material.
+  // First order, as the stress is smeared across the interface. On 16 cells that would fill half of each material.
   converge_and_draw(check, {"layer", "elastic_layer", {}, "[4,{0}]", exact, 1, 32});
 }
 

@@ -8,7 +8,7 @@ namespace refmap::internal {
 namespace {
 
 constexpr double least_aperture = 0.01;
-constexpr double least_offset = 1e-6;  // θ. It shifts the surface, and the drag is implicit
+constexpr double least_offset = 1e-6;  // of θ: small, as it shifts the surface. The implicit drag bears that
 
 /// The least level of all obstacles, and which has it. A surface through the point itself covers it.
 std::pair<double, std::size_t> least_level(const Domain& domain, std::span<const Obstacle> obstacles, const Vector& x) {

@@ -13,7 +13,7 @@ using BandMemory = std::function<double(const Solid&)>;
 ///
 /// A cell that enters or leaves the solid changes the fits around it. With a `memory`, which needs the patches'
 /// `earlier_displacement`, the band goes over to the new fits gradually: a jump would set off waves, and so add energy.
-/// The first layer then also leaves out fits of high leverage, which would make a tip too stiff for the time step.
+/// The first layer then also leaves out fits of high leverage, which would fold the band beyond a tip.
 void extrapolate_map(Bodies& bodies, const BandMemory& memory = {}, KeptCells kept_cells = KeptCells::all);
 
 /// The transpose of the last extrapolation: moves each patch's `load` from the band to the solid cells that the band's

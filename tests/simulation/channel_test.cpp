@@ -73,10 +73,11 @@ Case pulsed_flow_over_step(double height, const std::string& viscous_method) {
 }
 
 TEST(Channel, ForceAndDissipationAreContinuousAsASurfacePassesTheCellCentres) {
-  for (const char* method : {"explicit", "auto"}) {
+  // Long steps leave a jump of the force: see docs/channels.md.
+  for (const auto& [method, jump] : {std::pair{"explicit", 0.02}, {"auto", 0.05}}) {
     const Case below = pulsed_flow_over_step(8.5 - 1e-5, method);
     const Case above = pulsed_flow_over_step(8.5 + 1e-5, method);
-    EXPECT_NEAR(loads_at_end(below).back().force[0] / loads_at_end(above).back().force[0], 1, 0.05);
+    EXPECT_NEAR(loads_at_end(below).back().force[0] / loads_at_end(above).back().force[0], 1, jump);
     EXPECT_NEAR(history_of(below, 1).back().dissipated_energy / history_of(above, 1).back().dissipated_energy, 1, 0.01);
   }
 }

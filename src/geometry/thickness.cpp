@@ -103,7 +103,8 @@ class Gauge {
       inside += stride;
       if (inside >= longest_chord) return longest_chord;
     }
-    for (double step = stride / 2; step > resolution_; step /= 2) {
+    // Far below the resolution: else the test for squareness could pass a short chord near a tip.
+    for (double step = stride / 2; step > 1e-4 * resolution_; step /= 2) {
       if (level(along(start, inside + step, direction)) <= 0) inside += step;
     }
     return inside;

@@ -162,6 +162,15 @@ TEST(Placement, CornersAreNotThin) {
               HasSubstr("too thin"));
 }
 
+TEST(Placement, AcceptsTheTipsOfAStarOnEveryGrid) {
+  const std::string star =
+      "type='polygon',points=[[0.70005,0.22047],[0.64075,0.43469],[0.84734,0.51672],"
+      "[0.62528,0.52652],[0.61110,0.74835],[0.53315,0.54019],[0.31781,0.59525],[0.49169,0.45679],"
+      "[0.37278,0.26900],[0.55819,0.39159]]";
+  for (const char* cells : {"domain.cells=[64,64]", "domain.cells=[128,128]", "domain.cells=[256,256]"})
+    EXPECT_EQ(verdict(2, {shape(star)}, {cells}), "accepted") << cells;
+}
+
 TEST(Placement, FindsThinLimbsNecksAndShellsOnLargeBodies) {
   for (const int dim : {2, 3}) {
     const auto point = [&](double x, double y) { return fmt::format("[{}, {}{}]", x, y, dim == 3 ? ", 0.5" : ""); };

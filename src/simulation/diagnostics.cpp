@@ -87,7 +87,7 @@ void add_strain_energy(const SimulationState& state, const Patch& patch, Materia
       const Offset at = patch.layout.offset(cell);
       if (patch.fraction[at] == 0) return;
       const Deformation<D> deformation = gradient.at_center(at);
-      energy += patch.fraction[at] * fade(trust(deformation.map_det)) * law.energy(deformation);
+      energy += patch.fraction[at] * fade(deformation, patch.sharpness[at]) * law.energy(deformation);
       share = larger(share, share_of_limit(law, deformation, patch.phi[at]));
     });
   });

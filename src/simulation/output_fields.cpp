@@ -123,7 +123,7 @@ Components stress(const SimulationState& state) {
       for_each_index(patch.inside, [&](const Cell& cell) {
         if (patch.fraction(cell) == 0) return;
         const Deformation<D> deformation = gradient.at_center(patch.layout.offset(cell));
-        const double weight = patch.fraction(cell) * fade(trust(deformation.map_det));
+        const double weight = patch.fraction(cell) * fade(deformation, patch.sharpness(cell));
         for (std::size_t n = 0; n < entries.size(); ++n) {
           const auto [i, j] = entries[n];
           if (j < D) tensor[n][patch.on_grid.offset(cell)] += weight * law.stress(deformation, i, j);

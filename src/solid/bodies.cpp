@@ -79,6 +79,7 @@ Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned,
   patch.phi = Field(patch.layout, distance_limit);
   patch.level = Field(patch.layout);
   patch.fraction = Field(patch.layout);
+  patch.sharpness = Field(patch.layout);
   patch.stages = {patch.displacement, patch.displacement};
   return patch;
 }
@@ -148,15 +149,11 @@ void Bodies::add_ghosts_back(int count, const FieldOf& field_of) {
   exchange_.add_back(count, [&](int block, int number) -> Field& { return field_of(patches_[block], number); });
 }
 
-void Bodies::exchange_map() {
-  exchange(grid_->dim() + 1,
-           [](Patch& patch, int n) -> Field& { return n == 0 ? patch.layer : patch.displacement[n - 1]; });
-}
-
-void Bodies::exchange_state() {
-  exchange(grid_->dim() + 2, [](Patch& patch, int n) -> Field& {
-    if (n >= 2) return patch.displacement[n - 2];
-    return n == 0 ? patch.layer : patch.phi;
+void Bodies::exchange_map(Field Patch::* also) {
+  const int dim = grid_->dim();
+  exchange(dim + (also != nullptr ? 2 : 1), [=](Patch& patch, int n) -> Field& {
+    if (n < dim) return patch.displacement[n];
+    return n == dim ? patch.layer : patch.*also;
   });
 }
 

@@ -31,17 +31,18 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                                      const Box& cells, const double* chi, bool fades, StaggeredStress& stress,
                                      StaggeredStress& trusted) {
   const auto fade = law_fade(fades);
+  const double* sharpness = patch.sharpness.data();
   for_each_axis_pair<D>([&](auto a, auto b) {
     const int edge = StaggeredStress::edge_index(a, b);
     for_each_cell(cells.faces(a).faces(b), patch.layout,
                   [=, stride = patch.layout.strides(), shear = stress.shear[edge].data(),
                    trusted_shear = trusted.shear[edge].data()](Offset at) {
                     const Deformation<D> deformation = gradient.template at_edge<a, b>(at);
-                    const double trusted_share = trust(deformation.map_det);
-                    const double weight = edge_mean(chi, at, stride[a], stride[b]) * fade(trusted_share);
+                    const double weight = edge_mean(chi, at, stride[a], stride[b]) *
+                                          fade(deformation, edge_mean(sharpness, at, stride[a], stride[b]));
                     const double value = weight * law.stress(deformation, a, b);
                     shear[at] = value;
-                    trusted_shear[at] = value * trusted_share;
+                    trusted_shear[at] = value * trust(deformation.map_det);
                   });
   });
   Vector aspect = domain.inverse_spacing();
@@ -51,7 +52,7 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                     trusted_diagonal = pointers(trusted.diagonal)](Offset at) {
                      const Deformation<D> deformation = gradient.at_center(at);
                      const double trusted_share = trust(deformation.map_det);
-                     const double weight = chi[at] * fade(trusted_share);
+                     const double weight = chi[at] * fade(deformation, sharpness[at]);
                      Matrix<D> sigma{};
                      for_each_entry<D>([&](int i, int j) { sigma[i][j] = weight * law.stress(deformation, i, j); });
                      // Pressure balances σₙₙ, but cannot act on the band's ξ, which would yield by a change of volume.

@@ -48,7 +48,7 @@ void mark_cells(const Box& cells, Patch& patch, auto inset) {
 
 }  // namespace
 
-void keep_solid_cells(Bodies& bodies, KeptCells kept) {
+void keep_solid_cells(Bodies& bodies, KeptCells kept, Field Patch::* also) {
   const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches()) {
     patch.layer.fill(layer::none);
@@ -62,7 +62,7 @@ void keep_solid_cells(Bodies& bodies, KeptCells kept) {
                  });
     });
   }
-  bodies.exchange_map();
+  bodies.exchange_map(also);
 }
 
 }  // namespace refmap::internal

@@ -3,9 +3,16 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/attachment.hpp"
 #include "refmap/solid/fast_marching.hpp"
+#include "refmap/solid/map_trust.hpp"
 
 namespace refmap::internal {
 namespace {
+
+bool has_sound_map(const Domain& domain, const Patch& patch, Offset at) {
+  const double det = with_dimension(
+      domain.dim, [&](auto dim) { return MapGradient<dim>(patch, domain.inverse_spacing()).at_center(at).map_det; });
+  return det > 0 && trust(det) >= sound_trust;
+}
 
 /// Solid may appear only next to solid. And it needs a band around it, which a stray cell or a thread of them lacks.
 bool may_be_solid(const Domain& domain, const Patch& patch, Cell cell) {
@@ -19,7 +26,8 @@ bool may_be_solid(const Domain& domain, const Patch& patch, Cell cell) {
       allowed = allowed && (patch.layer[next] <= 2 || patch.layer[next] == layer::beyond_side);
     }
   }
-  return allowed;
+  // At a sharp feature the fluid can fold the band. Solid made from that would grow into a false copy of the body.
+  return allowed && (patch.sharpness[at] == 0 || has_sound_map(domain, patch, at));
 }
 
 void evaluate_level(const Domain& domain, const Solid& solid, Patch& patch) {

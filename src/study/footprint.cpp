@@ -119,7 +119,7 @@ std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& parti
       const double cells = cells_in(piece.grown(ghost_width, dim));
       Patches& patches = ranks[partition.rank_of_tile(tile)];
       patches.cells += cells;
-      patches.bytes += (cells * sizeof(double) * ((3 * dim) + 4)) + (cells_in(piece) * fit_bytes);
+      patches.bytes += (cells * sizeof(double) * ((3 * dim) + 5)) + (cells_in(piece) * fit_bytes);
       patches.largest = std::max(patches.largest, cells);
     });
   }

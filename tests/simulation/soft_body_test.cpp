@@ -1,6 +1,9 @@
 // One body in a flow: exact motions, conservation, published paths, and independence of the partition.
+#include <numbers>
+
 #include "refmap/parallel/error.hpp"
 #include "support/cases.hpp"
+#include "support/restarts.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -82,6 +85,60 @@ TEST(SoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
       for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
       EXPECT_LT(rows.back().bodies[0].det_f_max_error, 0.1) << points;
     }
+  }
+}
+
+/// The override that makes the disc a star, with its notches at `depth` times its radius.
+std::string star(int arms, double depth, double turn, const Vector& center) {
+  constexpr double radius = 0.27;
+  std::string points;
+  for (int n = 0; n < 2 * arms; ++n) {
+    const double r = n % 2 == 0 ? radius : depth * radius;
+    const double angle = turn + (std::numbers::pi * n / arms);
+    points += "[" + std::to_string(center[0] + (r * std::cos(angle))) + "," +
+              std::to_string(center[1] + (r * std::sin(angle))) + "],";
+  }
+  return "solid.disc.shape={type='polygon',points=[" + points + "]}";
+}
+
+TEST(SoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
+  for (const auto& [cells, shape] : {std::pair{"domain.cells=[64,64]", star(6, 0.3, 0.1, {0.56, 0.58, 0})},
+                                     std::pair{"domain.cells=[64,64]", star(5, 0.27, 1, {0.45, 0.52, 0})},
+                                     std::pair{"domain.cells=[128,128]", star(6, 0.3, 0.1, {0.56, 0.58, 0})}}) {
+    const auto rows = history_of(shipped_case("disc_in_vortex", {cells, "time.end=5", shape}), 100);
+    for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << cells << shape;
+    EXPECT_NEAR(volume(rows.back()) / volume(rows[0]), 1, 0.1) << cells << shape;
+  }
+}
+
+TEST(SoftBody, WithSquareCornersLosesLittleEnergy) {
+  const auto rows = history_of(
+      shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=3",
+                                      "solid.disc.shape={type='box',center=[0.47,0.54],size=[0.45,0.25],rotation=25}"}),
+      30);
+  EXPECT_LT(largest_change(rows, &Diagnostics::total_energy), 0.03 * rows[0].total_energy());
+}
+
+TEST(RanksSoftBody, WithNotchesKeepsMomentumAndAgreesAcrossRanksAndCheckpoints) {
+  const Case flat = shipped_case("disc_in_vortex", {"domain.cells=[61,67]", "time.end=0.3",
+                                                    "numerics.pressure_tolerance=1e-14",  // for builds without FFTW
+                                                    star(5, 0.4, 0.3, {0.52, 0.47, 0})});
+  const Case cross = parse_case(R"toml(
+    domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [25, 27, 23] }
+    boundary = { x = "periodic", y = "periodic", z = "periodic" }
+    fluid = { density = 1, viscosity = 0.002, velocity = ["0.3*sin(2*pi*y)", "0.3*sin(2*pi*z)", "0.3*cos(2*pi*x)"] }
+    numerics.pressure_tolerance = 1e-14
+    time.end = 0.2
+    [[solid]]
+    shear_modulus = 1
+    shape = { type = "union", shapes = [{ type = "box", center = [0.51, 0.48, 0.5], size = [0.6, 0.23, 0.3] },
+                                        { type = "box", center = [0.53, 0.49, 0.47], size = [0.23, 0.6, 0.3] }] })toml");
+  for (const Case* setup : {&flat, &cross}) {
+    const auto rows = history_of(*setup, 2);
+    for (int axis = 0; axis < setup->domain.dim; ++axis)
+      EXPECT_NEAR(rows.back().momentum[axis], rows[0].momentum[axis], 1e-13);
+    expect_same_as_on_one_rank(*setup, 1e-8);
+    expect_same_across_checkpoint(*setup, 1e-8);
   }
 }
 

@@ -41,10 +41,10 @@ class Bodies {
   void exchange(int count, const FieldOf& field_of);
   /// The transpose: adds the ghosts to the cells that they stand for.
   void add_ghosts_back(int count, const FieldOf& field_of);
-  /// Exchanges the displacement and the layers.
-  void exchange_map();
+  /// Exchanges the displacement and the layers, and one more field if given.
+  void exchange_map(Field Patch::* also = nullptr);
   /// The same, with φ: all that passes from one step to the next.
-  void exchange_state();
+  void exchange_state() { exchange_map(&Patch::phi); }
 
   /// Moves the windows to the bodies' new cores. All ranks give the same list.
   void follow(std::span<const Box> cores);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "refmap/grid/loops.hpp"
+#include "refmap/solid/deformation.hpp"
 
 namespace refmap::internal {
 
@@ -13,11 +14,17 @@ namespace refmap::internal {
   return size / (size + square(size - 1));
 }
 
-/// A kernel that gives the share of a law's stress and energy that counts, from the trust. Both are singular at J = 0.
+/// The trust at J = 0.72 and 1.39. Between them, a map is taken as it is.
+inline constexpr double sound_trust = 0.9;
+
+/// A kernel that gives the share of a law's stress and energy that counts, from the strain and the band's sharpness.
+/// Both are singular at J = 0, and have no bound across the seam where the bands of two parts of a body meet.
 [[nodiscard]] inline auto law_fade(bool fades) {
-  return [least = fades ? 0.0 : 1.0](double trusted_share) {
-    constexpr double sound = 0.9;  // 0.72 < J < 1.39, where the law holds as it is
-    return smaller(larger(trusted_share * (1 / sound), least), 1);
+  return [least = fades ? 0.0 : 1.0]<int D>(const Deformation<D>& deformation, double sharpness) {
+    constexpr double seam = 16;  // a stretch of 4. Less would soften a notch that is pulled open
+    const double size = sharpness * (deformation.trace() - (D - 2)) * larger(std::abs(deformation.map_det), 1);
+    const double unfolded = smaller(larger(trust(deformation.map_det) * (1 / sound_trust), least), 1);
+    return unfolded * square(seam / larger(size, seam));
   };
 }
 

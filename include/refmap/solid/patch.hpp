@@ -39,8 +39,9 @@ struct Patch {
   Field layer;
   Field phi;
 
-  Field level;     ///< φ₀(ξ), where it is needed.
-  Field fraction;  ///< χ
+  Field level;      ///< φ₀(ξ), where it is needed.
+  Field fraction;   ///< χ
+  Field sharpness;  ///< s: how far a band cell follows the fluid, and not its fit. It is zero along a smooth surface.
   std::array<VectorField, 2> stages;
   std::array<std::vector<PlaneFit>, layer::outermost> fits;
 

@@ -12,6 +12,7 @@
 #include "refmap/solid/mixture.hpp"
 #include "refmap/solid/no_slip.hpp"
 #include "refmap/solid/paper_extrapolation.hpp"
+#include "refmap/solid/sharp_features.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -90,10 +91,12 @@ void advance_bodies(SimulationState& state, double dt) {
   Bodies& bodies = state.bodies;
   const Numerics& numerics = state.setup.numerics;
   const MapCorrections corrections{.filter = numerics.energy_correction, .volume = state.corrects_stress()};
+  const bool corrected = dt > 0 && state.corrects_stress();
+  if (corrected) in_phase(Phase::extrapolate, [&] { mark_sharp_features(bodies); });
   if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, corrections); });
   in_phase(Phase::extrapolate, [&] {
     hold_in_obstacles(bodies, state.boundary.obstacles());
-    extrapolate(state, dt, dt > 0 && state.corrects_stress());
+    extrapolate(state, dt, corrected);
     slide_walls(state.setup, state.clock.time, dt, state.wall_shifts);
     hold_on_sides(bodies, state.setup.sides, state.wall_shifts);
   });

@@ -4,7 +4,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/plane_fit.hpp"
-#include "refmap/solid/sharp_features.hpp"
+#include "refmap/solid/seams.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -14,15 +14,24 @@ using namespace plane_fit;
 /// These carry nearly all of the band's stress. A cell comes at most two layers nearer in a step, so it had a ξ before.
 constexpr int remembering_layers = 2;
 
+/// Whether a seam has passed over a cell, so that its advected ξ belongs to another part of the body than its plane.
+template <int D>
+bool has_changed_sides(const Patch& patch, const Vector& spacing, Offset at, const std::array<double, D>& plane) {
+  double cells_squared = 0;
+  for_each_axis<D>([&](int i) { cells_squared += square((patch.displacement[i][at] - plane[i]) / spacing[i]); });
+  return cells_squared > square(seam_stretch);
+}
+
 /// Gives a cell the plane's ξ, and the share `kept` of a departure from it. Along a smooth surface that is what its
 /// earlier ξ had beyond the same fit; at a sharp feature, what its advected ξ has.
 template <int D>
-void apply_fit(const PlaneFit& fit, double kept, Patch& patch) {
+void apply_fit(const PlaneFit& fit, const Vector& spacing, double kept, Patch& patch) {
   std::array<double, D> value = fitted<D>(fit, patch.layout.strides(), patch.displacement);
   if (kept > 0) {
     const VectorField& earlier = patch.earlier_displacement();
     const std::array<double, D> plane = fitted<D>(fit, patch.layout.strides(), earlier);
     const double sharpness = patch.sharpness[fit.cell];
+    if (sharpness > 0 && has_changed_sides<D>(patch, spacing, fit.cell, value)) kept = 0;
     for_each_axis<D>([&](int i) {
       const double smooth = earlier[i][fit.cell] - plane[i];
       const double sharp = patch.displacement[i][fit.cell] - value[i];
@@ -85,7 +94,7 @@ class KnownCells {
 };
 
 template <int D>
-[[gnu::flatten]] void add_layer(Patch& patch, int number, double kept, bool limits_leverage) {
+[[gnu::flatten]] void add_layer(const Vector& spacing, Patch& patch, int number, double kept, bool limits_leverage) {
   static KnownCells known;  // kept for its memory
   known.find<D>(patch);
   const Strides stride = patch.layout.strides();
@@ -93,9 +102,10 @@ template <int D>
     for_each_stencil_row<D>([&](int row, int j, int k, double) {
       fit.rows[row] = known.pattern(fit.cell + (j * stride[1]) + (k * stride[2]));
     });
+    if (patch.sharpness[fit.cell] > 0) keep_own_side(D, spacing, patch, fit);
     if (!solve_fit<D>(fit) || (limits_leverage && fit.coefficients[0] > largest_leverage<D>))
       return false;  // it waits for the next layer
-    apply_fit<D>(fit, kept, patch);
+    apply_fit<D>(fit, spacing, kept, patch);
     patch.layer[fit.cell] = mark;
     return true;
   };
@@ -154,21 +164,15 @@ void move_load_to_solid(Bodies& bodies) {
 
 void extrapolate_map(Bodies& bodies, const BandMemory& memory, KeptCells kept_cells) {
   const int dim = bodies.grid().dim();
-  for (Patch& patch : bodies.patches()) {
-    patch.sharpness.fill(0);
-    if (memory) measure_bends(dim, patch);
-  }
-  keep_solid_cells(bodies, kept_cells, memory ? &Patch::level : nullptr);
-  if (memory) {
-    for (Patch& patch : bodies.patches()) spread_bends(dim, patch);
-  }
+  const Vector spacing = bodies.grid().domain().spacing();
+  keep_solid_cells(bodies, kept_cells);
   for (int number = 1; number <= layer::outermost; ++number) {
     for (Patch& patch : bodies.patches()) {
       const double kept = memory && number <= remembering_layers ? memory(bodies.solid_of(patch)) : 0;
       const bool limits_leverage = memory && number == 1;
-      with_dimension(dim, [&](auto d) { add_layer<d>(patch, number, kept, limits_leverage); });
+      with_dimension(dim, [&](auto d) { add_layer<d>(spacing, patch, number, kept, limits_leverage); });
     }
-    bodies.exchange_map(memory && number == 1 ? &Patch::sharpness : nullptr);
+    bodies.exchange_map();
   }
 }
 

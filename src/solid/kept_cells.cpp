@@ -48,7 +48,7 @@ void mark_cells(const Box& cells, Patch& patch, auto inset) {
 
 }  // namespace
 
-void keep_solid_cells(Bodies& bodies, KeptCells kept, Field Patch::* also) {
+void keep_solid_cells(Bodies& bodies, KeptCells kept) {
   const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches()) {
     patch.layer.fill(layer::none);
@@ -62,7 +62,12 @@ void keep_solid_cells(Bodies& bodies, KeptCells kept, Field Patch::* also) {
                  });
     });
   }
-  bodies.exchange_map(also);
+  for (Patch& patch : bodies.patches()) {
+    for_each_cell(patch.inside, patch.layout, [layers = patch.layer.data(), s = patch.sharpness.data()](Offset at) {
+      s[at] *= layers[at] == layer::solid ? 0 : 1;
+    });
+  }
+  bodies.exchange_map(&Patch::sharpness);
 }
 
 }  // namespace refmap::internal

@@ -45,8 +45,7 @@ double bend_at(const double* phi, Offset at, const Strides& stride) {
   return larger(ramp(0.5 * (split - trace), concave_radius), ramp(0.5 * (split + trace), convex_radius));
 }
 
-}  // namespace
-
+/// Leaves the bends of the cells outside the body in their `level`.
 void measure_bends(int dim, Patch& patch) {
   patch.level.fill(0);
   with_dimension(dim, [&](auto d) {
@@ -59,6 +58,7 @@ void measure_bends(int dim, Patch& patch) {
 }
 
 void spread_bends(int dim, Patch& patch) {
+  patch.sharpness.fill(0);
   if (patch.inside.empty()) return;
   const Box sources = patch.inside.grown(spread_width, dim);
   for_each_row(sources, [&](Cell cell) {
@@ -66,10 +66,19 @@ void spread_bends(int dim, Patch& patch) {
       if (patch.level[at] == 0) continue;
       const Box around = Box{cell, cell + Cell{1, 1, 1}}.grown(spread_width, dim);
       for_each_index(intersection(patch.inside, around), [&](const Cell& near) {
-        if (patch.layer(near) != layer::solid) patch.sharpness(near) = std::max(patch.sharpness(near), patch.level[at]);
+        patch.sharpness(near) = std::max(patch.sharpness(near), patch.level[at]);
       });
     }
   });
+}
+
+}  // namespace
+
+void mark_sharp_features(Bodies& bodies) {
+  const int dim = bodies.grid().dim();
+  for (Patch& patch : bodies.patches()) measure_bends(dim, patch);
+  bodies.exchange(1, [](Patch& patch, int) -> Field& { return patch.level; });
+  for (Patch& patch : bodies.patches()) spread_bends(dim, patch);
 }
 
 }  // namespace refmap::internal

@@ -13,8 +13,8 @@ using BandMemory = std::function<double(const Solid&)>;
 ///
 /// A cell that enters or leaves the solid changes the fits around it. With a `memory`, which needs the patches'
 /// `earlier_displacement`, the band goes over to the new fits gradually: a jump would set off waves, and so add energy.
-/// The first layer then also leaves out fits of high leverage, which would fold the band beyond a tip. And the band
-/// gets its `sharpness`: as far as that goes, a cell keeps its advected ξ, and only relaxes toward its fit.
+/// The first layer then also leaves out fits of high leverage, which would fold the band beyond a tip. As far as a
+/// cell's `sharpness` goes, it keeps its advected ξ, and only relaxes toward its fit, which reads one side of a seam.
 void extrapolate_map(Bodies& bodies, const BandMemory& memory = {}, KeptCells kept_cells = KeptCells::all);
 
 /// The transpose of the last extrapolation: moves each patch's `load` from the band to the solid cells that the band's

@@ -12,8 +12,7 @@ enum class KeptCells : std::uint8_t {
   inset,  ///< Without those just under an oblique surface. φ must be a distance.
 };
 
-/// Makes those cells the solid layer, and leaves the rest without a ξ. Fills the ghosts, and in the same
-/// message those of one more field, if given.
-void keep_solid_cells(Bodies& bodies, KeptCells kept = KeptCells::all, Field Patch::* also = nullptr);
+/// Makes those cells the solid layer, which has no `sharpness`, and leaves the rest without a ξ. Fills the ghosts.
+void keep_solid_cells(Bodies& bodies, KeptCells kept = KeptCells::all);
 
 }  // namespace refmap::internal

@@ -10,7 +10,7 @@ struct MapCorrections {
   bool volume = false;  ///< Draws det ∇ξ towards one.
 };
 
-/// Advances ξ in solid and band by RK4 with central fluxes. Only the solid cells' values are meant to be kept.
+/// Advances ξ in solid and band by RK4 with central fluxes. A cell with some `sharpness` reads nothing across a seam.
 /// Leaves the map that it started from in `earlier_displacement`.
 void advect_map(Bodies& bodies, const VectorField& face_velocity, double dt, MapCorrections corrections);
 

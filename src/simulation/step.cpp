@@ -12,6 +12,7 @@
 #include "refmap/solid/mixture.hpp"
 #include "refmap/solid/no_slip.hpp"
 #include "refmap/solid/paper_extrapolation.hpp"
+#include "refmap/solid/seams.hpp"
 #include "refmap/solid/sharp_features.hpp"
 
 namespace refmap::internal {
@@ -36,7 +37,7 @@ double mean_density(const SimulationState& state) {
 /// The band forgets more slowly than its shortest waves ring, but before the body has moved far over the grid.
 BandMemory band_memory(const SimulationState& state, double dt) {
   return [&state, dt](const Solid& solid) {
-    constexpr double cells = 10;
+    constexpr double cells = 20;
     const double wave_speed = std::sqrt(solid.shear_modulus / std::max(solid.density, state.setup.fluid.density));
     return std::exp(-dt * (wave_speed + state.clock.max_speed) / (cells * state.grid.domain().min_spacing()));
   };
@@ -92,7 +93,11 @@ void advance_bodies(SimulationState& state, double dt) {
   const Numerics& numerics = state.setup.numerics;
   const MapCorrections corrections{.filter = numerics.energy_correction, .volume = state.corrects_stress()};
   const bool corrected = dt > 0 && state.corrects_stress();
-  if (corrected) in_phase(Phase::extrapolate, [&] { mark_sharp_features(bodies); });
+  if (corrected) {
+    const PhaseTimer timer(Phase::extrapolate);
+    mark_sharp_features(bodies);
+    set_seam_ratios(bodies);
+  }
   if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, corrections); });
   in_phase(Phase::extrapolate, [&] {
     hold_in_obstacles(bodies, state.boundary.obstacles());

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "refmap/grid/loops.hpp"
+#include "refmap/solid/band_memory.hpp"
 #include "refmap/solid/plane_fit.hpp"
 #include "refmap/solid/seams.hpp"
 
@@ -13,33 +14,6 @@ using namespace plane_fit;
 
 /// These carry nearly all of the band's stress. A cell comes at most two layers nearer in a step, so it had a ξ before.
 constexpr int remembering_layers = 2;
-
-/// Whether a seam has passed over a cell, so that its advected ξ belongs to another part of the body than its plane.
-template <int D>
-bool has_changed_sides(const Patch& patch, const Vector& spacing, Offset at, const std::array<double, D>& plane) {
-  double cells_squared = 0;
-  for_each_axis<D>([&](int i) { cells_squared += square((patch.displacement[i][at] - plane[i]) / spacing[i]); });
-  return cells_squared > square(seam_stretch);
-}
-
-/// Gives a cell the plane's ξ, and the share `kept` of a departure from it. Along a smooth surface that is what its
-/// earlier ξ had beyond the same fit; at a sharp feature, what its advected ξ has.
-template <int D>
-void apply_fit(const PlaneFit& fit, const Vector& spacing, double kept, Patch& patch) {
-  std::array<double, D> value = fitted<D>(fit, patch.layout.strides(), patch.displacement);
-  if (kept > 0) {
-    const VectorField& earlier = patch.earlier_displacement();
-    const std::array<double, D> plane = fitted<D>(fit, patch.layout.strides(), earlier);
-    const double sharpness = patch.sharpness[fit.cell];
-    if (sharpness > 0 && has_changed_sides<D>(patch, spacing, fit.cell, value)) kept = 0;
-    for_each_axis<D>([&](int i) {
-      const double smooth = earlier[i][fit.cell] - plane[i];
-      const double sharp = patch.displacement[i][fit.cell] - value[i];
-      value[i] += kept * (smooth + (sharpness * (sharp - smooth)));
-    });
-  }
-  for_each_axis<D>([&](int i) { patch.displacement[i][fit.cell] = value[i]; });
-}
 
 /// Which cells of a patch have a ξ to extrapolate from, as bytes, which are quick to search.
 class KnownCells {
@@ -105,7 +79,9 @@ template <int D>
     if (patch.sharpness[fit.cell] > 0) keep_own_side(D, spacing, patch, fit);
     if (!solve_fit<D>(fit) || (limits_leverage && fit.coefficients[0] > largest_leverage<D>))
       return false;  // it waits for the next layer
-    apply_fit<D>(fit, spacing, kept, patch);
+    std::array<double, D> value = fitted<D>(fit, stride, patch.displacement);
+    if (kept > 0) value = with_memory<D>(patch, spacing, fit, value, kept);
+    for_each_axis<D>([&](int i) { patch.displacement[i][fit.cell] = value[i]; });
     patch.layer[fit.cell] = mark;
     return true;
   };

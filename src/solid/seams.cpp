@@ -5,20 +5,72 @@
 
 #include "refmap/grid/partition.hpp"
 #include "refmap/solid/plane_fit.hpp"
+#include "refmap/solid/sharp_features.hpp"
 
 namespace refmap::internal {
 namespace {
 
 static_assert(Reach::whole <= ghost_width);
 
+constexpr double infinite = std::numeric_limits<double>::infinity();
+
+Box around(const Cell& cell, int reach, int dim) { return Box{cell, cell + Cell{1, 1, 1}}.grown(reach, dim); }
+
+bool has_map(const Patch& patch, Offset at) { return patch.layer[at] <= layer::outermost; }
+
+/// |Δξ|²/|Δx|² between the cell `at` and the one `step` from it. Both must have a ξ.
+template <int D>
+double squared_ratio(const Patch& patch, const Vector& spacing, Offset at, const Cell& step) {
+  Offset there = at;
+  for_each_axis<D>([&](int i) { there += step[i] * patch.layout.stride(i); });
+  double now = 0;
+  double at_start = 0;
+  for_each_axis<D>([&](int i) {
+    const double apart = step[i] * spacing[i];
+    now += square(apart);
+    at_start += square(apart + patch.displacement[i][there] - patch.displacement[i][at]);
+  });
+  return at_start / now;
+}
+
+/// The largest of those over the axes. Each axis takes its lesser side, so that a seam on the other does not count.
+template <int D>
+double own_squared_ratio(const Patch& patch, const Vector& spacing, Offset at) {
+  double largest = 0;
+  for_each_axis<D>([&](int axis) {
+    double lesser = infinite;
+    for (const int direction : {-1, 1}) {
+      Cell step{};
+      step[axis] = direction;
+      if (has_map(patch, at + (direction * patch.layout.stride(axis))))
+        lesser = smaller(lesser, squared_ratio<D>(patch, spacing, at, step));
+    }
+    largest = larger(largest, lesser);
+  });
+  return largest;
+}
+
+template <int D>
+double seam_ratio_at(const Patch& patch, const Vector& spacing, const Cell& cell) {
+  double least = infinite;
+  for_each_index(around(cell, 1, D), [&](const Cell& near) {
+    const Offset at = patch.layout.offset(near);
+    if (has_map(patch, at)) least = smaller(least, own_squared_ratio<D>(patch, spacing, at));
+  });
+  // A diagonal of an affine map can have √D times the axes' ratio. With much more, a closing gap smears its seam.
+  constexpr double excess = 2;
+  return excess * std::sqrt(larger(least, 1));
+}
+
 template <int D>
 int reach_along(const Patch& patch, const Vector& spacing, Offset at, int axis, int direction) {
+  const double limit = square(patch.seam_ratio()[at]);
   Cell step{};
   step[axis] = direction;
   for (int cells = 0; cells < Reach::whole; ++cells) {
     const Offset next = at + (direction * patch.layout.stride(axis));
-    if (patch.layer[next] > layer::outermost) break;
-    if (crosses_seam<D>(patch, spacing, at, step)) return cells;
+    if (!has_map(patch, next)) break;
+    if (squared_ratio<D>(patch, spacing, at, step) > limit) return cells;
     at = next;
   }
   return Reach::whole;
@@ -34,22 +86,23 @@ class Flood {
   /// Starts at the neighbour on the shortest way to the surface. A tie starts at both, so round-off cannot pick a side.
   void start() {
     const auto way = [&](const Cell& r) {
-      if (!is_dry(r)) return std::numeric_limits<double>::infinity();
+      if (!is_dry(r)) return infinite;
       return patch_->phi[offset(r)] + std::sqrt((r[0] * r[0]) + (r[1] * r[1]) + (r[2] * r[2]));
     };
     constexpr double tie = 1e-6;
-    double shortest = std::numeric_limits<double>::infinity();
-    for_each_index(around({}, 1), [&](const Cell& r) { shortest = std::min(shortest, way(r)); });
-    for_each_index(around({}, 1), [&](const Cell& r) {
+    double shortest = infinite;
+    for_each_index(around({}, 1, D), [&](const Cell& r) { shortest = std::min(shortest, way(r)); });
+    for_each_index(around({}, 1, D), [&](const Cell& r) {
       if (way(r) < shortest + tie) take(r);
     });
   }
 
   void spread(const Vector& spacing) {
+    const double limit = square(patch_->seam_ratio()[center_]);
     while (waiting_ > 0 && dry_ != Rows{}) {
       const Cell from = sources_[--waiting_];
-      for_each_index(intersection(around(from, 1), around({}, plane_fit::radius)), [&](const Cell& r) {
-        if (is_dry(r) && !crosses_seam<D>(*patch_, spacing, offset(from), r - from)) take(r);
+      for_each_index(intersection(around(from, 1, D), around({}, plane_fit::radius, D)), [&](const Cell& r) {
+        if (is_dry(r) && squared_ratio<D>(*patch_, spacing, offset(from), r - from) <= limit) take(r);
       });
     }
   }
@@ -61,7 +114,6 @@ class Flood {
  private:
   using Rows = decltype(PlaneFit::rows);
 
-  static Box around(const Cell& r, int reach) { return Box{r, r + Cell{1, 1, 1}}.grown(reach, D); }
   static int row_of(const Cell& r) {
     return r[1] + plane_fit::radius + (D == 3 ? plane_fit::width * (r[2] + plane_fit::radius) : 0);
   }
@@ -85,19 +137,28 @@ class Flood {
 
 }  // namespace
 
+void set_seam_ratios(Bodies& bodies) {
+  const Vector spacing = bodies.grid().domain().spacing();
+  with_dimension(bodies.grid().dim(), [&](auto d) {
+    for (Patch& patch : bodies.patches()) {
+      for_each_sharp_cell(patch, patch.inside, [&](const Cell& cell, Offset at) {
+        patch.seam_ratio()[at] = seam_ratio_at<d>(patch, spacing, cell);
+      });
+    }
+  });
+}
+
 std::vector<CellBySeam> cells_by_seams(int dim, const Vector& spacing, const Patch& patch) {
   std::vector<CellBySeam> found;
   with_dimension(dim, [&](auto d) {
-    for_each_row(patch.inside, [&](Cell cell) {
-      for (Offset at = patch.layout.offset(cell); cell[0] < patch.inside.hi[0]; ++cell[0], ++at) {
-        if (patch.sharpness[at] == 0 || patch.layer[at] > layer::outermost) continue;
-        Reach reach;
-        for (int axis = 0; axis < d; ++axis) {
-          reach.below[axis] = reach_along<d>(patch, spacing, at, axis, -1);
-          reach.above[axis] = reach_along<d>(patch, spacing, at, axis, 1);
-        }
-        if (reach != Reach{}) found.push_back({cell, reach});
+    for_each_sharp_cell(patch, patch.inside, [&](const Cell& cell, Offset at) {
+      if (!has_map(patch, at)) return;
+      Reach reach;
+      for (int axis = 0; axis < d; ++axis) {
+        reach.below[axis] = reach_along<d>(patch, spacing, at, axis, -1);
+        reach.above[axis] = reach_along<d>(patch, spacing, at, axis, 1);
       }
+      if (reach != Reach{}) found.push_back({cell, reach});
     });
   });
   return found;

@@ -4,6 +4,8 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/deformation.hpp"
+#include "refmap/solid/sharp_features.hpp"
+#include "refmap/solid/strain_guard.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -26,25 +28,35 @@ void find_volume_error(const Domain& domain, const Patch& patch, const Box& cell
 template <int D>
 void diffuse(const Domain& domain, const Patch& patch, const Box& cells, const Field& error, double kappa_dt,
              VectorField& advected) {
+  const auto change_at = [=, stride = patch.layout.strides(), inverse_h = domain.inverse_spacing(),
+                          phi = patch.phi.data(), layers = patch.layer.data(), e = error.data(),
+                          d = pointers(patch.displacement)](Offset at) {
+    const Offset high_vertex = at + stride[0] + stride[1] + (D == 3 ? stride[2] : 0);
+    std::array<double, D> change{};
+    for_each_axis<D>([&](int axis) {
+      const Offset s = stride[axis];
+      double rise = 0;
+      const double weight =
+          vertex_stencil<D>(high_vertex, stride)(axis, [&](Offset low, Offset high) { rise += e[high] - e[low]; });
+      const double shift = phi[at] < 0 ? kappa_dt * weight * rise * inverse_h[axis] : 0;
+      const double known = larger(layers[at - s], layers[at + s]) < layer::none ? 0.5 : 0;
+      for_each_axis<D>([&](int i) { change[i] += shift * known * (d[i][at + s] - d[i][at - s]) * inverse_h[axis]; });
+      change[axis] += shift;
+    });
+    return change;
+  };
   for_each_cell(cells, patch.layout,
-                [=, stride = patch.layout.strides(), inverse_h = domain.inverse_spacing(), phi = patch.phi.data(),
-                 layers = patch.layer.data(), e = error.data(), d = pointers(patch.displacement),
-                 out = pointers(advected)](Offset at) {
-                  const Offset high_vertex = at + stride[0] + stride[1] + (D == 3 ? stride[2] : 0);
-                  std::array<double, D> change{};
-                  for_each_axis<D>([&](int axis) {
-                    const Offset s = stride[axis];
-                    double rise = 0;
-                    const double weight = vertex_stencil<D>(high_vertex, stride)(
-                        axis, [&](Offset low, Offset high) { rise += e[high] - e[low]; });
-                    const double shift = phi[at] < 0 ? kappa_dt * weight * rise * inverse_h[axis] : 0;
-                    const double known = larger(layers[at - s], layers[at + s]) < layer::none ? 0.5 : 0;
-                    for_each_axis<D>(
-                        [&](int i) { change[i] += shift * known * (d[i][at + s] - d[i][at - s]) * inverse_h[axis]; });
-                    change[axis] += shift;
-                  });
-                  for_each_axis<D>([&](int i) { out[i][at] += change[i]; });
+                [change_at, sharpness = patch.sharpness.data(), out = pointers(advected)](Offset at) {
+                  const std::array<double, D> change = change_at(at);
+                  const double smooth = sharpness[at] == 0 ? 1 : 0;
+                  for_each_axis<D>([&](int i) { out[i][at] += smooth * change[i]; });
                 });
+  for_each_sharp_cell(patch, cells, [&](const Cell&, Offset at) {
+    if (patch.phi[at] >= 0) return;
+    const std::array<double, D> change = change_at(at);
+    if (adds_strain<D>(patch, patch.displacement, domain.spacing(), at, change)) return;
+    for_each_axis<D>([&](int i) { advected[i][at] += change[i]; });
+  });
 }
 
 }  // namespace

@@ -45,9 +45,15 @@ struct Patch {
   std::array<VectorField, 2> stages;
   std::array<std::vector<PlaneFit>, layer::outermost> fits;
 
+  /// For a sharp cell, the |Δξ|/|Δx| between neighbours above which a seam parts them. It borrows χ's memory, from the
+  /// start of a step until χ is mixed.
+  [[nodiscard]] Field& seam_ratio() { return fraction; }
+  [[nodiscard]] const Field& seam_ratio() const { return fraction; }
+
   // These borrow the memory of ξ's advection.
   /// From the advection to the extrapolation: ξ − x of the last step.
   [[nodiscard]] VectorField& earlier_displacement() { return stages[0]; }
+  [[nodiscard]] const VectorField& earlier_displacement() const { return stages[0]; }
   // Forces per volume at cell centres
   [[nodiscard]] VectorField& load() { return stages[0]; }        ///< On its way from the band to the solid.
   [[nodiscard]] VectorField& fixed_load() { return stages[1]; }  ///< The change of force that stays in its cell.

@@ -89,8 +89,7 @@ TEST(SoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
 }
 
 /// The override that makes the disc a star, with its notches at `depth` times its radius.
-std::string star(int arms, double depth, double turn, const Vector& center) {
-  constexpr double radius = 0.27;
+std::string star(int arms, double depth, double turn, const Vector& center, double radius = 0.27) {
   std::string points;
   for (int n = 0; n < 2 * arms; ++n) {
     const double r = n % 2 == 0 ? radius : depth * radius;
@@ -109,6 +108,23 @@ TEST(SoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
     for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << cells << shape;
     EXPECT_NEAR(volume(rows.back()) / volume(rows[0]), 1, 0.1) << cells << shape;
   }
+}
+
+TEST(SoftBody, WhoseTipsMeetGainsNoEnergyEvenAfterALoss) {
+  const auto rows =
+      history_of(shipped_case("disc_in_vortex", {"time.end=2.5", star(6, 0.295, 4.69, {0.596, 0.57, 0}, 0.293)}), 100);
+  double least = rows[0].total_energy();
+  for (const Diagnostics& row : rows) {
+    least = std::min(least, row.total_energy());
+    EXPECT_LT(row.total_energy() - least, 0.01 * rows[0].total_energy());
+  }
+}
+
+TEST(SlowSoftBody, WithSlenderArmsThatStayBentGainsUnderOnePerCent) {
+  const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[256,256]", "time.end=10",
+                                                               star(6, 0.222, 1.263, {0.572, 0.415, 0}, 0.235)}),
+                               100);
+  for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy());
 }
 
 TEST(SoftBody, WithSquareCornersLosesLittleEnergy) {
@@ -133,7 +149,10 @@ TEST(RanksSoftBody, WithNotchesKeepsMomentumAndAgreesAcrossRanksAndCheckpoints) 
     shear_modulus = 1
     shape = { type = "union", shapes = [{ type = "box", center = [0.51, 0.48, 0.5], size = [0.6, 0.23, 0.3] },
                                         { type = "box", center = [0.53, 0.49, 0.47], size = [0.23, 0.6, 0.3] }] })toml");
-  for (const Case* setup : {&flat, &cross}) {
+  const Case tips_meet = shipped_case(
+      "disc_in_vortex",
+      {"domain.cells=[64,64]", "time.end=0.7", "numerics.pressure_tolerance=1e-14", star(6, 0.25, 1, {0.45, 0.57, 0})});
+  for (const Case* setup : {&flat, &tips_meet, &cross}) {
     const auto rows = history_of(*setup, 2);
     for (int axis = 0; axis < setup->domain.dim; ++axis)
       EXPECT_NEAR(rows.back().momentum[axis], rows[0].momentum[axis], 1e-13);

@@ -1,4 +1,6 @@
 // Which parts of a surface count as sharp, for shapes whose curvature is known.
+#include "refmap/solid/sharp_features.hpp"
+
 #include "refmap/solid/extrapolation.hpp"
 #include "refmap/solid/level_set.hpp"
 #include "support/cases.hpp"
@@ -17,7 +19,7 @@ double sharpness_near(int dim, const std::string& shape, const Vector& point, do
   Bodies bodies(grid, setup.solids);
   extrapolate_map(bodies);
   rebuild_level_set(bodies);
-  extrapolate_map(bodies, [](const Solid&) { return 0.9; }, KeptCells::inset);
+  mark_sharp_features(bodies);
   const Patch& patch = bodies.patches()[0];
   double largest = 0;
   for_each_index(patch.inside, [&](const Cell& cell) {

@@ -1,5 +1,6 @@
 #include "refmap/solid/seams.hpp"
 
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -50,12 +51,16 @@ double own_squared_ratio(const Patch& patch, const Vector& spacing, Offset at) {
   return largest;
 }
 
+/// Neighbours share most of their cells' ratios, so `known` keeps them. It is negative where there is none yet.
 template <int D>
-double seam_ratio_at(const Patch& patch, const Vector& spacing, const Cell& cell) {
+double seam_ratio_at(const Patch& patch, const Vector& spacing, const Cell& cell, Field& known) {
   double least = infinite;
-  for_each_index(around(cell, 1, D), [&](const Cell& near) {
-    const Offset at = patch.layout.offset(near);
-    if (has_map(patch, at)) least = smaller(least, own_squared_ratio<D>(patch, spacing, at));
+  for_each_row(around(cell, 1, D), [&](const Cell& first) {
+    const Offset begin = patch.layout.offset(first);
+    for (Offset at = begin; at < begin + 3; ++at) {
+      if (known[at] < 0) known[at] = has_map(patch, at) ? own_squared_ratio<D>(patch, spacing, at) : infinite;
+      least = smaller(least, known[at]);
+    }
   });
   // A diagonal of an affine map can have √D times the axes' ratio. With much more, a closing gap smears its seam.
   constexpr double excess = 2;
@@ -86,23 +91,24 @@ class Flood {
   /// Starts at the neighbour on the shortest way to the surface. A tie starts at both, so round-off cannot pick a side.
   void start() {
     const auto way = [&](const Cell& r) {
-      if (!is_dry(r)) return infinite;
       return patch_->phi[offset(r)] + std::sqrt((r[0] * r[0]) + (r[1] * r[1]) + (r[2] * r[2]));
     };
     constexpr double tie = 1e-6;
     double shortest = infinite;
-    for_each_index(around({}, 1, D), [&](const Cell& r) { shortest = std::min(shortest, way(r)); });
-    for_each_index(around({}, 1, D), [&](const Cell& r) {
+    for_each_dry_neighbor({}, [&](const Cell& r) { shortest = smaller(shortest, way(r)); });
+    for_each_dry_neighbor({}, [&](const Cell& r) {
       if (way(r) < shortest + tie) take(r);
     });
   }
 
   void spread(const Vector& spacing) {
     const double limit = square(patch_->seam_ratio()[center_]);
-    while (waiting_ > 0 && dry_ != Rows{}) {
-      const Cell from = sources_[--waiting_];
-      for_each_index(intersection(around(from, 1, D), around({}, plane_fit::radius, D)), [&](const Cell& r) {
-        if (is_dry(r) && squared_ratio<D>(*patch_, spacing, offset(from), r - from) <= limit) take(r);
+    int all = taken_;
+    for (const std::uint8_t row : dry_) all += std::popcount(row);
+    for (int next = 0; next < taken_ && taken_ < all; ++next) {
+      const Cell from = sources_[next];
+      for_each_dry_neighbor(from, [&](const Cell& r) {
+        if (squared_ratio<D>(*patch_, spacing, offset(from), r - from) <= limit) take(r);
       });
     }
   }
@@ -112,37 +118,44 @@ class Flood {
   }
 
  private:
-  using Rows = decltype(PlaneFit::rows);
+  static constexpr int radius = plane_fit::radius;
 
-  static int row_of(const Cell& r) {
-    return r[1] + plane_fit::radius + (D == 3 ? plane_fit::width * (r[2] + plane_fit::radius) : 0);
-  }
-  static std::uint8_t bit_of(const Cell& r) { return 1U << static_cast<unsigned>(r[0] + plane_fit::radius); }
+  static int row_of(const Cell& r) { return r[1] + radius + (D == 3 ? plane_fit::width * (r[2] + radius) : 0); }
 
   [[nodiscard]] Offset offset(const Cell& r) const {
     return center_ + r[0] + (r[1] * patch_->layout.stride(1)) + (r[2] * patch_->layout.stride(2));
   }
-  [[nodiscard]] bool is_dry(const Cell& r) const { return (dry_[row_of(r)] & bit_of(r)) != 0; }
+
+  void for_each_dry_neighbor(const Cell& of, auto visit) const {
+    const unsigned three = (0b111U << static_cast<unsigned>(of[0] + radius)) >> 1U;
+    for_each_row(intersection(around(of, 1, D), around({}, radius, D)), [&](const Cell& row) {
+      for (unsigned bits = dry_[row_of(row)] & three; bits != 0; bits &= bits - 1)
+        visit(Cell{std::countr_zero(bits) - radius, row[1], row[2]});
+    });
+  }
+
   void take(const Cell& r) {
-    dry_[row_of(r)] ^= bit_of(r);
-    sources_[waiting_++] = r;
+    dry_[row_of(r)] ^= 1U << static_cast<unsigned>(r[0] + radius);
+    sources_[taken_++] = r;
   }
 
   const Patch* patch_;
   Offset center_;
-  Rows dry_;  ///< The fit's cells that have not been reached.
+  decltype(PlaneFit::rows) dry_;  ///< The fit's cells that have not been reached.
   std::array<Cell, std::size_t{plane_fit::width} * plane_fit::stencil_rows<D>> sources_{};
-  int waiting_ = 0;
+  int taken_ = 0;
 };
 
 }  // namespace
 
-void set_seam_ratios(Bodies& bodies) {
+[[gnu::flatten]] void set_seam_ratios(Bodies& bodies) {
   const Vector spacing = bodies.grid().domain().spacing();
   with_dimension(bodies.grid().dim(), [&](auto d) {
     for (Patch& patch : bodies.patches()) {
+      Field& known = patch.level;  // which is rebuilt after advection
+      known.fill(-1);
       for_each_sharp_cell(patch, patch.inside, [&](const Cell& cell, Offset at) {
-        patch.seam_ratio()[at] = seam_ratio_at<d>(patch, spacing, cell);
+        patch.seam_ratio()[at] = seam_ratio_at<d>(patch, spacing, cell, known);
       });
     }
   });
@@ -164,7 +177,7 @@ std::vector<CellBySeam> cells_by_seams(int dim, const Vector& spacing, const Pat
   return found;
 }
 
-void keep_own_side(int dim, const Vector& spacing, const Patch& patch, PlaneFit& fit) {
+[[gnu::flatten]] void keep_own_side(int dim, const Vector& spacing, const Patch& patch, PlaneFit& fit) {
   with_dimension(dim, [&](auto d) {
     Flood<d> flood(patch, fit);
     flood.start();

@@ -32,7 +32,7 @@ std::optional<std::string> EnergyWatch::look_at(const Diagnostics& row) {
   watching_ = false;
   return fmt::format(
       "by t = {:.6g} the total energy has risen by {:.0f} %, though nothing drives the flow. Either bodies started in "
-      "contact, a body touches itself, or a sharp notch or thin part is not resolved: look at det_f.",
+      "contact, or a thin part or sharp notch is not resolved: look at det_f.",
       row.time, 100 * gain / scale);
 }
 

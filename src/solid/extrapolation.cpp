@@ -141,6 +141,9 @@ void move_load_to_solid(Bodies& bodies) {
 void extrapolate_map(Bodies& bodies, const BandMemory& memory, KeptCells kept_cells) {
   const int dim = bodies.grid().dim();
   const Vector spacing = bodies.grid().domain().spacing();
+  if (!memory) {
+    for (Patch& patch : bodies.patches()) patch.sharpness.fill(0);
+  }
   keep_solid_cells(bodies, kept_cells);
   for (int number = 1; number <= layer::outermost; ++number) {
     for (Patch& patch : bodies.patches()) {

@@ -97,6 +97,17 @@ TEST(Seams, CutTheStencilsOfTwoCellsOnEachSide) {
   }
 }
 
+TEST(Seams, OfAnEarlierStepLeaveAPlainExtrapolationAlone) {
+  const Case setup = two_plates(2);
+  const Grid grid(MPI_COMM_SELF, setup.domain);
+  Bodies bodies(grid, setup.solids);
+  prepare(bodies, [](double) { return 0; });
+  Patch& patch = bodies.patches()[0];
+  patch.fraction.fill(0.5);  // as mixing does, over the seam ratios
+  extrapolate_map(bodies);
+  EXPECT_EQ(patch.layer({5, 10, 0}), 1);
+}
+
 TEST(StrainGuard, LetsADentHealButNotGrow) {
   const Case setup = two_plates(2);
   const Grid grid(MPI_COMM_SELF, setup.domain);

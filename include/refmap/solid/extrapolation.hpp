@@ -15,6 +15,7 @@ using BandMemory = std::function<double(const Solid&)>;
 /// `earlier_displacement`, the band goes over to the new fits gradually: a jump would set off waves, and so add energy.
 /// The first layer then also leaves out fits of high leverage, which would fold the band beyond a tip. As far as a
 /// cell's `sharpness` goes, it keeps its advected ξ, and only relaxes toward its fit, which reads one side of a seam.
+/// Without a memory, the sharpness is cleared.
 void extrapolate_map(Bodies& bodies, const BandMemory& memory = {}, KeptCells kept_cells = KeptCells::all);
 
 /// The transpose of the last extrapolation: moves each patch's `load` from the band to the solid cells that the band's

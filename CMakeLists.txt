@@ -90,6 +90,13 @@ target_link_libraries(refmap_core
 if(fftw_libraries)
   target_link_libraries(refmap_core PRIVATE PkgConfig::refmap_fftw)
 endif()
+# Most files take longer to parse these than to compile themselves.
+set(common_headers <algorithm> <cmath> <filesystem> <fstream> <functional> <map> <memory> <numbers> <optional> <set>
+  <span> <string> <variant> <vector> <fmt/format.h> <mpi.h>)
+if(CMAKE_CXX_COMPILER_LAUNCHER AND NOT DEFINED CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  set_target_properties(refmap_core PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)  # ccache would cache nothing
+endif()
+target_precompile_headers(refmap_core PRIVATE ${common_headers})
 
 # The public library. The core is private to it, so that neither its headers nor its flags reach other projects.
 add_library(refmap_library STATIC api/refmap.cpp)
@@ -104,6 +111,10 @@ if(PROJECT_IS_TOP_LEVEL OR REFMAP_INSTALL OR REFMAP_TESTS)
   file(GLOB app_sources CONFIGURE_DEPENDS apps/refmap/*.cpp)
   add_executable(refmap ${app_sources})
   target_link_libraries(refmap PRIVATE refmap_core CLI11::CLI11)
+  # CLI11 is all headers, and would be compiled again for each command.
+  if(NOT DEFINED CMAKE_UNITY_BUILD)
+    set_target_properties(refmap PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

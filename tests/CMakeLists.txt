@@ -6,6 +6,7 @@ target_include_directories(refmap_tests PRIVATE .)
 target_compile_definitions(refmap_tests PRIVATE REFMAP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(refmap_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # compiles sooner; the library does the work
 target_link_libraries(refmap_tests PRIVATE refmap_core GTest::gtest GTest::gmock)
+target_precompile_headers(refmap_tests PRIVATE ${common_headers} <gmock/gmock.h> <gtest/gtest.h>)
 # Only the test of the public library sees its header.
 target_sources(refmap_tests PRIVATE $<TARGET_OBJECTS:refmap_library>)
 set_source_files_properties(api/refmap_test.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/api)
@@ -32,8 +33,12 @@ endfunction()
 
 # The second pattern matches parameterised suites, whose names follow a prefix.
 set(slow_suites "Slow*:*/Slow*.*")
-foreach(ranks RANGE 1 4)
+foreach(ranks 1 2)
   add_mpi_test(unit_on_${ranks} ${ranks} "-${slow_suites}")
+endforeach()
+# Thousands of steps on a small grid take long where ranks outnumber cores.
+foreach(ranks 3 4)
+  add_mpi_test(unit_on_${ranks} ${ranks} "-${slow_suites}:Long*")
 endforeach()
 add_mpi_test(ranks_on_6 6 "Ranks*:*/Ranks*.*")
 add_mpi_test(slow_on_2 2 "${slow_suites}" LABELS slow TIMEOUT 7200)

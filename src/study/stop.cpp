@@ -70,6 +70,7 @@ std::string environment(const char* name) {
 std::string output_of(const std::string& command) {
   const auto close = [](FILE* file) { pclose(file); };
   // A shell reads the command, so it may hold nothing from outside but digits.
+  // NOLINTNEXTLINE(bugprone-command-processor)
   const std::unique_ptr<FILE, decltype(close)> pipe(popen(command.c_str(), "r"), close);
   std::string text;
   for (int letter = 0; pipe && (letter = std::fgetc(pipe.get())) != EOF;) text += static_cast<char>(letter);

@@ -68,12 +68,12 @@ TEST(SoftBody, InAVortexKeepsItsEnergy) {
             drift(shipped_case("sphere_in_vortex", {coarse, "numerics.energy_correction=false"})) / 3);
 }
 
-TEST(SoftBody, WithoutViscosityKeepsItsEnergyForLong) {
+TEST(LongSoftBody, WithoutViscosityKeepsItsEnergyForLong) {
   const auto rows = history_of(shipped_case("disc_in_vortex", {"solid.disc.viscosity=0", "time.end=10"}), 50);
   EXPECT_LT(largest_change(rows, &Diagnostics::total_energy), 0.01 * rows[0].total_energy());
 }
 
-TEST(SoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
+TEST(LongSoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
   // An arrowhead, at three angles to the grid. In the last, a tip whips while it is one cell thick.
   for (const char* points : {"[[0.3,0.3],[0.75,0.4],[0.5,0.5],[0.45,0.75]]",
                              "[[0.15914,0.45027],[0.54165,0.193],[0.44189,0.4431],[0.58865,0.65157]]",
@@ -100,7 +100,7 @@ std::string star(int arms, double depth, double turn, const Vector& center, doub
   return "solid.disc.shape={type='polygon',points=[" + points + "]}";
 }
 
-TEST(SoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
+TEST(LongSoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
   for (const auto& [cells, shape] : {std::pair{"domain.cells=[64,64]", star(6, 0.3, 0.1, {0.56, 0.58, 0})},
                                      std::pair{"domain.cells=[64,64]", star(5, 0.27, 1, {0.45, 0.52, 0})},
                                      std::pair{"domain.cells=[128,128]", star(6, 0.3, 0.1, {0.56, 0.58, 0})}}) {
@@ -110,7 +110,7 @@ TEST(SoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
   }
 }
 
-TEST(SoftBody, WhoseTipsMeetGainsNoEnergyEvenAfterALoss) {
+TEST(LongSoftBody, WhoseTipsMeetGainsNoEnergyEvenAfterALoss) {
   const auto rows =
       history_of(shipped_case("disc_in_vortex", {"time.end=2.5", star(6, 0.295, 4.69, {0.596, 0.57, 0}, 0.293)}), 100);
   double least = rows[0].total_energy();

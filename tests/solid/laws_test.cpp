@@ -64,7 +64,7 @@ class Sample {
 template <int D>
 void expect_consistent(const auto& law) {
   constexpr double step = 1e-5;
-  std::mt19937 generator(D);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  std::mt19937 generator(D);
   for (int trial = 0; trial < 60; ++trial) {
     Sample<D> sample(generator, 0.3 * ((trial % 3) - 1));
     const Deformation<D> strain = sample.strain();

@@ -99,7 +99,7 @@ double slip_in_cells(int dim, double height, const std::vector<std::string>& ove
   });
 }
 
-TEST(NoSlip, HoldsAtTheSurfaceWhereverThatLiesInItsCell) {
+TEST(LongNoSlip, HoldsAtTheSurfaceWhereverThatLiesInItsCell) {
   for (const char* stepping : {"numerics.viscosity=explicit", "numerics.viscosity=stabilized"}) {
     for (const char* viscosity : {"solid.layer.viscosity=0", "solid.layer.viscosity=0.5"}) {
       for (const double height : {11.6, 11.8, 12.0, 12.2, 12.4})

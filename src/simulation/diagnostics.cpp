@@ -80,14 +80,14 @@ void add_strain_energy(const SimulationState& state, const Patch& patch, Materia
   const Box cells = state.bodies.reach(patch);
   ActiveStretch active;
   faults.note(patch, active.sample(state.bodies, patch, cells, state.clock.time));
-  const auto fade = law_fade(state.corrects_stress());
+  const auto weight = law_weight<D>(patch, state.grid.domain().inverse_spacing(), state.corrects_stress());
   double share = 0;
   with_material<D>(state.grid.domain(), state.bodies.solid_of(patch), patch, active, [&](auto law, auto gradient) {
     for_each_index(cells, [&](const Cell& cell) {
       const Offset at = patch.layout.offset(cell);
       if (patch.fraction[at] == 0) return;
       const Deformation<D> deformation = gradient.at_center(at);
-      energy += patch.fraction[at] * fade(deformation, patch.sharpness[at]) * law.energy(deformation);
+      energy += weight(deformation, at) * law.energy(deformation);
       share = larger(share, share_of_limit(law, deformation, patch.phi[at]));
     });
   });

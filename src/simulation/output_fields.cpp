@@ -115,15 +115,15 @@ Components stress(const SimulationState& state) {
     if (entries[n][1] < D) tensor[n] = bodies.grid().make_field();
   }
   ActiveStretch active;
-  const auto fade = law_fade(state.corrects_stress());
   MaterialFaults faults(bodies, state.clock.time);
   for (const Patch& patch : bodies.patches()) {
     faults.note(patch, active.sample(bodies, patch, patch.inside, state.clock.time));
+    const auto weight_at = law_weight<D>(patch, bodies.grid().domain().inverse_spacing(), state.corrects_stress());
     with_material<D>(bodies.grid().domain(), bodies.solid_of(patch), patch, active, [&](auto law, auto gradient) {
       for_each_index(patch.inside, [&](const Cell& cell) {
         if (patch.fraction(cell) == 0) return;
         const Deformation<D> deformation = gradient.at_center(patch.layout.offset(cell));
-        const double weight = patch.fraction(cell) * fade(deformation, patch.sharpness(cell));
+        const double weight = weight_at(deformation, patch.layout.offset(cell));
         for (std::size_t n = 0; n < entries.size(); ++n) {
           const auto [i, j] = entries[n];
           if (j < D) tensor[n][patch.on_grid.offset(cell)] += weight * law.stress(deformation, i, j);

@@ -1,6 +1,7 @@
 #include "refmap/solid/elastic_force.hpp"
 
 #include "refmap/solid/hand_back.hpp"
+#include "refmap/solid/kinks.hpp"
 #include "refmap/solid/laws.hpp"
 #include "refmap/solid/map_trust.hpp"
 #include "refmap/solid/material_faults.hpp"
@@ -24,12 +25,22 @@ double normal_stress(const Matrix<D>& stress, const double* phi, Offset at, cons
   return sum / norm;
 }
 
+void find_smoothness(const Domain& domain, const Patch& patch, const Box& cells, Field& smoothness) {
+  with_dimension(domain.dim, [&](auto dim) {
+    for_each_cell(cells, patch.layout,
+                  [kernel = smoothness_of<dim>(patch, domain.inverse_spacing()), out = smoothness.data()](Offset at) {
+                    out[at] = kernel(at);
+                  });
+  });
+}
+
 /// χσ for the faces of `cells`, and the part of it that is trusted. σ is singular where the band's map folds, unless it
-/// `fades` there. Returns the largest ρc², and the largest share of the law's limit within the body.
+/// `fades` there. It counts as far as the map is `smooth`. Returns the largest ρc², and the largest share of the law's
+/// limit within the body.
 template <int D, class Rest>
 std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, auto law, MapGradient<D, Rest> gradient,
-                                     const Box& cells, const double* chi, bool fades, StaggeredStress& stress,
-                                     StaggeredStress& trusted) {
+                                     const Box& cells, const double* chi, const double* smooth, bool fades,
+                                     StaggeredStress& stress, StaggeredStress& trusted) {
   const auto fade = law_fade(fades);
   const double* sharpness = patch.sharpness.data();
   for_each_axis_pair<D>([&](auto a, auto b) {
@@ -38,7 +49,10 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                   [=, stride = patch.layout.strides(), shear = stress.shear[edge].data(),
                    trusted_shear = trusted.shear[edge].data()](Offset at) {
                     const Deformation<D> deformation = gradient.template at_edge<a, b>(at);
-                    const double weight = edge_mean(chi, at, stride[a], stride[b]) *
+                    const double least_smooth =
+                        smaller(smaller(smooth[at], smooth[at - stride[a]]),
+                                smaller(smooth[at - stride[b]], smooth[at - stride[a] - stride[b]]));
+                    const double weight = edge_mean(chi, at, stride[a], stride[b]) * least_smooth *
                                           fade(deformation, edge_mean(sharpness, at, stride[a], stride[b]));
                     const double value = weight * law.stress(deformation, a, b);
                     shear[at] = value;
@@ -52,7 +66,7 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                     trusted_diagonal = pointers(trusted.diagonal)](Offset at) {
                      const Deformation<D> deformation = gradient.at_center(at);
                      const double trusted_share = trust(deformation.map_det);
-                     const double weight = chi[at] * fade(deformation, sharpness[at]);
+                     const double weight = chi[at] * smooth[at] * fade(deformation, sharpness[at]);
                      Matrix<D> sigma{};
                      for_each_entry<D>([&](int i, int j) { sigma[i][j] = weight * law.stress(deformation, i, j); });
                      // Pressure balances σₙₙ, but cannot act on the band's ξ, which would yield by a change of volume.
@@ -62,7 +76,7 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                        trusted_diagonal[i][at] = (sigma[i][i] - left_out) * trusted_share;
                      });
                      // Outside the surface, the stiffness fades with χ.
-                     return std::array{smaller(2 * chi[at], 1) * law.wave_modulus(deformation),
+                     return std::array{smaller(2 * chi[at], 1) * smooth[at] * law.wave_modulus(deformation),
                                        share_of_limit(law, deformation, phi[at])};
                    });
 }
@@ -81,10 +95,16 @@ double ElasticForce::add(Bodies& bodies, VectorField& force) {
     if (!conservative) ones_ = Field(patch.layout, 1);
     if (!cells.empty()) {
       faults.note(patch, active_.sample(bodies, patch, cells.grown(1, domain.dim), time_));
+      smoothness_.reshape(patch.layout);
+      if (numerics_->energy_correction) {
+        find_smoothness(domain, patch, cells.grown(1, domain.dim), smoothness_);
+      } else {
+        smoothness_.fill(1);
+      }
       const auto [modulus, share] = with_dimension(domain.dim, [&](auto dim) {
         return with_material<dim>(domain, solid, patch, active_, [&](auto law, auto gradient) {
           return blended_stress(domain, patch, law, gradient, cells, (conservative ? patch.fraction : ones_).data(),
-                                numerics_->energy_correction, stress_, trusted_stress_);
+                                smoothness_.data(), numerics_->energy_correction, stress_, trusted_stress_);
         });
       });
       faults.note_share_of_limit(patch, share);

@@ -5,6 +5,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/grid/partition.hpp"
+#include "refmap/solid/kinks.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -45,14 +46,16 @@ double bend_at(const double* phi, Offset at, const Strides& stride) {
   return larger(ramp(0.5 * (split - trace), concave_radius), ramp(0.5 * (split + trace), convex_radius));
 }
 
-/// Leaves the bends of the cells outside the body in their `level`.
-void measure_bends(int dim, Patch& patch) {
+/// Leaves in `level` the bends of the cells outside the body, and the kinks of those in it or beside it.
+void measure_bends(const Domain& domain, Patch& patch) {
   patch.level.fill(0);
-  with_dimension(dim, [&](auto d) {
+  with_dimension(domain.dim, [&](auto d) {
     for_each_cell(patch.inside, patch.layout,
-                  [phi = patch.phi.data(), stride = patch.layout.strides(), bend = patch.level.data()](Offset at) {
+                  [smoothness = smoothness_of<d>(patch, domain.inverse_spacing()), phi = patch.phi.data(),
+                   stride = patch.layout.strides(), bend = patch.level.data()](Offset at) {
                     const double value = bend_at<decltype(d)::value>(phi, at, stride);
-                    bend[at] = phi[at] > 0 ? value : 0;
+                    const double kink = 1 - smoothness(at);
+                    bend[at] = larger(phi[at] > 0 ? value : 0, phi[at] < 1 ? kink : 0);
                   });
   });
 }
@@ -76,7 +79,7 @@ void spread_bends(int dim, Patch& patch) {
 
 void mark_sharp_features(Bodies& bodies) {
   const int dim = bodies.grid().dim();
-  for (Patch& patch : bodies.patches()) measure_bends(dim, patch);
+  for (Patch& patch : bodies.patches()) measure_bends(bodies.grid().domain(), patch);
   bodies.exchange(1, [](Patch& patch, int) -> Field& { return patch.level; });
   for (Patch& patch : bodies.patches()) spread_bends(dim, patch);
 }

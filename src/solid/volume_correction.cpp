@@ -4,6 +4,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/deformation.hpp"
+#include "refmap/solid/kinks.hpp"
 #include "refmap/solid/sharp_features.hpp"
 #include "refmap/solid/strain_guard.hpp"
 
@@ -51,8 +52,9 @@ void diffuse(const Domain& domain, const Patch& patch, const Box& cells, const F
                   const double smooth = sharpness[at] == 0 ? 1 : 0;
                   for_each_axis<D>([&](int i) { out[i][at] += smooth * change[i]; });
                 });
+  const auto smoothness = smoothness_of<D>(patch, domain.inverse_spacing());
   for_each_sharp_cell(patch, cells, [&](const Cell&, Offset at) {
-    if (patch.phi[at] >= 0) return;
+    if (patch.phi[at] >= 0 || smoothness(at) < 1) return;
     const std::array<double, D> change = change_at(at);
     if (adds_strain<D>(patch, patch.displacement, domain.spacing(), at, change)) return;
     for_each_axis<D>([&](int i) { advected[i][at] += change[i]; });

@@ -88,6 +88,8 @@ TEST(LongSoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
   }
 }
 
+std::string polygon(const std::string& points) { return "solid.disc.shape={type='polygon',points=" + points + "}"; }
+
 /// The override that makes the disc a star, with its notches at `depth` times its radius.
 std::string star(int arms, double depth, double turn, const Vector& center, double radius = 0.27) {
   std::string points;
@@ -97,7 +99,7 @@ std::string star(int arms, double depth, double turn, const Vector& center, doub
     points += "[" + std::to_string(center[0] + (r * std::cos(angle))) + "," +
               std::to_string(center[1] + (r * std::sin(angle))) + "],";
   }
-  return "solid.disc.shape={type='polygon',points=[" + points + "]}";
+  return polygon("[" + points + "]");
 }
 
 TEST(LongSoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
@@ -118,6 +120,33 @@ TEST(LongSoftBody, WhoseTipsMeetGainsNoEnergyEvenAfterALoss) {
     least = std::min(least, row.total_energy());
     EXPECT_LT(row.total_energy() - least, 0.01 * rows[0].total_energy());
   }
+}
+
+/// Two slotted blocks and two U shapes, whose gaps the vortex closes.
+constexpr std::array gapped_bodies{
+    "[[0.64112,0.82416],[0.31494,0.69601],[0.47315,0.29331],[0.56622,0.32987],[0.48017,0.54891],[0.54367,0.57386],"
+    "[0.62973,0.35482],[0.79933,0.42145]]",
+    "[[0.25442,0.64024],[0.42171,0.34067],[0.76972,0.53500],[0.72096,0.62231],[0.50524,0.50185],[0.46251,0.57837],"
+    "[0.67823,0.69883],[0.60243,0.83457]]",
+    "[[0.35511,0.67869],[0.39509,0.26514],[0.80863,0.30512],[0.79675,0.42804],[0.50613,0.39995],[0.48992,0.56764],"
+    "[0.78054,0.59574],[0.76866,0.71866]]",
+    "[[0.57423,0.31546],[0.63289,0.67335],[0.27500,0.73201],[0.26019,0.64163],[0.52769,0.59778],[0.49866,0.42066],"
+    "[0.23116,0.46451],[0.21634,0.37413]]"};
+
+TEST(LongSoftBody, WhoseGapClosesGainsNoEnergy) {
+  for (const char* points : gapped_bodies) {
+    const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=3",
+                                                                 "solid.disc.viscosity=0", polygon(points)}),
+                                 150);
+    for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
+  }
+}
+
+TEST(SlowSoftBody, WhoseTipsArePressedTogetherGainsNoEnergy) {
+  const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[256,256]", "time.end=2.2",
+                                                               star(6, 0.2490, -0.4828, {0.4009, 0.5165, 0}, 0.2329)}),
+                               110);
+  for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy());
 }
 
 TEST(SlowSoftBody, WithSlenderArmsThatStayBentGainsUnderOnePerCent) {
@@ -152,7 +181,10 @@ TEST(RanksSoftBody, WithNotchesKeepsMomentumAndAgreesAcrossRanksAndCheckpoints) 
   const Case tips_meet = shipped_case(
       "disc_in_vortex",
       {"domain.cells=[64,64]", "time.end=0.7", "numerics.pressure_tolerance=1e-14", star(6, 0.25, 1, {0.45, 0.57, 0})});
-  for (const Case* setup : {&flat, &tips_meet, &cross}) {
+  const Case gap_closes = shipped_case(
+      "disc_in_vortex",
+      {"domain.cells=[64,64]", "time.end=0.8", "numerics.pressure_tolerance=1e-14", polygon(gapped_bodies[0])});
+  for (const Case* setup : {&flat, &tips_meet, &gap_closes, &cross}) {
     const auto rows = history_of(*setup, 2);
     for (int axis = 0; axis < setup->domain.dim; ++axis)
       EXPECT_NEAR(rows.back().momentum[axis], rows[0].momentum[axis], 1e-13);

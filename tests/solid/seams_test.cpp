@@ -2,6 +2,7 @@
 #include "refmap/solid/seams.hpp"
 
 #include "refmap/solid/extrapolation.hpp"
+#include "refmap/solid/kinks.hpp"
 #include "refmap/solid/level_set.hpp"
 #include "refmap/solid/map_advection.hpp"
 #include "refmap/solid/sharp_features.hpp"
@@ -106,6 +107,54 @@ TEST(Seams, OfAnEarlierStepLeaveAPlainExtrapolationAlone) {
   patch.fraction.fill(0.5);  // as mixing does, over the seam ratios
   extrapolate_map(bodies);
   EXPECT_EQ(patch.layer({5, 10, 0}), 1);
+}
+
+TEST(Kinks, AreFoundBesideAJumpButInNoAffineMap) {
+  for (const int dim : {2, 3}) {
+    const Case setup = two_plates(dim);
+    const Grid grid(MPI_COMM_SELF, setup.domain);
+    const auto across_gap = [&](auto displacement) {
+      Bodies bodies(grid, setup.solids);
+      prepare(bodies, displacement);
+      const Patch& patch = bodies.patches()[0];
+      std::vector<double> values;
+      with_dimension(dim, [&](auto d) {
+        const auto smoothness = smoothness_of<d>(patch, setup.domain.inverse_spacing());
+        for (int j = 10; j < 14; ++j) values.push_back(smoothness(patch.layout.offset({5, j, dim == 2 ? 0 : 5})));
+      });
+      return values;
+    };
+    EXPECT_EQ(across_gap([](double y) { return y > middle ? 5 : 0; }), (std::vector<double>{1, 0, 0, 1}));
+    EXPECT_NEAR(across_gap([](double y) { return y > middle ? 2.25 : 0; })[1], 0.5, 1e-12);
+    EXPECT_EQ(across_gap([](double y) { return 9 * y; }), (std::vector<double>{1, 1, 1, 1}));
+  }
+}
+
+TEST(RanksKinks, KeepTheMapsOfPartsThatTouchApart) {
+  for (const int dim : {2, 3}) {
+    const Case setup = two_plates(dim);
+    for_each_partition(setup.domain, [&](const Grid& grid) {
+      // A jump in the middle of the lower plate, where φ shows no gap.
+      EXPECT_LT(error_after_a_step(grid, setup, [](double y) { return y > 7 ? 0 : -30; }), 1e-12);
+    });
+  }
+}
+
+TEST(BandMemory, KeepsASharpCellWithinOneCellOfItsFit) {
+  for (const int dim : {2, 3}) {
+    const Case setup = two_plates(dim);
+    const Grid grid(MPI_COMM_SELF, setup.domain);
+    for (const double drift : {0.6, 2.5}) {
+      Bodies bodies(grid, setup.solids);
+      prepare(bodies, [](double) { return 0; });
+      advect_map(bodies, grid.make_vector_field(), 0.1, {});
+      const Cell cell{5, 10, dim == 2 ? 0 : 5};
+      Field& map = bodies.patches()[0].displacement[0];
+      map(cell) = drift;
+      extrapolate_map(bodies, [](const Solid&) { return 1.0; });
+      EXPECT_NEAR(map(cell), std::min(drift, 1.0), 1e-12);
+    }
+  }
 }
 
 TEST(StrainGuard, LetsADentHealButNotGrow) {

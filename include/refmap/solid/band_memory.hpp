@@ -8,7 +8,7 @@ namespace refmap::internal {
 
 /// The ξ − x of a fit's cell: its `plane`, and a part of its departure from that. Along a smooth surface it is the
 /// share `kept` of what the earlier ξ had beyond the same fit. At a sharp feature it is kept² of what the advected ξ
-/// has, or all of that if a pull toward the plane would add strain.
+/// has, or all of that if a pull toward the plane would add strain; but never more than one cell.
 template <int D>
 [[nodiscard]] std::array<double, D> with_memory(const Patch& patch, const Vector& spacing, const PlaneFit& fit,
                                                 std::array<double, D> plane, double kept) {
@@ -26,6 +26,8 @@ template <int D>
     constexpr double jump = 4;  // in cells. A seam has then passed, and the advected ξ is the other side's
     if (cells_squared > square(jump)) return plane;
     if (!adds_strain<D>(patch, earlier, spacing, fit.cell, pull)) for_each_axis<D>([&](int i) { sharp[i] += pull[i]; });
+    // Unchecked, the band of a narrow gap drifts far from both of its sides, and its strain drives a jet.
+    if (cells_squared > 1) for_each_axis<D>([&](int i) { sharp[i] /= std::sqrt(cells_squared); });
   }
   const std::array<double, D> earlier_plane = plane_fit::fitted<D>(fit, patch.layout.strides(), earlier);
   for_each_axis<D>([&](int i) {

@@ -24,6 +24,7 @@ class ElasticForce {
   double time_ = 0;
   // Of one patch at a time
   Field ones_;
+  Field smoothness_;
   ActiveStretch active_;
   StaggeredStress stress_;
   StaggeredStress trusted_stress_;

@@ -5,6 +5,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/deformation.hpp"
+#include "refmap/solid/kinks.hpp"
 
 namespace refmap::internal {
 
@@ -25,6 +26,15 @@ inline constexpr double sound_trust = 0.9;
     const double size = sharpness * (deformation.trace() - (D - 2)) * larger(std::abs(deformation.map_det), 1);
     const double unfolded = smaller(larger(trust(deformation.map_det) * (1 / sound_trust), least), 1);
     return unfolded * square(seam / larger(size, seam));
+  };
+}
+
+/// A kernel that gives what a law's stress and energy are multiplied by at a cell's centre: χ, and the fades.
+template <int D>
+[[nodiscard]] auto law_weight(const Patch& patch, const Vector& inverse_spacing, bool fades) {
+  return [&patch, fades, fade = law_fade(fades), smoothness = smoothness_of<D>(patch, inverse_spacing)](
+             const Deformation<D>& deformation, Offset at) {
+    return patch.fraction[at] * (fades ? smoothness(at) : 1) * fade(deformation, patch.sharpness[at]);
   };
 }
 

@@ -52,8 +52,9 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                     const double least_smooth =
                         smaller(smaller(smooth[at], smooth[at - stride[a]]),
                                 smaller(smooth[at - stride[b]], smooth[at - stride[a] - stride[b]]));
-                    const double weight = edge_mean(chi, at, stride[a], stride[b]) * least_smooth *
-                                          fade(deformation, edge_mean(sharpness, at, stride[a], stride[b]));
+                    const double fraction = edge_mean(chi, at, stride[a], stride[b]);
+                    const double weight = fraction * least_smooth *
+                                          fade(deformation, edge_mean(sharpness, at, stride[a], stride[b]), fraction);
                     const double value = weight * law.stress(deformation, a, b);
                     shear[at] = value;
                     trusted_shear[at] = value * trust(deformation.map_det);
@@ -62,11 +63,11 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
   Vector aspect = domain.inverse_spacing();
   for (double& value : aspect) value *= domain.max_spacing();
   return max_cells(cells.grown(1, D), patch.layout,
-                   [=, phi = patch.phi.data(), stride = patch.layout.strides(), diagonal = pointers(stress.diagonal),
-                    trusted_diagonal = pointers(trusted.diagonal)](Offset at) {
+                   [=, least_sound = fades ? 0.0 : 1.0, phi = patch.phi.data(), stride = patch.layout.strides(),
+                    diagonal = pointers(stress.diagonal), trusted_diagonal = pointers(trusted.diagonal)](Offset at) {
                      const Deformation<D> deformation = gradient.at_center(at);
                      const double trusted_share = trust(deformation.map_det);
-                     const double weight = chi[at] * smooth[at] * fade(deformation, sharpness[at]);
+                     const double weight = chi[at] * smooth[at] * fade(deformation, sharpness[at], chi[at]);
                      Matrix<D> sigma{};
                      for_each_entry<D>([&](int i, int j) { sigma[i][j] = weight * law.stress(deformation, i, j); });
                      // Pressure balances σₙₙ, but cannot act on the band's ξ, which would yield by a change of volume.
@@ -75,8 +76,9 @@ std::array<double, 2> blended_stress(const Domain& domain, const Patch& patch, a
                        diagonal[i][at] = sigma[i][i];
                        trusted_diagonal[i][at] = (sigma[i][i] - left_out) * trusted_share;
                      });
-                     // Outside the surface, the stiffness fades with χ.
-                     return std::array{smaller(2 * chi[at], 1) * smooth[at] * law.wave_modulus(deformation),
+                     // The stiffness fades with the stress, and outside the surface with χ.
+                     const double sound = larger(soundness(deformation.map_det, chi[at]), least_sound);
+                     return std::array{smaller(2 * chi[at], 1) * smooth[at] * sound * law.wave_modulus(deformation),
                                        share_of_limit(law, deformation, phi[at])};
                    });
 }

@@ -15,17 +15,23 @@ namespace refmap::internal {
   return size / (size + square(size - 1));
 }
 
-/// The trust at J = 0.72 and 1.39. Between them, a map is taken as it is.
-inline constexpr double sound_trust = 0.9;
+/// One while a map is taken as it is, and falls to zero with the trust. A map is sound for 0.72 < J < 1.39, and from
+/// J = 0.38 where the solid `fraction` is a half or more: the root of a crack would else soften and tear.
+[[nodiscard]] inline double soundness(double map_det, double fraction) {
+  constexpr double strict = 1 / 0.9;
+  constexpr double lenient = 2;
+  const double in_body = smaller(larger((4 * fraction) - 1, 0), 1);
+  const double opened = std::abs(map_det - 0.5) < 0.5 ? in_body : 0;
+  return smaller(trust(map_det) * (strict + (opened * (lenient - strict))), 1);
+}
 
-/// A kernel that gives the share of a law's stress and energy that counts, from the strain and the band's sharpness.
+/// A kernel that gives the share of a law's stress and energy that counts, from the strain, the band's sharpness and χ.
 /// Both are singular at J = 0, and have no bound across the seam where the bands of two parts of a body meet.
 [[nodiscard]] inline auto law_fade(bool fades) {
-  return [least = fades ? 0.0 : 1.0]<int D>(const Deformation<D>& deformation, double sharpness) {
+  return [least = fades ? 0.0 : 1.0]<int D>(const Deformation<D>& deformation, double sharpness, double fraction) {
     constexpr double seam = 16;  // a stretch of 4. Less would soften a notch that is pulled open
-    const double size = sharpness * (deformation.trace() - (D - 2)) * larger(std::abs(deformation.map_det), 1);
-    const double unfolded = smaller(larger(trust(deformation.map_det) * (1 / sound_trust), least), 1);
-    return unfolded * square(seam / larger(size, seam));
+    const double size = sharpness * (deformation.trace() - (D - 2)) * std::abs(deformation.map_det);
+    return larger(soundness(deformation.map_det, fraction), least) * square(seam / larger(size, seam));
   };
 }
 
@@ -34,7 +40,8 @@ template <int D>
 [[nodiscard]] auto law_weight(const Patch& patch, const Vector& inverse_spacing, bool fades) {
   return [&patch, fades, fade = law_fade(fades), smoothness = smoothness_of<D>(patch, inverse_spacing)](
              const Deformation<D>& deformation, Offset at) {
-    return patch.fraction[at] * (fades ? smoothness(at) : 1) * fade(deformation, patch.sharpness[at]);
+    const double fraction = patch.fraction[at];
+    return fraction * (fades ? smoothness(at) : 1) * fade(deformation, patch.sharpness[at], fraction);
   };
 }
 

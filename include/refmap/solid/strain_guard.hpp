@@ -28,7 +28,7 @@ template <int D>
       });
       const auto strain = [&] {
         const Deformation<D> deformation(gradient);
-        return fraction * fade(deformation, patch.sharpness[at]) * (deformation.trace() - D);
+        return fraction * fade(deformation, patch.sharpness[at], fraction) * (deformation.trace() - D);
       };
       rise -= strain();
       for_each_axis<D>([&](int i) { gradient[i][axis] -= side * change[i] / (2 * spacing[axis]); });

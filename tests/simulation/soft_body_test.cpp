@@ -142,6 +142,29 @@ TEST(LongSoftBody, WhoseGapClosesGainsNoEnergy) {
   }
 }
 
+/// Blocks with a crack of 30° and a narrow one, which the vortex pulls open.
+constexpr std::array cracked_bodies{
+    "[[0.63233,0.20303],[0.71658,0.57594],[0.57865,0.6071],[0.48802,0.43168],[0.4816,0.62902],[0.34367,0.66018],"
+    "[0.25943,0.28728]]",
+    "[[0.25306,0.62276],[0.36288,0.24276],[0.54091,0.29421],[0.49655,0.4926],[0.56484,0.30113],"
+    "[0.74288,0.35258],[0.63306,0.73258]]"};
+
+void expect_no_gain_while_cracks_open(const std::string& cells, const std::string& modulus) {
+  for (const char* points : cracked_bodies) {
+    const auto rows = history_of(shipped_case("disc_in_vortex", {cells, modulus, "time.end=1.2", polygon(points)}), 60);
+    for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
+    EXPECT_LT(largest_change(rows, volume), 0.02 * volume(rows[0])) << points;
+  }
+}
+
+TEST(LongSoftBody, WhoseCrackOpensGainsNoEnergyOrArea) {
+  expect_no_gain_while_cracks_open("domain.cells=[128,128]", "solid.disc.shear_modulus=0.4");
+}
+
+TEST(SlowSoftBody, WhoseCrackOpensOnAFineGridGainsNoEnergyOrArea) {
+  expect_no_gain_while_cracks_open("domain.cells=[256,256]", "solid.disc.shear_modulus=1");
+}
+
 TEST(SlowSoftBody, WhoseTipsArePressedTogetherGainsNoEnergy) {
   const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[256,256]", "time.end=2.2",
                                                                star(6, 0.2490, -0.4828, {0.4009, 0.5165, 0}, 0.2329)}),
@@ -184,7 +207,10 @@ TEST(RanksSoftBody, WithNotchesKeepsMomentumAndAgreesAcrossRanksAndCheckpoints) 
   const Case gap_closes = shipped_case(
       "disc_in_vortex",
       {"domain.cells=[64,64]", "time.end=0.8", "numerics.pressure_tolerance=1e-14", polygon(gapped_bodies[0])});
-  for (const Case* setup : {&flat, &tips_meet, &gap_closes, &cross}) {
+  const Case crack_opens = shipped_case(
+      "disc_in_vortex",
+      {"domain.cells=[64,64]", "time.end=0.5", "numerics.pressure_tolerance=1e-14", polygon(cracked_bodies[1])});
+  for (const Case* setup : {&flat, &tips_meet, &gap_closes, &crack_opens, &cross}) {
     const auto rows = history_of(*setup, 2);
     for (int axis = 0; axis < setup->domain.dim; ++axis)
       EXPECT_NEAR(rows.back().momentum[axis], rows[0].momentum[axis], 1e-13);

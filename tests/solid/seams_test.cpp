@@ -9,28 +9,12 @@
 #include "refmap/solid/strain_guard.hpp"
 #include "support/cases.hpp"
 #include "support/grids.hpp"
+#include "support/plates.hpp"
 
 namespace refmap::internal {
 namespace {
 
-constexpr double middle = 11.9;
-
-/// Two endless plates, with a gap of four cells around y = `middle`. Cells have size one.
-Case two_plates(int dim) {
-  const std::string domain = dim == 2 ? R"toml(
-    domain = { lower = [0, 0], upper = [12, 24], cells = [12, 24] }
-    boundary = { x = "periodic" })toml"
-                                      : R"toml(
-    domain = { lower = [0, 0, 0], upper = [12, 24, 12], cells = [12, 24, 12] }
-    boundary = { x = "periodic", z = "periodic" })toml";
-  return parse_case(domain + R"toml(
-    fluid = { density = 1, viscosity = 1 }
-    time.end = 1
-    [[solid]]
-    shear_modulus = 1
-    shape = { type = "union", shapes = [{ type = "layer", axis = "y", from = 4.9, to = 9.9 },
-                                        { type = "layer", axis = "y", from = 13.9, to = 18.9 }] })toml");
-}
+constexpr double middle = 11.9;  // of the gap of `two_plates`
 
 /// Gives the bodies their bands and distances, then the y component `displacement(y)`, and looks for seams.
 void prepare(Bodies& bodies, auto displacement) {

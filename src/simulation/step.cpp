@@ -7,6 +7,7 @@
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/cell_push.hpp"
 #include "refmap/solid/extrapolation.hpp"
+#include "refmap/solid/kink_viscosity.hpp"
 #include "refmap/solid/level_set.hpp"
 #include "refmap/solid/map_advection.hpp"
 #include "refmap/solid/mixture.hpp"
@@ -137,8 +138,13 @@ StepFindings advance_flow(SimulationState& state, double dt, bool has_pressure) 
     set_external_force(state, middle, state.force);
     findings.wave_speed = add_body_forces(state, middle, state.force);
   });
-  findings.dissipated_energy =
-      in_phase(Phase::viscous, [&] { return add_viscous_stress(state, advected, dt, has_pressure); });
+  in_phase(Phase::viscous, [&] {
+    if (state.corrects_stress()) {
+      findings.dissipated_energy = damp_kinks(state.bodies, state.boundary.obstacles(), state.medium.density, dt,
+                                              advected, state.advection.spare());
+    }
+    findings.dissipated_energy += add_viscous_stress(state, advected, dt, has_pressure);
+  });
   if (has_pressure && state.setup.numerics.energy_correction) {
     in_phase(Phase::forces,
              [&] { push_cells_early(state.bodies, state.boundary, state.medium.density, dt, state.force, flow); });

@@ -97,16 +97,15 @@ double ElasticForce::add(Bodies& bodies, VectorField& force) {
     if (!conservative) ones_ = Field(patch.layout, 1);
     if (!cells.empty()) {
       faults.note(patch, active_.sample(bodies, patch, cells.grown(1, domain.dim), time_));
-      smoothness_.reshape(patch.layout);
       if (numerics_->energy_correction) {
-        find_smoothness(domain, patch, cells.grown(1, domain.dim), smoothness_);
+        find_smoothness(domain, patch, cells.grown(1, domain.dim), patch.smoothness());
       } else {
-        smoothness_.fill(1);
+        patch.smoothness().fill(1);
       }
       const auto [modulus, share] = with_dimension(domain.dim, [&](auto dim) {
         return with_material<dim>(domain, solid, patch, active_, [&](auto law, auto gradient) {
           return blended_stress(domain, patch, law, gradient, cells, (conservative ? patch.fraction : ones_).data(),
-                                smoothness_.data(), numerics_->energy_correction, stress_, trusted_stress_);
+                                patch.smoothness().data(), numerics_->energy_correction, stress_, trusted_stress_);
         });
       });
       faults.note_share_of_limit(patch, share);

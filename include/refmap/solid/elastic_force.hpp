@@ -15,7 +15,7 @@ class ElasticForce {
   void set_time(double time) { time_ = time; }
 
   /// Adds ∇·(χσ) to `force`, on the faces, and hands its part on the band back to the solid. Returns this rank's
-  /// largest elastic wave speed. Throws on all ranks if a body's material has failed.
+  /// largest elastic wave speed, and sets the patches' `smoothness()`. Throws on all ranks if a body's material has failed.
   double add(Bodies& bodies, VectorField& force);
 
  private:
@@ -24,7 +24,6 @@ class ElasticForce {
   double time_ = 0;
   // Of one patch at a time
   Field ones_;
-  Field smoothness_;
   ActiveStretch active_;
   StaggeredStress stress_;
   StaggeredStress trusted_stress_;

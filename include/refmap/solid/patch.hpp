@@ -50,6 +50,10 @@ struct Patch {
   [[nodiscard]] Field& seam_ratio() { return fraction; }
   [[nodiscard]] const Field& seam_ratio() const { return fraction; }
 
+  /// The smoothness of ξ, within the body's reach. It borrows φ₀'s memory, from the elastic force until the viscous.
+  [[nodiscard]] Field& smoothness() { return level; }
+  [[nodiscard]] const Field& smoothness() const { return level; }
+
   // These borrow the memory of ξ's advection.
   /// From the advection to the extrapolation: ξ − x of the last step.
   [[nodiscard]] VectorField& earlier_displacement() { return stages[0]; }

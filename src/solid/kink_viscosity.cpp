@@ -15,9 +15,8 @@ auto viscosity_of(const Bodies& bodies, const Patch& patch) {
   const Solid& solid = bodies.solid_of(patch);
   constexpr double strength = 4;  // with a quarter of it, a sheared crack gains energy
   return [full = strength * std::sqrt(solid.shear_modulus / solid.density) * bodies.grid().domain().min_spacing(),
-          phi = patch.phi.data(), smoothness = patch.smoothness().data()](Offset at) {
-    return phi[at] < 1 ? full * (1 - smoothness[at]) : 0;
-  };
+          phi = patch.phi.data(),
+          smoothness = patch.smoothness().data()](Offset at) { return phi[at] < 1 ? full * (1 - smoothness[at]) : 0; };
 }
 
 double largest_viscosity(const Bodies& bodies) {
@@ -81,8 +80,8 @@ Vector acceleration_of(const Cell& cell, int dim, std::span<const Dashpot> dashp
     double parting = 0;
     for (int i = 0; i < dim; ++i) parting += direction[i] * (velocity[i](other) - velocity[i](cell));
     // The lighter of the two sets the force, so a jump of density needs no more sweeps.
-    const double pull = weight * smaller(viscosity(cell), viscosity(other)) * parting *
-                        smaller(density(other) / density(cell), 1);
+    const double pull =
+        weight * smaller(viscosity(cell), viscosity(other)) * parting * smaller(density(other) / density(cell), 1);
     for (int i = 0; i < dim; ++i) acceleration[i] += pull * direction[i];
   }
   return acceleration;

@@ -142,14 +142,16 @@ TEST(LongSoftBody, WhoseGapClosesGainsNoEnergy) {
   }
 }
 
-/// Blocks with a crack of 30° and a narrow one, which the vortex pulls open.
+/// Blocks with cracks. The vortex pulls open one of 30° and a narrow one, and shears the third.
 constexpr std::array cracked_bodies{
     "[[0.63233,0.20303],[0.71658,0.57594],[0.57865,0.6071],[0.48802,0.43168],[0.4816,0.62902],[0.34367,0.66018],"
     "[0.25943,0.28728]]",
     "[[0.25306,0.62276],[0.36288,0.24276],[0.54091,0.29421],[0.49655,0.4926],[0.56484,0.30113],"
-    "[0.74288,0.35258],[0.63306,0.73258]]"};
+    "[0.74288,0.35258],[0.63306,0.73258]]",
+    "[[0.41362,0.16001],[0.76288,0.40014],[0.65795,0.55277],[0.43164,0.42958],[0.62769,0.59677],"
+    "[0.52276,0.74941],[0.17349,0.50928]]"};
 
-void expect_no_gain_while_cracks_open(const std::string& cells, const std::string& modulus) {
+void expect_no_gain_with_cracks(const std::string& cells, const std::string& modulus) {
   for (const char* points : cracked_bodies) {
     const auto rows = history_of(shipped_case("disc_in_vortex", {cells, modulus, "time.end=1.2", polygon(points)}), 60);
     for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
@@ -157,12 +159,12 @@ void expect_no_gain_while_cracks_open(const std::string& cells, const std::strin
   }
 }
 
-TEST(LongSoftBody, WhoseCrackOpensGainsNoEnergyOrArea) {
-  expect_no_gain_while_cracks_open("domain.cells=[128,128]", "solid.disc.shear_modulus=0.4");
+TEST(LongSoftBody, WithACrackGainsNoEnergyOrArea) {
+  expect_no_gain_with_cracks("domain.cells=[128,128]", "solid.disc.shear_modulus=0.4");
 }
 
-TEST(SlowSoftBody, WhoseCrackOpensOnAFineGridGainsNoEnergyOrArea) {
-  expect_no_gain_while_cracks_open("domain.cells=[256,256]", "solid.disc.shear_modulus=1");
+TEST(SlowSoftBody, WithACrackOnAFineGridGainsNoEnergyOrArea) {
+  expect_no_gain_with_cracks("domain.cells=[256,256]", "solid.disc.shear_modulus=1");
 }
 
 TEST(SlowSoftBody, WhoseTipsArePressedTogetherGainsNoEnergy) {
@@ -210,7 +212,10 @@ TEST(RanksSoftBody, WithNotchesKeepsMomentumAndAgreesAcrossRanksAndCheckpoints) 
   const Case crack_opens = shipped_case(
       "disc_in_vortex",
       {"domain.cells=[64,64]", "time.end=0.5", "numerics.pressure_tolerance=1e-14", polygon(cracked_bodies[1])});
-  for (const Case* setup : {&flat, &tips_meet, &gap_closes, &crack_opens, &cross}) {
+  const Case crack_shears =
+      shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=0.8", "solid.disc.shear_modulus=0.2",
+                                      "numerics.pressure_tolerance=1e-14", polygon(cracked_bodies[2])});
+  for (const Case* setup : {&flat, &tips_meet, &gap_closes, &crack_opens, &crack_shears, &cross}) {
     const auto rows = history_of(*setup, 2);
     for (int axis = 0; axis < setup->domain.dim; ++axis)
       EXPECT_NEAR(rows.back().momentum[axis], rows[0].momentum[axis], 1e-13);

@@ -4,57 +4,17 @@
 #include <fmt/core.h>
 
 #include "support/cases.hpp"
+#include "support/velocity_change.hpp"
 
 namespace refmap::internal {
 namespace {
 
-Case dense_ball(int dim) {
-  const char* box = dim == 2 ? "domain = { lower = [0, 0], upper = [1, 1], cells = [31, 37] }\n"
-                               "solid = [{ shape = { type = 'disc', center = [0.47, 0.52], radius = 0.23 }"
-                             : "domain = { lower = [0, 0, 0], upper = [1, 1, 1], cells = [19, 23, 21] }\n"
-                               "solid = [{ shape = { type = 'sphere', center = [0.47, 0.52, 0.5], radius = 0.23 }";
-  return parse_case(fmt::format(
-      "{}, shear_modulus = 1, density = 7 }}]\nfluid = {{ density = 1, viscosity = 1 }}\ntime.end = 1", box));
-}
-
-/// Integrals of the change that the drag makes to a velocity.
-struct Change {
-  double size = 0;  ///< ∫ρ|Δu|
-  double momentum = 0;
-  double angular_momentum = 0;
-  double energy = 0;
-  double dissipated = 0;  ///< As the drag reports it.
-};
-
-Change change_by_drag(int dim, double dt, const std::function<double(const Vector&, int)>& velocity_at) {
-  Simulation simulation(MPI_COMM_WORLD, dense_ball(dim));
-  SimulationState& state = simulation.state();
-  const Domain& domain = state.grid.domain();
-  VectorField& velocity = state.flow.velocity;
-  for_each_index(state.grid.owned(), [&](const Cell& cell) {
-    for (int i = 0; i < dim; ++i) velocity[i](cell) = velocity_at(domain.center(cell), i);
+Change change_by_drag(int dim, double dt, const VelocityAt& velocity_at) {
+  return change_by(dim, velocity_at, [dt](SimulationState& state) {
+    const NoSlip no_slip(state.bodies, state.boundary, state.medium.density, 1);
+    return dt * no_slip.apply_to_stage({.dt = dt, .overshoot = 0, .velocity = state.flow.velocity, .take = [] {}});
   });
-  Change change;
-  const NoSlip no_slip(state.bodies, state.boundary, state.medium.density, 1);
-  change.dissipated = dt * no_slip.apply_to_stage({.dt = dt, .overshoot = 0, .velocity = velocity, .take = [] {}});
-  for_each_index(state.grid.owned(), [&](const Cell& cell) {
-    const Vector x = domain.center(cell);
-    const double mass = state.medium.density.field(cell) * domain.cell_volume();
-    const Vector lever{-x[1], x[0], 0};
-    for (int i = 0; i < dim; ++i) {
-      const double impulse = mass * (velocity[i](cell) - velocity_at(x, i));
-      change.size += std::abs(impulse);
-      change.momentum += (i + 1) * impulse;
-      change.angular_momentum += lever[i] * impulse;
-      change.energy += impulse * (velocity[i](cell) + velocity_at(x, i)) / 2;
-    }
-  });
-  for (double* sum : {&change.size, &change.momentum, &change.angular_momentum, &change.energy, &change.dissipated})
-    *sum = global_sum(MPI_COMM_WORLD, *sum);
-  return change;
 }
-
-double rough_velocity(const Vector& x, int i) { return std::sin((900 * x[0] * x[1]) + (70 * x[2]) + i); }
 
 TEST(RanksNoSlip, LeavesAnAffineVelocityAlone) {
   const auto affine = [](const Vector& x, int i) { return 0.3 + ((0.7 - i) * x[0]) + (0.4 * x[1]) - (i * x[2]); };

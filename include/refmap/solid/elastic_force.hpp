@@ -15,7 +15,8 @@ class ElasticForce {
   void set_time(double time) { time_ = time; }
 
   /// Adds ∇·(χσ) to `force`, on the faces, and hands its part on the band back to the solid. Returns this rank's
-  /// largest elastic wave speed, and sets the patches' `smoothness()`. Throws on all ranks if a body's material has failed.
+  /// largest elastic wave speed, and sets the patches' `smoothness()`. Throws on all ranks if a body's material has
+  /// failed.
   double add(Bodies& bodies, VectorField& force);
 
  private:

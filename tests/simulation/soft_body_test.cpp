@@ -142,6 +142,15 @@ TEST(LongSoftBody, WhoseGapClosesGainsNoEnergy) {
   }
 }
 
+TEST(SoftBody, WhoseNarrowGapsAreShearedGainsNoEnergy) {
+  const char* comb =
+      "[[0.57709,0.85173],[0.32644,0.67364],[0.38617,0.58957],[0.53032,0.69199],[0.56146,0.64817],[0.41731,0.54575],"
+      "[0.47705,0.46168],[0.62119,0.5641],[0.65233,0.52028],[0.50818,0.41786],[0.56792,0.33379],[0.81857,0.51188]]";
+  const auto rows =
+      history_of(shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=0.6", polygon(comb)}), 30);
+  for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy());
+}
+
 /// Blocks with cracks. The vortex pulls open one of 30° and a narrow one, and shears the third.
 constexpr std::array cracked_bodies{
     "[[0.63233,0.20303],[0.71658,0.57594],[0.57865,0.6071],[0.48802,0.43168],[0.4816,0.62902],[0.34367,0.66018],"

@@ -8,7 +8,7 @@ namespace refmap::internal {
 
 /// The ξ − x of a fit's cell: its `plane`, and a part of its departure from that. Along a smooth surface it is the
 /// share `kept` of what the earlier ξ had beyond the same fit. At a sharp feature it is kept² of what the advected ξ
-/// has, or all of that if a pull toward the plane would add strain; but never more than one cell.
+/// has, up to half a cell. Where such a pull toward the plane would add strain, it is all of that, up to one cell.
 template <int D>
 [[nodiscard]] std::array<double, D> with_memory(const Patch& patch, const Vector& spacing, const PlaneFit& fit,
                                                 std::array<double, D> plane, double kept) {
@@ -27,7 +27,11 @@ template <int D>
     if (cells_squared > square(jump)) return plane;
     if (!adds_strain<D>(patch, earlier, spacing, fit.cell, pull)) for_each_axis<D>([&](int i) { sharp[i] += pull[i]; });
     // Unchecked, the band of a narrow gap drifts far from both of its sides, and its strain drives a jet.
-    if (cells_squared > 1) for_each_axis<D>([&](int i) { sharp[i] /= std::sqrt(cells_squared); });
+    if (const double cells = std::sqrt(cells_squared); cells > 0.5) {
+      for_each_axis<D>([&](int i) { pull[i] = sharp[i] * ((0.5 / cells) - 1); });
+      const double limit = adds_strain<D>(patch, earlier, spacing, fit.cell, pull) ? 1 : 0.5;
+      for_each_axis<D>([&](int i) { sharp[i] *= smaller(limit / cells, 1); });
+    }
   }
   const std::array<double, D> earlier_plane = plane_fit::fitted<D>(fit, patch.layout.strides(), earlier);
   for_each_axis<D>([&](int i) {

@@ -2,6 +2,7 @@
 
 #include "refmap/flow/advection.hpp"
 #include "refmap/grid/loops.hpp"
+#include "refmap/solid/kink_healing.hpp"
 #include "refmap/solid/seams.hpp"
 #include "refmap/solid/volume_correction.hpp"
 
@@ -94,8 +95,9 @@ void advect_map(Bodies& bodies, const VectorField& face_velocity, double dt, Map
                      patch.stages[n % 2]);
       });
       if (corrections.volume && n + 1 == runge_kutta_fractions.size()) {
-        correct_volume(domain, bodies.solid_of(patch), intersection(patch.inside, bodies[patch.body].core), dt, patch,
-                       patch.stages[n % 2]);
+        const Box core = intersection(patch.inside, bodies[patch.body].core);
+        correct_volume(domain, bodies.solid_of(patch), core, dt, patch, patch.stages[n % 2]);
+        heal_kinks(domain, bodies.solid_of(patch), core, dt, patch, patch.stages[n % 2]);
       }
     }
     bodies.exchange(domain.dim, [n](Patch& patch, int i) -> Field& { return patch.stages[n % 2][i]; });

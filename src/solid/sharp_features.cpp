@@ -5,7 +5,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/grid/partition.hpp"
-#include "refmap/solid/kinks.hpp"
+#include "refmap/solid/map_trust.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -46,16 +46,17 @@ double bend_at(const double* phi, Offset at, const Strides& stride) {
   return larger(ramp(0.5 * (split - trace), concave_radius), ramp(0.5 * (split + trace), convex_radius));
 }
 
-/// Leaves in `level` the bends of the cells outside the body, and the kinks of those in it or beside it.
+/// Leaves in `level` the bends of the cells outside the body, and the kinks and swelling of those in or beside it.
 void measure_bends(const Domain& domain, Patch& patch) {
   patch.level.fill(0);
   with_dimension(domain.dim, [&](auto d) {
     for_each_cell(patch.inside, patch.layout,
-                  [smoothness = smoothness_of<d>(patch, domain.inverse_spacing()), phi = patch.phi.data(),
+                  [gradient = MapGradient<d>(patch, domain.inverse_spacing()),
+                   smoothness = smoothness_of<d>(patch, domain.inverse_spacing()), phi = patch.phi.data(),
                    stride = patch.layout.strides(), bend = patch.level.data()](Offset at) {
                     const double value = bend_at<decltype(d)::value>(phi, at, stride);
-                    const double kink = 1 - smoothness(at);
-                    bend[at] = larger(phi[at] > 0 ? value : 0, phi[at] < 1 ? kink : 0);
+                    const double flaw = larger(1 - smoothness(at), swelling(gradient.at_center(at).map_det));
+                    bend[at] = larger(phi[at] > 0 ? value : 0, phi[at] < 1 ? flaw : 0);
                   });
   });
 }

@@ -9,6 +9,7 @@ namespace refmap::internal {
 /// The ξ − x of a fit's cell: its `plane`, and a part of its departure from that. Along a smooth surface it is the
 /// share `kept` of what the earlier ξ had beyond the same fit. At a sharp feature it is kept² of what the advected ξ
 /// has, up to half a cell. Where such a pull toward the plane would add strain, it is all of that, up to one cell.
+/// A swollen map may depart by one cell too.
 template <int D>
 [[nodiscard]] std::array<double, D> with_memory(const Patch& patch, const Vector& spacing, const PlaneFit& fit,
                                                 std::array<double, D> plane, double kept) {
@@ -29,7 +30,10 @@ template <int D>
     // Unchecked, the band of a narrow gap drifts far from both of its sides, and its strain drives a jet.
     if (const double cells = std::sqrt(cells_squared); cells > 0.5) {
       for_each_axis<D>([&](int i) { pull[i] = sharp[i] * ((0.5 / cells) - 1); });
-      const double limit = adds_strain<D>(patch, earlier, spacing, fit.cell, pull) ? 1 : 0.5;
+      // Where the map has swollen, the fit leads across a crack.
+      const Deformation<D> deformation(central_gradient<D>(patch, earlier, spacing, fit.cell));
+      const bool swollen = swelling(deformation.map_det) > 0;
+      const double limit = swollen || adds_strain<D>(patch, earlier, spacing, fit.cell, pull) ? 1 : 0.5;
       for_each_axis<D>([&](int i) { sharp[i] *= smaller(limit / cells, 1); });
     }
   }

@@ -7,7 +7,7 @@ namespace refmap::internal {
 
 struct MapCorrections {
   bool filter = false;  ///< Removes the sawtooth.
-  bool volume = false;  ///< Draws det ∇ξ towards one.
+  bool volume = false;  ///< Draws det ∇ξ towards one, and heals kinks.
 };
 
 /// Advances ξ in solid and band by RK4 with central fluxes. A cell with some `sharpness` reads nothing across a seam.

@@ -25,6 +25,9 @@ namespace refmap::internal {
   return smaller(trust(map_det) * (strict + (opened * (lenient - strict))), 1);
 }
 
+/// Rises from zero to one as J falls from 0.72 to 0.47. A map swells like this at the root of a crack that opens.
+[[nodiscard]] inline double swelling(double map_det) { return smaller(larger(4 * (0.72 - map_det), 0), 1); }
+
 /// A kernel that gives the share of a law's stress and energy that counts, from the strain, the band's sharpness and χ.
 /// Both are singular at J = 0, and have no bound across the seam where the bands of two parts of a body meet.
 [[nodiscard]] inline auto law_fade(bool fades) {

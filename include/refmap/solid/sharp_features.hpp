@@ -6,8 +6,8 @@
 
 namespace refmap::internal {
 
-/// Sets the `sharpness` of the patches' own cells, from zero to one, by the sharpest bend of φ or kink of ξ within two
-/// cells. φ must be a distance, and the map's ghosts must be filled.
+/// Sets the `sharpness` of the patches' own cells, from zero to one, by the worst bend of φ, or kink or swelling of ξ,
+/// within two cells. φ must be a distance, and the map's ghosts must be filled.
 void mark_sharp_features(Bodies& bodies);
 
 /// Calls `visit(cell, offset)` for those of `cells` that have some sharpness.

@@ -7,6 +7,17 @@
 
 namespace refmap::internal {
 
+/// ∇ξ at a cell's centre, from any `map` ξ − x of the patch.
+template <int D>
+[[nodiscard]] Matrix<D> central_gradient(const Patch& patch, const VectorField& map, const Vector& spacing, Offset at) {
+  Matrix<D> gradient{};
+  for_each_entry<D>([&](int i, int j) {
+    const Offset s = patch.layout.stride(j);
+    gradient[i][j] = ((map[i][at + s] - map[i][at - s]) / (2 * spacing[j])) + (i == j ? 1 : 0);
+  });
+  return gradient;
+}
+
 /// Whether adding `change` to one cell of a `map` of the patch raises Σχ(tr b̄ − d) over the cells beside it.
 /// The map is ξ − x, with its ghosts filled.
 template <int D>
@@ -21,11 +32,7 @@ template <int D>
       const Cell cell = patch.layout.cell(next);
       const bool beyond_side = patch.owned.contains(cell) && !patch.inside.contains(cell);
       if (fraction == 0 || beyond_side) continue;
-      Matrix<D> gradient{};
-      for_each_entry<D>([&](int i, int j) {
-        const Offset s = patch.layout.stride(j);
-        gradient[i][j] = ((map[i][next + s] - map[i][next - s]) / (2 * spacing[j])) + (i == j ? 1 : 0);
-      });
+      Matrix<D> gradient = central_gradient<D>(patch, map, spacing, next);
       const auto strain = [&] {
         const Deformation<D> deformation(gradient);
         return fraction * fade(deformation, patch.sharpness[at], fraction) * (deformation.trace() - D);

@@ -5,6 +5,7 @@
 
 #include "refmap/solid/kinks.hpp"
 #include "refmap/solid/sharp_features.hpp"
+#include "refmap/solid/strain_guard.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -18,14 +19,22 @@ void diffuse(const Domain& domain, const Patch& patch, const Box& cells, double 
     double least = smoothness(at);
     for (int axis = 0; axis < D; ++axis)
       least = std::min({least, smoothness(at - stride[axis]), smoothness(at + stride[axis])});
+    if (least == 1) return;
+    std::array<double, D> from_solid{};
+    std::array<double, D> from_band{};
     for (int axis = 0; axis < D; ++axis) {
       const Offset s = stride[axis];
-      if (patch.layer[at - s] != layer::solid || patch.layer[at + s] != layer::solid) continue;
+      const double last_layer = larger(patch.layer[at - s], patch.layer[at + s]);
+      if (last_layer > layer::outermost) continue;
+      std::array<double, D>& change = last_layer == layer::solid ? from_solid : from_band;
       for (int i = 0; i < D; ++i) {
         const Field& d = patch.displacement[i];
-        advected[i][at] += rate * (1 - least) * ((d[at - s] + d[at + s]) - (2 * d[at]));
+        change[i] += rate * (1 - least) * ((d[at - s] + d[at + s]) - (2 * d[at]));
       }
     }
+    // A knot can form around a few band cells. But the band may also hold the far side of a crack that slides.
+    if (adds_strain<D>(patch, patch.displacement, domain.spacing(), at, from_band)) from_band = {};
+    for (int i = 0; i < D; ++i) advected[i][at] += from_solid[i] + from_band[i];
   });
 }
 

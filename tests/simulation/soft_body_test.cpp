@@ -176,6 +176,24 @@ TEST(SlowSoftBody, WithACrackOnAFineGridGainsNoEnergyOrArea) {
   expect_no_gain_with_cracks("domain.cells=[256,256]", "solid.disc.shear_modulus=1");
 }
 
+TEST(SlowSoftBody, WhoseCrackIsShearedHardOrOpenedWideGainsNoEnergyOrArea) {
+  // Unhealed, the root of the first two crumples. That of the third swells, and makes solid unless it is marked sharp.
+  constexpr std::array blocks{
+      "[[0.43985,0.15615],[0.75143,0.45509],[0.62092,0.59111],[0.43385,0.44958],"
+      "[0.58299,0.63064],[0.45249,0.76666],[0.14091,0.46773]]",
+      "[[0.85274,0.42067],[0.61858,0.77146],[0.47138,0.6732],[0.583,0.44493],"
+      "[0.41499,0.63556],[0.26779,0.5373],[0.50195,0.18651]]",
+      "[[0.64848,0.21134],[0.71514,0.59443],[0.57344,0.61909],[0.49028,0.43629],"
+      "[0.47374,0.63643],[0.33205,0.66108],[0.2654,0.278]]"};
+  for (const char* points : blocks) {
+    const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[256,256]", "time.end=2.5",
+                                                                 "solid.disc.viscosity=0", polygon(points)}),
+                                 125);
+    for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
+    EXPECT_LT(largest_change(rows, volume), 0.01 * volume(rows[0])) << points;
+  }
+}
+
 TEST(SlowSoftBody, WhoseTipsArePressedTogetherGainsNoEnergy) {
   const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[256,256]", "time.end=2.2",
                                                                star(6, 0.2490, -0.4828, {0.4009, 0.5165, 0}, 0.2329)}),

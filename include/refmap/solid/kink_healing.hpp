@@ -9,8 +9,8 @@
 namespace refmap::internal {
 
 /// Adds ½cΔxΔt (1 − smoothness) ∇²ξ to `advected` on the solid ones of `cells`, with c = √(G/ρ) and the least
-/// smoothness of a cell and its neighbours. It reads the patch's own map, in the solid alone. The patch must have its
-/// `sharpness`.
+/// smoothness of a cell and its neighbours. It reads the patch's own map, and its band only where that adds no strain.
+/// The patch must have its `sharpness`.
 void heal_kinks(const Domain& domain, const Solid& solid, const Box& cells, double dt, const Patch& patch,
                 VectorField& advected);
 

@@ -15,7 +15,7 @@ void diffuse(const Domain& domain, const Patch& patch, const Box& cells, double 
   const auto smoothness = smoothness_of<D>(patch, domain.inverse_spacing());
   const Strides stride = patch.layout.strides();
   for_each_sharp_cell(patch, cells, [&](const Cell&, Offset at) {
-    if (patch.phi[at] >= 0) return;
+    if (patch.phi[at] >= 1) return;
     double least = smoothness(at);
     for (int axis = 0; axis < D; ++axis)
       least = std::min({least, smoothness(at - stride[axis]), smoothness(at + stride[axis])});

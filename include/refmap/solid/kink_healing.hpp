@@ -8,7 +8,7 @@
 
 namespace refmap::internal {
 
-/// Adds ½cΔxΔt (1 − smoothness) ∇²ξ to `advected` on the solid ones of `cells`, with c = √(G/ρ) and the least
+/// Adds ½cΔxΔt (1 − smoothness) ∇²ξ to `advected` on those of `cells` with φ < 1, with c = √(G/ρ) and the least
 /// smoothness of a cell and its neighbours. It reads the patch's own map, and its band only where that adds no strain.
 /// The patch must have its `sharpness`.
 void heal_kinks(const Domain& domain, const Solid& solid, const Box& cells, double dt, const Patch& patch,

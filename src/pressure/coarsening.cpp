@@ -22,8 +22,8 @@ struct Family {
 };
 
 template <bool AlongX, class Kernel>
-[[gnu::flatten, gnu::noinline]] void for_each_family_in(const Box& box, const Level& fine, const Level& coarse,
-                                                        Kernel kernel) {
+[[REFMAP_FLATTEN, gnu::noinline]] void for_each_family_in(const Box& box, const Level& fine, const Level& coarse,
+                                                          Kernel kernel) {
   const int axis = fine.halved_axis;
   const Offset length = box.extent(0);
   const Offset parent_step = AlongX ? 1 : coarse.layout.stride(axis);

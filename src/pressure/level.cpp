@@ -61,7 +61,7 @@ enum class Order : bool { upward, downward };
 Order reversed(Order order) { return order == Order::upward ? Order::downward : Order::upward; }
 
 template <class Kernel>
-[[gnu::flatten, gnu::noinline]] void for_each_owned(const Level& level, Order order, const Kernel& kernel) {
+[[REFMAP_FLATTEN, gnu::noinline]] void for_each_owned(const Level& level, Order order, const Kernel& kernel) {
   const Box& box = level.owned;
   if (box.empty()) return;
   const bool upward = order == Order::upward;

@@ -68,7 +68,7 @@ class KnownCells {
 };
 
 template <int D>
-[[gnu::flatten]] void add_layer(const Vector& spacing, Patch& patch, int number, double kept, bool limits_leverage) {
+[[REFMAP_FLATTEN]] void add_layer(const Vector& spacing, Patch& patch, int number, double kept, bool limits_leverage) {
   static KnownCells known;  // kept for its memory
   known.find<D>(patch);
   const Strides stride = patch.layout.strides();
@@ -102,7 +102,7 @@ template <int D>
 }
 
 template <int D>
-[[gnu::flatten]] void transpose_layer(Patch& patch, int number) {
+[[REFMAP_FLATTEN]] void transpose_layer(Patch& patch, int number) {
   const auto loads = pointers(patch.load());
   for (const PlaneFit& fit : patch.fits[number - 1]) {
     std::array<double, D> force{};

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "refmap/grid/loops.hpp"
 #include "refmap/grid/partition.hpp"
 #include "refmap/solid/plane_fit.hpp"
 #include "refmap/solid/sharp_features.hpp"
@@ -148,7 +149,7 @@ class Flood {
 
 }  // namespace
 
-[[gnu::flatten]] void set_seam_ratios(Bodies& bodies) {
+[[REFMAP_FLATTEN]] void set_seam_ratios(Bodies& bodies) {
   const Vector spacing = bodies.grid().domain().spacing();
   with_dimension(bodies.grid().dim(), [&](auto d) {
     for (Patch& patch : bodies.patches()) {
@@ -177,7 +178,7 @@ std::vector<CellBySeam> cells_by_seams(int dim, const Vector& spacing, const Pat
   return found;
 }
 
-[[gnu::flatten]] void keep_own_side(int dim, const Vector& spacing, const Patch& patch, PlaneFit& fit) {
+[[REFMAP_FLATTEN]] void keep_own_side(int dim, const Vector& spacing, const Patch& patch, PlaneFit& fit) {
   with_dimension(dim, [&](auto d) {
     Flood<d> flood(patch, fit);
     flood.start();

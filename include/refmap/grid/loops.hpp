@@ -37,9 +37,16 @@ void for_each_row(const Box& box, Visit visit) {
 #define REFMAP_INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
 #endif
 
+// Inlines every call in a function. With the sanitizers' checks inlined too, GCC takes half an hour for one file.
+#if defined(__SANITIZE_ADDRESS__)
+#define REFMAP_FLATTEN
+#else
+#define REFMAP_FLATTEN gnu::flatten
+#endif
+
 /// Calls `kernel(offset in a, offset in b)` for each cell of `box`.
 template <class Kernel>
-[[gnu::flatten, gnu::noinline]] void for_each_cell(const Box& box, const Layout& a, const Layout& b, Kernel kernel) {
+[[REFMAP_FLATTEN, gnu::noinline]] void for_each_cell(const Box& box, const Layout& a, const Layout& b, Kernel kernel) {
   const Offset length = box.extent(0);
   for_each_row(box, [&](const Cell& first) {
     const Offset in_a = a.offset(first);
@@ -64,8 +71,8 @@ void for_each_cell(const Box& box, const Layout& layout, Kernel kernel) {
 /// Combines the results of `kernel(offset in a, offset in b)`, a number or an array of them, starting from zero. Each
 /// place in a piece of a row has its own partial result, so the loop vectorises without reordering arithmetic.
 template <class Combine, class Kernel>
-[[gnu::flatten, gnu::noinline]] auto reduce_cells(const Box& box, const Layout& a, const Layout& b, Combine combine,
-                                                  Kernel kernel) {
+[[REFMAP_FLATTEN, gnu::noinline]] auto reduce_cells(const Box& box, const Layout& a, const Layout& b, Combine combine,
+                                                    Kernel kernel) {
   using Result = decltype(kernel(0, 0));
   constexpr std::size_t results = sizeof(Result) / sizeof(double);  // NOLINT(bugprone-sizeof-expression)
   constexpr Offset piece = 256;

@@ -37,7 +37,7 @@ void for_each_row(const Box& box, Visit visit) {
 #define REFMAP_INDEPENDENT_ITERATIONS _Pragma("GCC ivdep")
 #endif
 
-// Inlines every call in a function. With the sanitizers' checks inlined too, GCC takes half an hour for one file.
+// Inlines every call in a function. With the sanitizers' checks inlined too, GCC takes over 25 minutes a file.
 #if defined(__SANITIZE_ADDRESS__)
 #define REFMAP_FLATTEN
 #else

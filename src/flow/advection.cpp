@@ -113,7 +113,7 @@ void MomentumAdvection::share_stage(std::size_t number, int width, const Exchang
 }
 
 VectorField& MomentumAdvection::advect(FlowState& flow, const VectorField& face_velocity, Property& density,
-                                       const Field& target_density, double dt) {
+                                       const Field& target_density, double dt, double pull) {
   Stages stages{};
   for (std::size_t n = 0; n < stages.size(); ++n) {
     const double stage_dt = runge_kutta_fractions[n] * dt;
@@ -143,7 +143,7 @@ VectorField& MomentumAdvection::advect(FlowState& flow, const VectorField& face_
 
   for (const std::size_t from : {1, 0}) {
     share_stage(from, 1);
-    relax_density(*grid_, target_density, stage_density_[from], stage_velocity_[from], stage_density_[1 - from],
+    relax_density(*grid_, pull, target_density, stage_density_[from], stage_velocity_[from], stage_density_[1 - from],
                   stage_velocity_[1 - from]);
   }
   std::swap(density.field, stage_density_[1]);

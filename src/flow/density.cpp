@@ -4,14 +4,15 @@
 
 namespace refmap::internal {
 
-void relax_density(const Grid& grid, const Field& target, const Field& density, const VectorField& velocity,
-                   Field& new_density, VectorField& new_velocity) {
+void relax_density(const Grid& grid, double pull, const Field& target, const Field& density,
+                   const VectorField& velocity, Field& new_density, VectorField& new_velocity) {
   with_dimension(grid.dim(), [&](auto dim) {
     constexpr int dimension = dim;
-    constexpr double share = 0.96 / (2 * dimension);  // of a cell's mass, at most, through each face: ρ stays positive
+    const double share =
+        pull * 0.96 / (2 * dimension);  // of a cell's mass, at most, through each face: ρ stays positive
     for_each_cell(
         grid.owned(), grid.layout(),
-        [stride = grid.layout().strides(), goal = target.data(), rho = density.data(), u = pointers(velocity),
+        [share, stride = grid.layout().strides(), goal = target.data(), rho = density.data(), u = pointers(velocity),
          new_rho = new_density.data(), new_u = pointers(new_velocity)](Offset at) {
           double mass = rho[at];
           std::array<double, dimension> momentum{};  // relative to this cell's velocity

@@ -27,14 +27,22 @@ auto divergence_of(const Grid& grid, const VectorField& face_velocity) {
 /// A face starts from its cells' mean momentum over their mean density. That is the transpose of the way that cells get
 /// their acceleration back, so the projection cannot add kinetic energy.
 template <class Density>
-void predict_faces(const Grid& grid, Density density, const VectorField& force, double dt, FlowState& flow) {
+auto mean_of_cells(const Grid& grid, Density density, const FlowState& flow, int axis) {
+  return [density, s = grid.layout().stride(axis), u = flow.velocity[axis].data()](Offset at) {
+    const double high_share = Density::varies ? 0.5 * density[at] * density.inverse_on_face(at, s) : 0.5;
+    return u[at - s] + (high_share * (u[at] - u[at - s]));
+  };
+}
+
+/// The faces come with their last coupling, of which they keep a share.
+template <class Density>
+void predict_faces(const Grid& grid, Density density, const VectorField& force, double dt, double kept,
+                   FlowState& flow) {
   for (int axis = 0; axis < grid.dim(); ++axis) {
     for_each_cell(grid.owned().faces(axis), grid.layout(),
-                  [=, s = grid.layout().stride(axis), u = flow.velocity[axis].data(), f = force[axis].data(),
-                   face = flow.face_velocity[axis].data()](Offset at) {
-                    const double inverse = density.inverse_on_face(at, s);
-                    const double high_share = Density::varies ? 0.5 * density[at] * inverse : 0.5;
-                    face[at] = u[at - s] + (high_share * (u[at] - u[at - s])) + (dt * inverse * f[at]);
+                  [=, mean = mean_of_cells(grid, density, flow, axis), s = grid.layout().stride(axis),
+                   f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
+                    face[at] = mean(at) + (dt * density.inverse_on_face(at, s) * f[at]) + (kept * face[at]);
                   });
   }
 }
@@ -124,6 +132,24 @@ double Projection::residual_tolerance(const VectorField& face_velocity, double d
   return tolerance_ * global_max(grid_->comm(), rate) / dt;
 }
 
+void Projection::keep_coupling(FlowState& flow, const Property& density, const Boundary& boundary, double share) {
+  kept_coupling_ = share;
+  if (share == 0) return;
+  const Grid& grid = *grid_;
+  copy_to_open_ghosts(grid, boundary, flow.velocity);
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    with_values(density, [&](auto values) {
+      with_apertures(boundary, axis, [&](auto open) {
+        for_each_cell(grid.owned().faces(axis), grid.layout(),
+                      [open, mean = mean_of_cells(grid, values, flow, axis), face = flow.face_velocity[axis].data(),
+                       coupling = flow.old_face_velocity[axis].data()](Offset at) {
+                        coupling[at] = open[at] > 0 ? (face[at] * open.inverse_at(at)) - mean(at) : 0;
+                      });
+      });
+    });
+  }
+}
+
 int Projection::project_faces(FlowState& flow, const Property& density, const Boundary& boundary, VectorField& force,
                               double dt) {
   const Grid& grid = *grid_;
@@ -133,7 +159,7 @@ int Projection::project_faces(FlowState& flow, const Property& density, const Bo
     copy_to_open_ghosts(grid, boundary, flow.velocity);
     boundary.close_faces(force);
     std::swap(flow.face_velocity, flow.old_face_velocity);
-    with_values(density, [&](auto values) { predict_faces(grid, values, force, dt, flow); });
+    with_values(density, [&](auto values) { predict_faces(grid, values, force, dt, kept_coupling_, flow); });
     boundary.close_faces(flow.face_velocity);
     boundary.impose_inflow(flow.face_velocity);
     balance_inflow(grid, boundary, flow.face_velocity);

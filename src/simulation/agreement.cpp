@@ -76,16 +76,10 @@ void size_next_step(SimulationState& state) {
   const double stable = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
                                     state.viscous_dt_limit)
                             .least();
-  // Where a driving velocity passes through zero, it says nothing of what comes next; so Δt may only grow slowly.
+  // Where the velocity passes through zero, it says nothing of what comes next; so Δt may only grow slowly.
   constexpr double growth = 1.25;
-  const double first = is_driven_in_time(state.setup) ? time.end / 1000 : StepLimits::none;
-  clock.dt_limit = std::min(stable, clock.steps == 0 ? first : growth * clock.dt_limit);
-  // Viscous stages rely on the last pressure, whose noise scales with 1/Δt. So they start from the explicit limit,
-  // which also resolves a sudden start, and never follow a much shorter step.
-  constexpr double largest_jump = 4;
-  if (state.projection) {
-    clock.dt_limit = std::min(clock.dt_limit, std::max(state.viscous_dt_limit, largest_jump * clock.dt));
-  }
+  clock.dt_limit = clock.steps == 0 ? stable : std::min(stable, growth * clock.dt_limit);
+  if (state.projection && clock.steps == 0) clock.dt_limit = std::min(clock.dt_limit, state.viscous_dt_limit);
   if (clock.steps == 0) clock.first_dt_limit = std::min(clock.dt_limit, time.end);
 
   const double runge_kutta_limit = std::sqrt(8.0);

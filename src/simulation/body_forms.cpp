@@ -52,21 +52,49 @@ void remove_round_off(Matrix4& covariance, int size) {
   }
 }
 
+/// Whether the body goes on in its mirror image beyond a side.
+bool is_mirrored(const Case& setup, const Solid& solid, int axis, int side) {
+  const Bounds bounds = solid.shape->bounds();
+  return setup.sides[axis][side].type == SideType::slip &&
+         (solid.attached.sides[axis][side] || std::isinf(side == 0 ? bounds.lower[axis] : bounds.upper[axis]));
+}
+
+/// Turns the sums into the means over the whole body. Returns the axes along which that has no end.
+std::array<bool, 3> add_mirror_images(const Case& setup, const Body& body, std::span<double> sums) {
+  const Domain& domain = setup.domain;
+  std::array<bool, 3> endless_along = body.spans;
+  for (double& sum : sums.subspan(first_moment)) sum /= sums[weight];
+  for (int a = 0; a < domain.dim; ++a) {
+    const bool low = is_mirrored(setup, *body.solid, a, 0);
+    const bool high = is_mirrored(setup, *body.solid, a, 1);
+    if (!low && !high) continue;
+    endless_along[a] = low && high;
+    const double plane = (low ? domain.lower[a] : domain.upper[a]) - domain.center(body.core.lo)[a];
+    sums[second_moment + (4 * a)] += 2 * plane * (plane - sums[first_moment + a]);
+    sums[first_moment + a] = plane;
+    for (int b = 0; b < domain.dim; ++b) {
+      if (b == a) continue;
+      sums[second_moment + (3 * a) + b] = sums[second_moment + (3 * b) + a] = plane * sums[first_moment + b];
+      sums[map_gradient + (3 * a) + b] = sums[map_gradient + (3 * b) + a] = 0;
+    }
+  }
+  return endless_along;
+}
+
 /// Along the n axes on which the body ends, an ellipsoid's half-axis a gives the variance a²/(n + 2).
-void fit_ellipsoid(int dim, const Body& body, std::span<const double> sums, BodyForm& form) {
+void fit_ellipsoid(int dim, const std::array<bool, 3>& endless_along, std::span<const double> means, BodyForm& form) {
   std::vector<int> axes;
   for (const bool spanned : {false, true}) {
     for (int axis = 0; axis < dim; ++axis) {
-      if (body.spans[axis] == spanned) axes.push_back(axis);
+      if (endless_along[axis] == spanned) axes.push_back(axis);
     }
   }
-  const int count = dim - static_cast<int>(std::ranges::count(body.spans, true));
-  const auto mean = [&](int place) { return sums[place] / sums[weight]; };
+  const int count = dim - static_cast<int>(std::ranges::count(endless_along, true));
   Matrix4 covariance{};
   for (int m = 0; m < count; ++m) {
     for (int n = 0; n < count; ++n) {
-      covariance[m][n] =
-          mean(second_moment + (3 * axes[m]) + axes[n]) - (mean(first_moment + axes[m]) * mean(first_moment + axes[n]));
+      covariance[m][n] = means[second_moment + (3 * axes[m]) + axes[n]] -
+                         (means[first_moment + axes[m]] * means[first_moment + axes[n]]);
     }
   }
   remove_round_off(covariance, count);
@@ -111,7 +139,8 @@ std::vector<std::optional<BodyForm>> measure_forms(const SimulationState& state)
   for (std::size_t body = 0; body < bodies.size(); ++body) {
     if (sums_of(body)[weight] == 0) continue;
     BodyForm& form = forms[body].emplace();
-    fit_ellipsoid(state.grid.dim(), bodies[body], sums_of(body), form);
+    const auto endless_along = add_mirror_images(state.setup, bodies[body], sums_of(body));
+    fit_ellipsoid(state.grid.dim(), endless_along, sums_of(body), form);
     form.rotation = polar_rotation(state.grid.dim(), sums_of(body).subspan(map_gradient));
   }
   return forms;

@@ -1,6 +1,6 @@
 #include "refmap/simulation/diagnostics.hpp"
 
-#include "refmap/simulation/state.hpp"
+#include "refmap/simulation/shown_state.hpp"
 #include "refmap/solid/laws.hpp"
 #include "refmap/solid/map_trust.hpp"
 #include "refmap/solid/material_faults.hpp"
@@ -10,6 +10,7 @@ namespace {
 
 // Places in the reduction, of the flow and then of each body
 enum FlowSum : std::uint8_t { kinetic_energy, momentum, flow_sums = momentum + 3 };
+enum FlowMaximum : std::uint8_t { divergence, speed_squared, flow_maxima };
 enum BodySum : std::uint8_t {
   volume,
   strain_energy,
@@ -124,21 +125,29 @@ double potential_energy(const Case& setup, const Solid& solid, const BodyDiagnos
 
 Diagnostics measure(SimulationState& state) {
   const Domain& domain = state.grid.domain();
-  const SynchronizedBodies now(state);
+  const ShownState now(state);
   const std::size_t count = state.bodies.size();
-  Reduction reduction(flow_sums + (body_sums * count), 1 + (body_maxima * count));
+  Reduction reduction(flow_sums + (body_sums * count), flow_maxima + (body_maxima * count));
   const auto sums_of = [&](std::size_t body) { return reduction.sums().subspan(flow_sums + (body_sums * body)); };
-  const auto maxima_of = [&](std::size_t body) { return reduction.maxima().subspan(1 + (body_maxima * body)); };
+  const auto maxima_of = [&](std::size_t body) {
+    return reduction.maxima().subspan(flow_maxima + (body_maxima * body));
+  };
   MaterialFaults faults(state.bodies, state.clock.time);
   with_dimension(domain.dim, [&](auto dim) {
     integrate_flow<dim>(state, state.medium.density, reduction.sums());
+    reduction.maxima()[speed_squared] =
+        max_cells(state.grid.owned(), state.grid.layout(), [u = pointers(state.flow.velocity)](Offset at) {
+          double sum = 0;
+          for_each_axis<decltype(dim)::value>([&](int i) { sum += square(u[i][at]); });
+          return sum;
+        });
     for (const Patch& patch : state.bodies.patches()) {
       integrate_patch<dim>(state, patch, sums_of(patch.body), maxima_of(patch.body));
       add_strain_energy<dim>(state, patch, faults, sums_of(patch.body)[strain_energy]);
     }
   });
   faults.throw_if_any();
-  reduction.maxima()[0] = max_divergence(state.grid, state.flow.face_velocity);
+  reduction.maxima()[divergence] = max_divergence(state.grid, state.flow.face_velocity);
   reduction.run(state.grid.comm());
 
   Diagnostics result;
@@ -149,8 +158,8 @@ Diagnostics measure(SimulationState& state) {
   result.dissipated_energy = state.clock.dissipated_energy;
   for (int axis = 0; axis < domain.dim; ++axis)
     result.momentum[axis] = reduction.sums()[momentum + axis] * domain.cell_volume();
-  result.max_speed = state.clock.max_speed;
-  result.max_divergence = reduction.maxima()[0];
+  result.max_speed = std::sqrt(reduction.maxima()[speed_squared]);
+  result.max_divergence = reduction.maxima()[divergence];
   result.pressure_iterations = state.clock.pressure_iterations;
   for (std::size_t body = 0; body < count; ++body) {
     result.bodies.push_back(describe_body(domain, *state.bodies[body].solid, sums_of(body), maxima_of(body)));

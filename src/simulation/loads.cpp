@@ -68,7 +68,7 @@ void add_obstacle_loads(const SimulationState& state, const FaceForces& forces, 
   const FlowState& flow = state.flow;
   const ObstacleFields& obstacles = state.boundary.obstacles();
   const auto viscous_action = viscous_action_of<D>(grid, viscosity, flow.velocity);
-  const double dt = state.clock.steps > 0 ? state.clock.dt : state.clock.first_dt_limit;
+  const double dt = state.unhurried_step();
   for_each_index(grid.owned(), [&](const Cell& cell) {
     const Offset at = grid.layout().offset(cell);
     if (obstacles.distance[at] > 2) return;

@@ -1,5 +1,6 @@
 #include "refmap/simulation/output_fields.hpp"
 
+#include "refmap/simulation/shown_state.hpp"
 #include "refmap/solid/fast_marching.hpp"
 #include "refmap/solid/laws.hpp"
 #include "refmap/solid/map_trust.hpp"
@@ -176,7 +177,7 @@ Components build(OutputField field, SimulationState& state) {
 
 void visit_output_fields(SimulationState& state, std::span<const OutputField> fields,
                          const Simulation::FieldVisitor& visit) {
-  const SynchronizedBodies now(state);
+  const ShownState now(state);
   for (const OutputField field : fields) {
     const Components components = build(field, state);
     std::vector<const Field*> addresses;

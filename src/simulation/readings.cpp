@@ -1,7 +1,7 @@
 #include "refmap/simulation/readings.hpp"
 
 #include "refmap/parallel/phase.hpp"
-#include "refmap/simulation/state.hpp"
+#include "refmap/simulation/shown_state.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -31,14 +31,12 @@ void read_points(SimulationState& state, const Measurements& wanted, Readings& r
 Readings take_readings(SimulationState& state) {
   const PhaseTimer timer(Phase::diagnostics);
   const Measurements& wanted = *state.setup.measurements;
+  const ShownState now(state);
   Readings readings;
   readings.time = state.clock.time;
   if (!wanted.sections.empty()) readings.flow_rates = measure_flow_rates(state, wanted.sections);
-  const bool has_points = !wanted.probes.empty() || !wanted.line_points.empty() || !wanted.markers.empty();
-  if (!has_points && !wanted.deformation && !wanted.forces) return readings;
-
-  const SynchronizedBodies now(state);
-  if (has_points) read_points(state, wanted, readings);
+  if (!wanted.probes.empty() || !wanted.line_points.empty() || !wanted.markers.empty())
+    read_points(state, wanted, readings);
   if (wanted.deformation) readings.forms = measure_forms(state);
   if (wanted.forces) readings.loads = measure_loads(state);
   return readings;

@@ -2,37 +2,66 @@
 
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/output_fields.hpp"
-#include "refmap/simulation/state.hpp"
+#include "refmap/simulation/shown_state.hpp"
 
 namespace refmap::internal {
+namespace {
+
+DrivenStep choose_step(const SimulationState& state, double remaining) {
+  const TimeSettings& settings = state.setup.time;
+  const Clock& clock = state.clock;
+  if (settings.dt) return {equal_step(remaining, *settings.dt)};
+  double longest = state.unhurried_step();
+  // Viscous stages lean on the last pressure. So they start from the explicit limit, which also resolves a sudden
+  // start, and never follow a much shorter step.
+  constexpr double largest_jump = 4;
+  if (state.projection) longest = std::min(longest, std::max(state.viscous_dt_limit, largest_jump * clock.dt));
+  return state.driving.step_from(clock.time, equal_step(remaining, longest));
+}
+
+/// As at the start, the impulse that follows a jump of an inflow is no part of the pressure or the acceleration.
+StepFindings take_impulse(SimulationState& state, double dt) {
+  FlowState& flow = state.flow;
+  VectorField acceleration = flow.acceleration;
+  StepFindings findings = advance_flow(state, dt);
+  flow.pressure = state.earlier.pressure;
+  flow.acceleration = std::move(acceleration);
+  flow.old_face_velocity = flow.face_velocity;
+  findings.extremes.acceleration_rate = 0;
+  return findings;
+}
+
+}  // namespace
 
 Simulation::Simulation(MPI_Comm comm, const Case& setup) : state_(std::make_unique<SimulationState>(comm, setup)) {
   const PhaseTimer timer(Phase::start);
   start(*state_);
 }
 
-Simulation::Simulation(std::unique_ptr<SimulationState> state) : state_(std::move(state)) {}
+Simulation::Simulation(std::unique_ptr<SimulationState> state) : state_(std::move(state)) { show(time()); }
 
 Simulation::~Simulation() = default;
 
-double Simulation::step_toward(double target, double vote) {
+double Simulation::step_toward(double target, double vote, double next_output) {
   SimulationState& state = *state_;
   Clock& clock = state.clock;
-  const TimeSettings& settings = state.setup.time;
   const double remaining = target - clock.time;
-  const double dt =
-      equal_step(remaining, settings.dt.value_or(std::min(clock.dt_limit, settings.max_dt.value_or(remaining))));
+  const auto [dt, is_impulse] = choose_step(state, remaining);
+  const double arrival = dt == remaining ? target : clock.time + dt;
+  keep_earlier_flow(state, next_output < arrival);
 
   // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
   advance_bodies(state, (clock.dt + dt) / 2);
-  StepFindings findings = advance_flow(state, dt);
+  StepFindings findings = is_impulse && state.projection ? take_impulse(state, dt) : advance_flow(state, dt);
   findings.vote = vote;
 
   ++clock.steps;
   clock.dt = dt;
-  clock.time = dt == remaining ? target : clock.time + dt;
+  clock.time = state.shown_time = arrival;
   return agree_on(findings, state);
 }
+
+void Simulation::show(double time) { state_->shown_time = time; }
 
 const Grid& Simulation::grid() const { return state_->grid; }
 double Simulation::time() const { return state_->clock.time; }

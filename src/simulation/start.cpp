@@ -53,7 +53,9 @@ StepFindings project_initial_velocity(SimulationState& state, Projection& projec
 /// A trial step gives the pressure at t = 0, and the acceleration that the first step's stages need.
 void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   VectorField velocity = state.flow.velocity;
-  const double dt = std::min(state.clock.first_dt_limit, state.setup.time.dt.value_or(StepLimits::none));
+  const double longest = std::min(state.clock.first_dt_limit, state.unhurried_step());
+  const auto [dt, is_impulse] = state.driving.step_from(0, longest);
+  if (is_impulse) return;
   findings.extremes.acceleration_rate = advance_flow(state, dt, /*has_pressure=*/false).extremes.acceleration_rate;
   state.flow.velocity = std::move(velocity);
   state.medium.density = state.mixed_density;
@@ -68,6 +70,7 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, std::optional<
       flow(grid),
       bodies(grid, setup.solids, ghosts_for(setup.numerics.extrapolation, grid)),
       viscous_dt_limit(viscous_limit(setup)),
+      driving(setup),
       medium(make_medium(grid, setup)),
       mixed_density(medium.density),
       boundary(grid, setup.sides, setup.obstacles),

@@ -40,7 +40,7 @@ BandMemory band_memory(const SimulationState& state, double dt) {
   return [&state, dt](const Solid& solid) {
     constexpr double cells = 20;
     const double wave_speed = std::sqrt(solid.shear_modulus / std::max(solid.density, state.setup.fluid.density));
-    return std::exp(-dt * (wave_speed + state.clock.max_speed) / (cells * state.grid.domain().min_spacing()));
+    return std::exp(-std::abs(dt) * (wave_speed + state.clock.max_speed) / (cells * state.grid.domain().min_spacing()));
   };
 }
 
@@ -57,11 +57,19 @@ void extrapolate(SimulationState& state, double dt, bool corrected) {
 }
 
 StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, double dt) {
+  state.flow.old_face_velocity = state.flow.face_velocity;
   if (dt == 0 || depends_on_time(velocity)) {
     sample_cells(state.grid, velocity, state.clock.time + dt, state.flow.velocity);
     sample_faces(state.grid, velocity, state.clock.time + dt, state.flow.face_velocity);
   }
   return {.extremes = accelerate_cells(state.grid, state.force, 0, state.flow)};
+}
+
+/// Δt/τ: how far a step renews what couples faces to cells, and the density to the bodies. Viscous stages leave only an
+/// explicit step's worth of the push on the faces, so τ is no longer than that.
+double renewed_share(const SimulationState& state, double dt) {
+  constexpr double whole = 0.9;  // equal steps fall a little short, and shall not pay for it
+  return std::min(dt / (whole * std::min(state.unhurried_step(), state.viscous_dt_limit)), 1.0);
 }
 
 /// Returns this rank's share of the dissipated energy.
@@ -93,13 +101,16 @@ void advance_bodies(SimulationState& state, double dt) {
   Bodies& bodies = state.bodies;
   const Numerics& numerics = state.setup.numerics;
   const MapCorrections corrections{.filter = numerics.energy_correction, .volume = state.corrects_stress()};
-  const bool corrected = dt > 0 && state.corrects_stress();
+  const bool corrected = dt != 0 && state.corrects_stress();
   if (corrected) {
     const PhaseTimer timer(Phase::extrapolate);
     mark_sharp_features(bodies);
     set_seam_ratios(bodies);
   }
-  if (dt > 0) in_phase(Phase::advect_map, [&] { advect_map(bodies, state.flow.face_velocity, dt, corrections); });
+  if (dt != 0) {
+    const PhaseTimer timer(Phase::advect_map);
+    advect_map(bodies, dt > 0 ? state.flow.face_velocity : state.flow.old_face_velocity, dt, corrections);
+  }
   in_phase(Phase::extrapolate, [&] {
     hold_in_obstacles(bodies, state.boundary.obstacles());
     extrapolate(state, dt, corrected);
@@ -128,11 +139,13 @@ StepFindings advance_flow(SimulationState& state, double dt, bool has_pressure) 
   StepFindings findings;
   const double middle = state.clock.time + (dt / 2);
   state.boundary.set_time(middle);
+  const double renewed = renewed_share(state, dt);
 
   VectorField& advected = in_phase(Phase::advect_momentum, [&]() -> VectorField& {
     VectorField& mid_step = state.force;  // which is not in use yet
     extrapolate_faces(state.grid, flow, state.clock.dt, dt, mid_step);
-    return state.advection.advect(flow, mid_step, state.medium.density, state.mixed_density.field, dt);
+    state.projection->keep_coupling(flow, state.medium.density, state.boundary, 1 - renewed);
+    return state.advection.advect(flow, mid_step, state.medium.density, state.mixed_density.field, dt, renewed);
   });
   in_phase(Phase::forces, [&] {
     set_external_force(state, middle, state.force);
@@ -156,21 +169,6 @@ StepFindings advance_flow(SimulationState& state, double dt, bool has_pressure) 
   for (VectorField* field : {&flow.velocity, &flow.acceleration})
     state.boundary.obstacles().stop_cells(state.grid, *field);
   return findings;
-}
-
-SynchronizedBodies::SynchronizedBodies(SimulationState& state) : state_(&state), wall_shifts_(state.wall_shifts) {
-  for (const Patch& patch : state.bodies.patches()) saved_.push_back({patch.displacement, patch.layer, patch.phi});
-  advance_bodies(state, state.failed ? 0 : state.clock.dt / 2);
-}
-
-SynchronizedBodies::~SynchronizedBodies() {
-  state_->wall_shifts = wall_shifts_;
-  const std::span patches = state_->bodies.patches();
-  for (std::size_t n = 0; n < saved_.size(); ++n) {
-    patches[n].displacement = std::move(saved_[n].displacement);
-    patches[n].layer = std::move(saved_[n].layer);
-    patches[n].phi = std::move(saved_[n].phi);
-  }
 }
 
 }  // namespace refmap::internal

@@ -100,19 +100,6 @@ bool is_stabilized(const Case& setup, double ratio) {
   return method == ViscousMethod::stabilized || (method == ViscousMethod::automatic && ratio > 1 + slack);
 }
 
-bool is_driven_in_time(const Case& setup) {
-  bool driven = setup.fluid.prescribed_velocity && depends_on_time(*setup.fluid.prescribed_velocity);
-  driven = driven || depends_on_time(setup.forcing.body_force) || depends_on_time(setup.forcing.pressure_gradient);
-  for (const Solid& solid : setup.solids) {
-    driven = driven || (solid.activity && solid.activity->contraction.depends_on_time());
-    for (const Anchor& anchor : solid.anchors) driven = driven || depends_on_time(anchor.displacement);
-  }
-  for (const auto& pair : setup.sides) {
-    for (const Side& side : pair) driven = driven || depends_on_time(side.velocity);
-  }
-  return driven;
-}
-
 StepLimits estimate_step_limits(const Case& setup) {
   const Domain& domain = setup.domain;
   const Bounds everywhere{domain.lower, domain.upper};

@@ -55,7 +55,7 @@ template <int D>
 void filter(const Domain& domain, std::span<const CellBySeam> by_seams, const VectorField& face_velocity,
             const VectorField& unfiltered, double dt, Patch& patch) {
   Vector weight = domain.inverse_spacing();
-  for (double& value : weight) value *= dt / 24;
+  for (double& value : weight) value *= std::abs(dt) / 24;
   for_each_cell_within_seams(patch, by_seams,
                              [=, stride = patch.layout.strides(), grid_stride = patch.on_grid.strides(),
                               layers = patch.layer.data(), u = pointers(face_velocity), d = pointers(unfiltered),
@@ -96,8 +96,8 @@ void advect_map(Bodies& bodies, const VectorField& face_velocity, double dt, Map
       });
       if (corrections.volume && n + 1 == runge_kutta_fractions.size()) {
         const Box core = intersection(patch.inside, bodies[patch.body].core);
-        correct_volume(domain, bodies.solid_of(patch), core, dt, patch, patch.stages[n % 2]);
-        heal_kinks(domain, bodies.solid_of(patch), core, dt, patch, patch.stages[n % 2]);
+        correct_volume(domain, bodies.solid_of(patch), core, std::abs(dt), patch, patch.stages[n % 2]);
+        heal_kinks(domain, bodies.solid_of(patch), core, std::abs(dt), patch, patch.stages[n % 2]);
       }
     }
     bodies.exchange(domain.dim, [n](Patch& patch, int i) -> Field& { return patch.stages[n % 2][i]; });

@@ -10,7 +10,6 @@
 #include "refmap/solid/anchors.hpp"
 #include "refmap/study/footprint.hpp"
 #include "refmap/study/progress.hpp"
-#include "refmap/study/schedule.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -33,8 +32,7 @@ std::string line(const std::string& label, const std::string& text) { return fmt
 /// The automatic or fixed Δt at t = 0.
 double first_step(const Case& setup, const StepLimits& limits) {
   const TimeSettings& time = setup.time;
-  const double interval = Schedule(setup.output, time.end).shortest_interval();
-  return equal_step(interval, std::min({time.dt.value_or(limits.least()), time.max_dt.value_or(interval), interval}));
+  return equal_step(time.end, time.dt.value_or(std::min(limits.least(), time.max_dt.value_or(time.end))));
 }
 
 /// Central fluxes do not damp what the grid cannot resolve. A surface that the fluid sticks to makes such a layer at

@@ -22,17 +22,13 @@ std::vector<Field> copy_field(Simulation& simulation, OutputField field, int com
   return copies;
 }
 
-/// A step's pressure belongs to its middle, a lag of first order. So take one more step, and interpolate between the
-/// two.
+/// A step's pressure belongs to its middle, and a checkpoint holds only the last. So one more step gives the other
+/// that output interpolates from.
 std::vector<Field> pressure_on_time(Simulation& simulation) {
-  std::vector<Field> pressure = copy_field(simulation, OutputField::pressure, 1);
-  const double last_dt = simulation.dt();
-  simulation.step_toward(simulation.time() + last_dt);
-  const std::vector<Field> next = copy_field(simulation, OutputField::pressure, 1);
-  const double weight = last_dt / (last_dt + simulation.dt());
-  for_each_index(simulation.grid().owned(),
-                 [&](const Cell& cell) { pressure[0](cell) = std::lerp(pressure[0](cell), next[0](cell), weight); });
-  return pressure;
+  const double end = simulation.time();
+  simulation.step_toward(end + simulation.dt(), 0, end);
+  simulation.show(end);
+  return copy_field(simulation, OutputField::pressure, 1);
 }
 
 /// Their number and names depend on `setup` alone.

@@ -25,6 +25,8 @@ namespace {
 constexpr double default_checkpoint_seconds = 30 * 60;
 /// Ranks differ in their clocks and signals, so they vote, and the largest vote holds. Any reason to stop beats this.
 constexpr double vote_for_checkpoint = 0.5;
+/// In steps: a sum of equal ones may miss an output time by this much.
+constexpr double same_step = 1e-6;
 
 class Run {
  public:
@@ -129,9 +131,9 @@ class Run {
   void join_schedule() {
     if (simulation_->steps() == 0) write_output(schedule_.everything_at(time()));
     next_ = schedule_.after(time());
-    // An earlier end, such as 0.3, may lie a round-off short of an output time, 3 × 0.1. No step must bridge that.
+    // An earlier end, such as 0.3, may lie a round-off short of an output time, 3 × 0.1. They count as one.
     if (next_.time != record_.target && next_.time < setup_->time.end && schedule_.coincide(next_.time, time())) {
-      write_output(next_);
+      write_output({time(), next_.rows, next_.snapshot});
       next_ = schedule_.after(next_.time);
     }
   }
@@ -142,21 +144,24 @@ class Run {
     const bool overdue =
         !setup_->output.checkpoint_every && before - last_checkpoint_clock_ >= default_checkpoint_seconds;
     const double my_vote = std::max<double>(watch_->local_request(), overdue ? vote_for_checkpoint : 0);
-    const double vote = simulation_->step_toward(next_.time, my_vote);
+    const double vote = simulation_->step_toward(setup_->time.end, my_vote, next_.time);
     summary().step_seconds += MPI_Wtime() - before;
     progress_.update();
-    if (time() >= next_.time) {
+    const double reached = time() + (same_step * simulation_->dt());
+    for (bool more = true; more && next_.time <= reached; next_ = schedule_.after(next_.time)) {
       write_output(next_);
-      next_ = schedule_.after(time());
+      more = next_.time < setup_->time.end;
     }
+    simulation_->show(time());
     watch_->note_step(MPI_Wtime() - before);
     return vote;
   }
 
-  /// Nothing is written twice for one step.
+  /// Nothing is written twice for the end of one step.
   void write_output(const Stop& stop) {
+    simulation_->show(stop.time);
     if (stop.rows && record_.last_row_step != simulation_->steps()) write_rows();
-    if (stop.snapshot) write_snapshot();
+    if (stop.snapshot) write_snapshot(stop.time);
   }
 
   void write_rows() {
@@ -166,7 +171,7 @@ class Run {
       tables_->add(row);
     }
     if (setup_->measurements) write_readings();
-    record_.last_row_step = simulation_->steps();
+    if (row.time >= time() - (same_step * simulation_->dt())) record_.last_row_step = simulation_->steps();
     if (const auto warning = energy_watch_.look_at(row)) progress_.say("warning: " + *warning);
     if (options_->observe) options_->observe(row);
   }
@@ -189,19 +194,21 @@ class Run {
       progress_.say(
           fmt::format("warning: marker '{}' of '{}' has no row at t = {:.6g}: it has left the domain, or the "
                       "grid does not resolve that part of the body",
-                      marker.name, setup_->solids[marker.body].name, time()));
+                      marker.name, setup_->solids[marker.body].name, readings.time));
     }
   }
 
-  void write_snapshot() {
-    if (!snapshots_.entries().empty() && snapshots_.entries().back().time >= time()) return;
+  void write_snapshot(double at) {
+    if (!snapshots_.entries().empty() && snapshots_.entries().back().time >= at - (same_step * simulation_->dt()))
+      return;
     const PhaseTimer timer(Phase::output);
-    snapshots_.add(time(), simulation_->steps(),
+    snapshots_.add(at, simulation_->steps(),
                    [&](const auto& visit) { simulation_->visit_fields(setup_->output.fields, visit); });
   }
 
   void leave_last_snapshot() {
-    write_snapshot();
+    simulation_->show(time());
+    write_snapshot(time());
     summary().message +=
         fmt::format("\nThe last snapshot is {}", (folder() / snapshots_.entries().back().file()).string());
   }

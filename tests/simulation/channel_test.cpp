@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "refmap/simulation/loads.hpp"
+#include "refmap/simulation/shown_state.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
@@ -15,7 +16,7 @@ using testing::HasSubstr;
 std::vector<Load> loads_at_end(const Case& setup) {
   Simulation simulation(MPI_COMM_WORLD, setup);
   run_until(simulation, setup.time.end);
-  const SynchronizedBodies now(simulation.state());
+  const ShownState now(simulation.state());
   return measure_loads(simulation.state());
 }
 

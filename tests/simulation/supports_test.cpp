@@ -5,6 +5,7 @@
 
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/simulation/loads.hpp"
+#include "refmap/simulation/shown_state.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
@@ -29,7 +30,7 @@ Case anchored_disc(const std::vector<std::string>& overrides) {
 }
 
 std::vector<Load> loads_of(Simulation& simulation) {
-  const SynchronizedBodies now(simulation.state());
+  const ShownState now(simulation.state());
   return measure_loads(simulation.state());
 }
 

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "refmap/simulation/loads.hpp"
+#include "refmap/simulation/shown_state.hpp"
 #include "support/cases.hpp"
 
 namespace refmap::internal {
@@ -61,7 +62,7 @@ std::vector<double> answer(const char* text, const Units& units) {
     for (int axis = 0; axis < dim; ++axis) numbers.push_back(flow.velocity[axis](cell) / speed);
     numbers.push_back(flow.pressure(cell) / pressure);
   });
-  const SynchronizedBodies now(simulation.state());
+  const ShownState now(simulation.state());
   for (const Load& load : measure_loads(simulation.state())) numbers.push_back(load.force[0] * units.length / energy);
   return numbers;
 }

@@ -19,9 +19,10 @@ class MomentumAdvection {
   MomentumAdvection(const Grid& grid, const Medium& medium, const Boundary& boundary);
 
   /// The cell velocity after `dt` of advection alone. A density that varies is advanced too, and drawn towards the
-  /// target. The flow's ghosts must be filled. It stays valid until the next call.
+  /// target, with the share `pull` of a whole step's strength. The flow's ghosts must be filled. It stays valid until
+  /// the next call.
   [[nodiscard]] VectorField& advect(FlowState& flow, const VectorField& face_velocity, Property& density,
-                                    const Field& target_density, double dt);
+                                    const Field& target_density, double dt, double pull);
   /// A field that is free until the next call, and is not the one that `advect` returns.
   [[nodiscard]] VectorField& spare() { return stage_velocity_[0]; }
 

@@ -11,6 +11,12 @@ class Projection {
  public:
   Projection(const Grid& grid, const Medium& medium, const Boundary& boundary, double tolerance);
 
+  /// A face differs from the mean of its cells by Δt times a difference of pressures, which couples neighbouring cells.
+  /// A much shorter step would have to undo that difference with a pressure of the order 1/Δt. So it keeps the `share`
+  /// 1 − Δt/τ of it, with τ the usual step. Call it before
+  /// the cells' velocity changes. It overwrites the old face velocity.
+  void keep_coupling(FlowState& flow, const Property& density, const Boundary& boundary, double share);
+
   /// Makes new face velocities without divergence from the cell velocities, `dt` of `force` (per volume, on faces) and
   /// the pressure. The boundary's time must be the step's end. Leaves each face's net acceleration in `force`. Returns
   /// the pressure solver's iterations.
@@ -22,6 +28,7 @@ class Projection {
   const Grid* grid_;
   PressureSolver solver_;
   double tolerance_;
+  double kept_coupling_ = 0;
 };
 
 /// This rank's largest values. They are infinite where the flow is not finite.

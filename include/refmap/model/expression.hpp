@@ -26,6 +26,8 @@ class Expression {
   [[nodiscard]] bool is_zero() const { return is_constant() && value_ == 0; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
   [[nodiscard]] bool depends_on_place() const { return depends_on_place_; }
+  /// Whether one is a copy of the other, or both are the same constant.
+  friend bool operator==(const Expression&, const Expression&) = default;
 
  private:
   struct Parser;

@@ -16,7 +16,7 @@ struct Load {
 
 struct SimulationState;
 
-/// Collective. Walls and slip sides, then obstacles, then anchors. The bodies must be synchronised.
+/// Collective. Walls and slip sides, then obstacles, then anchors. It needs a `ShownState`.
 [[nodiscard]] std::vector<Load> measure_loads(SimulationState& state);
 
 }  // namespace refmap::internal

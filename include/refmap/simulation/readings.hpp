@@ -44,7 +44,7 @@ struct SimulationState;
 /// Collective. The case must have measurements.
 [[nodiscard]] Readings take_readings(SimulationState& state);
 
-// Its parts. All are collective, and all but the last need synchronised bodies.
+// Its parts. All are collective, and need a `ShownState`.
 
 [[nodiscard]] std::vector<PointSample> sample_points(SimulationState& state, std::span<const Vector> points);
 [[nodiscard]] std::vector<std::optional<Vector>> locate_markers(const SimulationState& state,

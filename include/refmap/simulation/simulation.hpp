@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <memory>
 #include <span>
 
@@ -29,7 +30,10 @@ class Simulation {
   /// Takes one of the equal steps that lead to `target`; after the last, `time()` equals it exactly. Throws a
   /// numerical-failure `Error` that says when, where and what to try. `visit_fields` still works after that.
   /// Returns the largest `vote` of all ranks, which rides in the step's own reduction.
-  double step_toward(double target, double vote = 0);
+  double step_toward(double target, double vote = 0, double next_output = std::numeric_limits<double>::infinity());
+  /// Makes diagnostics, readings and fields those of a time within the last step, until the next. The step must have
+  /// been told of it, or of an earlier one, as its `next_output`. Times must be shown in their order.
+  void show(double time);
 
   [[nodiscard]] const Grid& grid() const;
   [[nodiscard]] double time() const;

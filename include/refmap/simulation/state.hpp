@@ -8,6 +8,7 @@
 #include "refmap/flow/forcing.hpp"
 #include "refmap/flow/projection.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/simulation/driving.hpp"
 #include "refmap/simulation/step_size.hpp"
 #include "refmap/solid/attachment.hpp"
 #include "refmap/solid/contact.hpp"
@@ -36,6 +37,16 @@ struct StepFindings {
   int pressure_iterations = 0;
 };
 
+/// What output needs of the time before the last step. It is no part of the solution.
+struct EarlierFlow {
+  double time = 0;
+  double dissipated_energy = 0;
+  VectorField velocity;  ///< Kept only for a step that passes an output time, like the density.
+  Field density;
+  Field pressure;  ///< Empty until a step is taken.
+  double pressure_time = 0;
+};
+
 struct SimulationState {
   /// `blocks` gives the ranks along each axis, as for a `Grid`.
   SimulationState(MPI_Comm comm, Case case_to_run, std::optional<Cell> blocks = std::nullopt);
@@ -48,6 +59,11 @@ struct SimulationState {
   /// A prescribed velocity need not keep volume, and feels no stress.
   [[nodiscard]] bool corrects_stress() const { return setup.numerics.energy_correction && projection; }
 
+  /// The Δt that the flow would take if neither its driving nor a time to land on cut it short.
+  [[nodiscard]] double unhurried_step() const {
+    return setup.time.dt.value_or(std::min(clock.dt_limit, setup.time.max_dt.value_or(setup.time.end)));
+  }
+
   Case setup;
   Grid grid;
   Clock clock;
@@ -57,6 +73,9 @@ struct SimulationState {
   WallShifts wall_shifts{};  ///< At ξ's time.
   bool failed = false;
   double viscous_dt_limit;
+  Driving driving;
+  EarlierFlow earlier;
+  double shown_time = 0;  ///< Of output. It lies within the last step.
 
   Medium medium;  ///< Its density is carried from step to step. Like ξ, it lags the velocity by half a step.
 
@@ -72,7 +91,7 @@ struct SimulationState {
   Reduction reduction;
 };
 
-/// Steps 1 to 4: advects ξ by `dt`, extrapolates it, rebuilds φ and mixes the medium.
+/// Steps 1 to 4: advects ξ by `dt`, which may be negative, extrapolates it, rebuilds φ and mixes the medium.
 void advance_bodies(SimulationState& state, double dt);
 /// Adds the elastic, contact and anchor forces of bodies that stand at `time`. Returns this rank's largest wave speed.
 double add_body_forces(SimulationState& state, double time, VectorField& force);
@@ -87,28 +106,5 @@ double agree_on(const StepFindings& findings, SimulationState& state);
 [[nodiscard]] Reduction make_step_reduction(std::size_t bodies);
 /// Sets up t = 0.
 void start(SimulationState& state);
-
-/// For as long as it lives, the state's bodies stand at the velocity's time, half a step ahead of their own.
-class SynchronizedBodies {
- public:
-  explicit SynchronizedBodies(SimulationState& state);
-  SynchronizedBodies(const SynchronizedBodies&) = delete;
-  SynchronizedBodies& operator=(const SynchronizedBodies&) = delete;
-  SynchronizedBodies(SynchronizedBodies&&) = delete;
-  SynchronizedBodies& operator=(SynchronizedBodies&&) = delete;
-  ~SynchronizedBodies();
-
- private:
-  /// All else is made anew in each step.
-  struct Saved {
-    VectorField displacement;
-    Field layer;
-    Field phi;
-  };
-
-  SimulationState* state_;
-  WallShifts wall_shifts_;
-  std::vector<Saved> saved_;
-};
 
 }  // namespace refmap::internal

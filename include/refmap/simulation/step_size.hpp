@@ -26,17 +26,13 @@ struct StepLimits {
 /// Whether a step of `ratio` times the `viscous_limit` takes stabilised viscous stages.
 [[nodiscard]] bool is_stabilized(const Case& setup, double ratio);
 
-/// Whether a velocity or force of the case is a function of time.
-[[nodiscard]] bool is_driven_in_time(const Case& setup);
-
 /// The limits at t = 0, from samples of the case's velocities. It needs no grid, so it is quick at any size.
 [[nodiscard]] StepLimits estimate_step_limits(const Case& setup);
 
 /// The explicit viscous limit, wherever in a cell an interface may lie.
 [[nodiscard]] double viscous_limit(const Case& setup);
 
-/// The step, at most `limit`, that covers `remaining` in equal steps. A sliver would spoil the pressure, which scales
-/// with 1/Δt.
+/// The step, at most `limit`, that covers `remaining` in equal steps.
 [[nodiscard]] double equal_step(double remaining, double limit);
 
 }  // namespace refmap::internal

@@ -5,7 +5,7 @@
 
 namespace refmap::internal {
 
-/// A time that the steps must hit, and what is due there.
+/// A time of output, and what is due there.
 struct Stop {
   double time = 0;
   bool rows = false;
@@ -13,7 +13,7 @@ struct Stop {
 };
 
 /// Output is due at whole multiples of each interval, and at the end. It keeps no count, so a run may join it at any
-/// time. Times that all but agree become one, since a sliver of a step would spoil the pressure.
+/// time. Times that all but agree become one.
 class Schedule {
  public:
   Schedule(const OutputSettings& output, double end);
@@ -24,12 +24,11 @@ class Schedule {
   [[nodiscard]] Stop everything_at(double time) const { return {time, rows_every_ > 0, snapshots_every_ > 0}; }
   /// Whether two times are so close that they count as one.
   [[nodiscard]] bool coincide(double first, double second) const;
-  /// Whether a multiple of `output.checkpoint_every` lies in (`last`, `time`]. Steps never aim at one.
+  /// Whether a multiple of `output.checkpoint_every` lies in (`last`, `time`].
   [[nodiscard]] bool checkpoint_due(double last, double time) const;
-  /// The shortest interval, or the whole run.
-  [[nodiscard]] double shortest_interval() const;
 
  private:
+  [[nodiscard]] double shortest_interval() const;
   [[nodiscard]] double merged(double time) const;
   [[nodiscard]] double next_multiple(double time, double interval) const;
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "refmap/geometry/crossings.hpp"
+#include "refmap/geometry/flat_ends.hpp"
 #include "refmap/geometry/triangle_tree.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
@@ -136,6 +137,7 @@ class MeshSampler {
 ShapePointer make_mesh(const std::vector<Triangle>& triangles, double cell_size) {
   Surface surface = join_triangles(triangles);
   const Lattice lattice = lattice_around(bounds_of(surface.triangles), cell_size);
+  cap_flat_ends(surface);
   return std::make_shared<SampledShape>(lattice, MeshSampler(lattice, std::move(surface)).distances());
 }
 

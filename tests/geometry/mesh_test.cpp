@@ -125,6 +125,9 @@ TEST(Mesh, AShellWithinAnotherIsACavityUnlessItFacesTheSameWay) {
 TEST(Mesh, DefectsAreNamed) {
   Mesh dome = sphere_mesh({}, 1, 16);
   dome.resize(dome.size() / 2);
+  for (Triangle& triangle : dome) {  // a level rim would be capped
+    for (Vector& corner : triangle) corner[2] += 0.1 * corner[0];
+  }
   const std::array<Vector, 5> p{{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 1, 1}}};
   Mesh strip;
   for (std::size_t n = 0; n < 5; ++n) strip.push_back({p[n], p[(n + 1) % 5], p[(n + 2) % 5]});

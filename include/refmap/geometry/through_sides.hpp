@@ -1,0 +1,16 @@
+// A fixed shape that ends on a side of the domain goes on through it.
+#pragma once
+
+#include "refmap/geometry/shape.hpp"
+#include "refmap/grid/domain.hpp"
+
+namespace refmap::internal {
+
+/// By axis, then low and high.
+using SideFlags = std::array<std::array<bool, 2>, 3>;
+
+/// The shape without those parts of its surface that lie on the chosen sides, within a tenth of a cell. On a periodic
+/// side such a part stays if it parts inside from outside, as the face of a step does.
+[[nodiscard]] ShapePointer continued_through_sides(const Domain& domain, ShapePointer shape, const SideFlags& sides);
+
+}  // namespace refmap::internal

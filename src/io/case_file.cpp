@@ -129,7 +129,9 @@ Case read_sections(CaseDocument& document) {
   result.measurements = read_measurements(root, result);
   if (auto table = section(root, "numerics")) result.numerics = read_numerics(*table);
   if (boundary) check_open_sides(*boundary, result);
+  if (boundary) check_covered_inflow(*boundary, result);
   try_flow_formulas(root, result);
+  result.shapes = document.shapes;
   return result;
 }
 

@@ -147,6 +147,7 @@ std::vector<std::string> case_warnings(const Case& setup) {
 std::string check_report(const Case& setup, int ranks) {
   std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup) + describe_partition(setup, ranks) +
                      describe_disk(setup, ranks) + line("Output", setup.output.directory.string());
+  for (const std::string& note : setup.shapes.notes) text += fmt::format("note: {}\n", note);
   for (const std::string& warning : case_warnings(setup)) text += fmt::format("warning: {}\n", warning);
   return text;
 }

@@ -142,15 +142,16 @@ MemoryUse predict_memory(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
   const Box block = partition.block(0);  // the largest
   const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
-  const double lasting = library_bytes + (field * lasting_fields(setup)) +
+  const double lasting = library_bytes + setup.shapes.held_bytes + (field * lasting_fields(setup)) +
                          (sizeof(double) * cells_in(block) * pressure_fields(setup, partition));
   const double at_start = field * dim;  // the trial step keeps the velocity
   const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
   const auto peak = [&](const Patches& patches) {
     const double stresses = sizeof(double) * patches.largest * dim * (dim + 1);
     // Output sets the bodies' state aside.
-    return lasting + patches.bytes + stresses +
-           std::max(at_start, at_output + (patches.bytes * (dim + 3) / ((3 * dim) + 6)));
+    const double running = lasting + patches.bytes + stresses +
+                           std::max(at_start, at_output + (patches.bytes * (dim + 3) / ((3 * dim) + 6)));
+    return std::max(running, library_bytes + setup.shapes.peak_bytes);
   };
 
   const double without_bodies = peak({});

@@ -10,6 +10,7 @@
 #include "refmap/geometry/shape.hpp"
 #include "refmap/grid/domain.hpp"
 #include "refmap/model/expression.hpp"
+#include "refmap/model/shape_report.hpp"
 
 namespace refmap::internal {
 
@@ -158,6 +159,7 @@ struct Case {
   std::shared_ptr<const Measurements> measurements;  ///< Null if the case asks for none.
   Numerics numerics;
   std::string text;  ///< The case as TOML, with overrides applied and defaults written out.
+  ShapeReport shapes{};
 };
 
 }  // namespace refmap::internal

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "refmap/io/case/grid_fit.hpp"
 #include "refmap/io/case/placement.hpp"
 #include "refmap/io/case/samples.hpp"
 #include "refmap/io/case/sections.hpp"
@@ -53,6 +54,8 @@ std::optional<SolidEntry> read_entry(CaseTable& table, const Case& setup, std::s
   solid.name = read_name(table, "solid", index, names);
   if (auto shape = table.table("shape")) solid.shape = read_shape(*shape).shape;
   const bool has_shape = solid.shape && document.mistakes.count() == at_start;
+  if (has_shape && document.space_is_sound)
+    entry.thin_part = fit_to_grid(table.document(), setup.domain, solid.name, solid.shape, least_thickness);
   read_properties(table, setup.fluid, solid);
   const std::size_t before_supports = document.mistakes.count();
   read_supports(table, setup, solid);

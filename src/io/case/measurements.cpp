@@ -83,7 +83,8 @@ class Reader {
     line_points_ += points;
     if (line_points_ > most_line_points) {
       if (had_room)
-        table.report("points", fmt::format("the lines of a case may have {} points in all", most_line_points));
+        table.report("points", fmt::format("the lines of a case may have {} points in all, and this one makes them {}",
+                                           most_line_points, line_points_));
       return;
     }
     for (int point = 0; point < points; ++point) {

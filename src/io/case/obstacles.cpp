@@ -5,7 +5,8 @@
 
 #include "refmap/geometry/overlap.hpp"
 #include "refmap/geometry/periodic_images.hpp"
-#include "refmap/geometry/thickness.hpp"
+#include "refmap/geometry/through_sides.hpp"
+#include "refmap/io/case/grid_fit.hpp"
 #include "refmap/io/case/sections.hpp"
 #include "refmap/model/sides.hpp"
 
@@ -15,18 +16,26 @@ namespace {
 /// In cells. A thinner plate may lie between the vertices, and let the flow through.
 constexpr double least_obstacle_thickness = 1.75;
 
+/// A wall is a surface anyway, so a shape that ends on one may keep its end.
+SideFlags sides_without_wall(const Case& setup) {
+  SideFlags flags{};
+  for_each_side(setup.domain.dim,
+                [&](int axis, int side) { flags[axis][side] = setup.sides[axis][side].type != SideType::wall; });
+  return flags;
+}
+
 void refuse_if_unseen(const CaseTable& table, const Domain& domain, const Obstacle& obstacle,
-                      const Shape* solid_shape) {
+                      const std::optional<ThinPart>& thin) {
   if (!point_inside(domain, *obstacle.shape, {domain.lower, domain.upper})) {
     table.report("shape", fmt::format("'{}' lies outside the domain", obstacle.name));
-    return;
+  } else if (thin) {
+    table.report(
+        "shape",
+        fmt::format("'{}' is too thin for the grid: {:.3g} cells thick near ({:.4g}), and {} are needed; it is "
+                    "more than a tip that can be trimmed, so thicken it or use more cells",
+                    obstacle.name, thin->thickness, fmt::join(std::span(thin->point).first(domain.dim), ", "),
+                    least_obstacle_thickness));
   }
-  const auto part = solid_shape != nullptr ? thinnest_part(domain, *solid_shape) : std::nullopt;
-  if (!part || part->thickness >= least_obstacle_thickness) return;
-  table.report("shape",
-               fmt::format("'{}' is too thin for the grid: {:.3g} cells thick near ({:.4g}), and {} are needed",
-                           obstacle.name, part->thickness, fmt::join(std::span(part->point).first(domain.dim), ", "),
-                           least_obstacle_thickness));
 }
 
 Obstacle read_obstacle(CaseTable& table, const Case& setup, std::string name) {
@@ -34,7 +43,7 @@ Obstacle read_obstacle(CaseTable& table, const Case& setup, std::string name) {
   const std::size_t earlier_mistakes = table.document().mistakes.count();
   auto shape_table = table.table("shape");
   const Part part = shape_table ? read_shape(*shape_table) : Part{};
-  const ShapePointer& shape = part.shape;
+  ShapePointer shape = part.shape;
   const bool inverted = table.has("invert") && table.flag("invert").value_or(false);
   if (table.has("repel")) obstacle.repels = table.flag("repel").value_or(true);
   const auto pivot = table.has("pivot") ? table.vector("pivot", any_number) : std::nullopt;
@@ -42,8 +51,12 @@ Obstacle read_obstacle(CaseTable& table, const Case& setup, std::string name) {
   if (!shape || !table.document().space_is_sound || table.document().mistakes.count() > earlier_mistakes)
     return obstacle;
   obstacle.pivot = pivot.value_or(pivot_of(part, setup.domain));
-  obstacle.shape = with_periodic_images(setup.domain, shape, inverted);
-  refuse_if_unseen(table, setup.domain, obstacle, inverted ? nullptr : shape.get());
+  const Domain& domain = setup.domain;
+  const auto thin =
+      inverted ? std::nullopt : fit_to_grid(table.document(), domain, obstacle.name, shape, least_obstacle_thickness);
+  obstacle.shape =
+      continued_through_sides(domain, with_periodic_images(domain, shape, inverted), sides_without_wall(setup));
+  refuse_if_unseen(table, domain, obstacle, thin);
   return obstacle;
 }
 

@@ -11,6 +11,7 @@
 #include "refmap/geometry/overlap.hpp"
 #include "refmap/geometry/thickness.hpp"
 #include "refmap/geometry/transform.hpp"
+#include "refmap/geometry/vectors.hpp"
 
 namespace refmap::internal {
 
@@ -83,15 +84,17 @@ Vector random_point(int dim, const Bounds& box, std::mt19937_64& generator) {
 }
 
 /// Reports a solid that is not.
-bool is_thick_enough(const Domain& domain, const CaseTable& table, const Solid& solid) {
-  const auto part = thinnest_part(domain, *solid.shape);
+bool is_thick_enough(const Domain& domain, const SolidEntry& entry, const Solid& solid) {
+  auto part = entry.thin_part;
   if (!part) return true;
+  part->point = plus(part->point, solid.shift);
   const auto cells = cells_to_resolve(domain, *solid.shape, *part);
-  const std::string remedy = cells ? fmt::format("domain.cells = [{}] would resolve it",
-                                                 fmt::join(cells->begin(), cells->begin() + domain.dim, ", "))
-                                   : "no grid resolves it, so thicken it or blunt its tip";
-  table.report("shape",
-               fmt::format("'{}' is too thin for the grid: {:.3g} cells thick {}, and {} are needed; {}", solid.name,
+  const std::string remedy =
+      cells ? fmt::format("domain.cells = [{}] would resolve it",
+                          fmt::join(cells->begin(), cells->begin() + domain.dim, ", "))
+            : "no grid resolves it there, and too much is thin to trim it as a tip: thicken it, or use more cells";
+  entry.table.report(
+      "shape", fmt::format("'{}' is too thin for the grid: {:.3g} cells thick {}, and {} are needed; {}", solid.name,
                            part->thickness, near_point(domain, part->point), least_thickness, remedy));
   return false;
 }
@@ -147,8 +150,7 @@ class Placer {
       return false;
     }
     add(solid);
-    // Once for an entry, and before a million specks are placed.
-    return std::exchange(measured_, &entry) == &entry || is_thick_enough(domain_, entry.table, solid);
+    return is_thick_enough(domain_, entry, solid);  // before a million specks are placed
   }
 
   std::vector<Solid> on_lattice(const SolidEntry& entry, const LatticeCopies& lattice) {
@@ -204,7 +206,6 @@ class Placer {
   const std::vector<Obstacle>* obstacles_;
   Occupancy occupancy_;
   std::vector<std::string> names_;
-  const SolidEntry* measured_ = nullptr;
   std::uint32_t random_entries_ = 0;
 };
 

@@ -13,6 +13,7 @@
 #include "refmap/geometry/transform.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/grid/domain.hpp"
+#include "refmap/io/case/grid_fit.hpp"
 #include "refmap/io/case/png_file.hpp"
 #include "refmap/io/case/point_file.hpp"
 #include "refmap/io/case/sections.hpp"
@@ -206,7 +207,10 @@ Part read_stl(CaseTable& table) {
   return checked(table, "file", [&] {
     std::vector<Triangle> triangles = parse_stl(file->bytes, file->path);
     for (Triangle& triangle : triangles) std::ranges::transform(triangle, triangle.begin(), *scaling);
-    return Part{make_mesh(triangles, cell_size), middle_of(bounds_of(triangles))};
+    const Bounds box = bounds_of(triangles);
+    Part part{make_mesh(triangles, cell_size), middle_of(box)};
+    count_samples(table.document(), 3, box, mesh_bytes(file->bytes.size(), triangles.size()));
+    return part;
   });
 }
 
@@ -237,7 +241,10 @@ Part read_mask(CaseTable& table) {
     }
     const Vector pixel =
         has_size ? Vector{(*size)[0] / mask.picture.width, (*size)[1] / mask.picture.height, 0} : *size;
-    return Part{make_mask(mask, *center, pixel, cell_size), *center};
+    Part part{make_mask(mask, *center, pixel, cell_size), *center};
+    count_samples(table.document(), 2, part.shape->bounds(),
+                  picture_bytes(file->bytes.size(), mask.picture.greys.size()));
+    return part;
   });
 }
 
@@ -256,7 +263,9 @@ Part read_expression(CaseTable& table) {
   }
   return checked(table, "formula", [&] {
     const auto function = [&](const Vector& x) { return (*formula)(x, 0); };
-    return Part{make_implicit(table.dim(), function, {*lower, *upper}, cell_size), midpoint(*lower, *upper)};
+    Part part{make_implicit(table.dim(), function, {*lower, *upper}, cell_size), midpoint(*lower, *upper)};
+    count_samples(table.document(), table.dim(), {*lower, *upper});
+    return part;
   });
 }
 

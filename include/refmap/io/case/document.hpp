@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "refmap/model/expression.hpp"
+#include "refmap/model/shape_report.hpp"
 
 namespace refmap::internal {
 
@@ -56,6 +57,7 @@ struct CaseDocument {
   bool space_is_sound = false;  ///< Domain and sides have no mistake, so places can be checked against them.
   Constants constants{};
   std::set<std::string> broken_constants{};  ///< Already reported; formulas that use them are not reported again.
+  ShapeReport shapes{};
 };
 
 /// Applies one KEY=VALUE of `--set`.

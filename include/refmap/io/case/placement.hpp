@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <variant>
 
+#include "refmap/geometry/thickness.hpp"
 #include "refmap/io/case/table.hpp"
 #include "refmap/model/case.hpp"
 
@@ -30,6 +31,7 @@ struct SolidEntry {
   CaseTable table;
   Solid solid;
   Copies copies;
+  std::optional<ThinPart> thin_part{};  ///< If the shape is too thin for the grid, even without its tips.
 };
 
 /// `shape` is null after a mistake.

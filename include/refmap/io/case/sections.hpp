@@ -26,6 +26,8 @@ void read_constants(CaseTable& table);
 [[nodiscard]] Forcing read_forcing(CaseTable& table, const Case& setup);
 /// Reports inflow that cannot get out. `table` is [boundary].
 void check_open_sides(const CaseTable& table, const Case& setup);
+/// Reports inflow that obstacles keep from getting in.
+void check_covered_inflow(CaseTable& table, const Case& setup);
 [[nodiscard]] std::vector<Obstacle> read_obstacles(CaseTable& root, const Case& setup);
 [[nodiscard]] std::vector<Solid> read_solids(CaseTable& root, const Case& setup);
 /// The entry's `name`, which must not be `taken`. It defaults to its kind and number.

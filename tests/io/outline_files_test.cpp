@@ -22,16 +22,16 @@ std::string refusal_of(const std::string& text) {
   return failure_of([&] { return points_in(text); }).what();
 }
 
-const auto is_wedge = ElementsAre(Vector{1, 0.1, 0}, Vector{0, 0, 0}, Vector{1, -0.1, 0});
+auto is_wedge() { return ElementsAre(Vector{1, 0.1, 0}, Vector{0, 0, 0}, Vector{1, -0.1, 0}); }
 
 TEST(OutlineFile, MayHaveAnyTitleAndNotes) {
   const std::string rows = "\n  1.0   0.1\n0.0\t0.0\n 1.0 -.1\n";
   for (const char* title : {"JK1208", "NACA 0012", "2412", "20-32C AIRFOIL", "12% JOUKOWSKI", "NACA 63,3-418",
                             "Section B\n-2.0 3.0 -2.5 3.5"})
-    EXPECT_THAT(points_in(title + rows), is_wedge) << title;
+    EXPECT_THAT(points_in(title + rows), is_wedge()) << title;
   for (const char* note :
        {"\nA section, 12 % thick", "ZZ", "20 nov 2005", "28/12/2005", "Changed:\n0.99 0.1 -> 1.0 0.1"})
-    EXPECT_THAT(points_in(rows + note), is_wedge) << note;
+    EXPECT_THAT(points_in(rows + note), is_wedge()) << note;
 }
 
 TEST(OutlineFile, NeverTakesASpoiltRowForATitleOrANote) {
@@ -51,7 +51,7 @@ TEST(OutlineFile, TakesParaViewsTablesAndAConstantZ) {
   for (const char* text : {"\"p\",\"Points:0\",\"Points:1\",\"Points:2\"\n7,1,0.1,0.5\n7,0,0,0.5\n7,1,-0.1,0.5\n",
                            "Point ID,Points_0,Points_1,Points_2,Points_Magnitude\n0,1,0.1,0,1\n1,0,0,0,0\n2,1,-0.1,0,1",
                            "1 0.1 2\n0 0 2\n1 -0.1 2\n"})
-    EXPECT_THAT(points_in(text), is_wedge) << text;
+    EXPECT_THAT(points_in(text), is_wedge()) << text;
   for (const char* header : {"", "Points:0,Points:1,Points:2\n"})
     EXPECT_THAT(refusal_of(header + std::string("1,0,0\n0,0,1\n1,0,2\n")), HasSubstr("runs from 0 to 2"));
 }

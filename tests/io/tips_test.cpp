@@ -60,7 +60,7 @@ double reported_length(const Case& setup) {
   return std::regex_search(report, found, std::regex("is trimmed .* by ([0-9.]+) \\(")) ? std::stod(found[1]) : 0;
 }
 
-TEST(Tips, ACuspIsCutWhereItGetsTooThinAndCheckSaysByHowMuch) {
+TEST(LongTips, ACuspIsCutWhereItGetsTooThinAndCheckSaysByHowMuch) {
   for (const bool is_body : {false, true}) {
     for (const auto& [dim, ends] : {std::pair{2, ""}, {3, ""}, {3, ", from=0.15, to=0.35"}}) {
       SCOPED_TRACE(fmt::format("{}D{}, body: {}", dim, ends, is_body));

@@ -13,7 +13,7 @@ void add_verify_command(CLI::App& program) {
   command.add_option("checks", options->names, "The checks to run (default: all)")->type_name("NAME");
   command
       .add_option("-o,--output", options->folder,
-                  "The output folder (default: output/verify); earlier results are replaced")
+                  "The output folder (default: output/verify); a check replaces its own earlier results")
       ->type_name("DIR");
   command.add_flag("--full", options->full, "Run the paper's sizes");
   command

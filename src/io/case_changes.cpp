@@ -1,6 +1,6 @@
 #include "refmap/io/case_changes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <sstream>
@@ -34,6 +34,14 @@ toml::table physical_part(const std::string& text) {
   collect_constants(root, constants, used);
   root.insert("constants", std::move(used));
   return root;
+}
+
+/// A constant that only one case uses has not changed: the key that used it has.
+void keep_shared_constants(toml::table& root, const toml::table& other) {
+  toml::table& constants = *root["constants"].as_table();
+  for (auto entry = constants.begin(); entry != constants.end();) {
+    entry = other["constants"][entry->first.str()] ? std::next(entry) : constants.erase(entry);
+  }
 }
 
 std::string describe(Node node) {
@@ -97,6 +105,8 @@ bool follow_files(toml::node& before, Node now) {
 
 }  // namespace
 
+std::string title_of(const std::string& text) { return toml::parse(text)["title"].value_or(std::string()); }
+
 std::string with_moved_files(const std::string& before, const std::string& now) {
   try {
     toml::table first = toml::parse(before);
@@ -111,8 +121,10 @@ std::string with_moved_files(const std::string& before, const std::string& now) 
 }
 
 std::vector<std::string> physical_changes(const std::string& before, const std::string& now) {
-  const toml::table first = physical_part(before);
-  const toml::table second = physical_part(now);
+  toml::table first = physical_part(before);
+  toml::table second = physical_part(now);
+  keep_shared_constants(first, second);
+  keep_shared_constants(second, first);
   std::vector<std::string> changes;
   compare("", Node(first), Node(second), changes);
   return changes;

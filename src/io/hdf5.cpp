@@ -135,8 +135,7 @@ Hdf5Id Hdf5File::dataset_of(const std::string& name, std::int64_t type, std::int
     // before HDF5 counts on it, as HDF5 crashes on closing a file that it cannot extend.
     constexpr hsize_t slack = 4096;  // HDF5 puts small datasets in blocks; it trims the file on closing
     const hsize_t bytes = static_cast<hsize_t>(H5Sget_simple_extent_npoints(space)) * H5Tget_size(type);
-    on_root(comm_, Status::io_failure,
-            [&] { reserve_space(temporary_, std::filesystem::file_size(temporary_), bytes + slack); });
+    reserve_space(comm_, temporary_, bytes + slack);
     return own(H5Dcreate2(file_.get(), name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
   }
   Hdf5Id data = own(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
@@ -229,7 +228,7 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path) : Hdf5File(com
   check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18));  // its metadata has checksums
   file_ = own(open_by_safe_name(
       comm_, temporary_, [&](const char* name) { return H5Fcreate(name, H5F_ACC_TRUNC, H5P_DEFAULT, access.get()); }));
-  on_root(comm_, Status::io_failure, [&] { reserve_space(temporary_, 0, metadata_bytes); });
+  reserve_space(comm_, temporary_, metadata_bytes);
 }
 
 Hdf5Writer::~Hdf5Writer() {
@@ -271,7 +270,7 @@ void Hdf5Writer::commit() {
   file_ = {};
   check(H5Fclose(file));
   on_root(comm_, Status::io_failure, [&] {
-    publish(path_);
+    publish(temporary_, path_);
     flush_to_disk(std::filesystem::absolute(path_).parent_path());
   });
 }

@@ -1,16 +1,16 @@
 #include "refmap/io/output_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
-#include <fstream>
 #include <optional>
-#include <sstream>
 #include <vector>
 
 #include "refmap/io/files.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/io/snapshot_files.hpp"
+#include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -46,30 +46,46 @@ std::vector<std::int64_t> finished_checkpoints(const fs::path& folder) {
   return steps;
 }
 
+/// Where the case is stored, or will be.
+fs::path case_path(const fs::path& folder, const OwnFiles& own) {
+  const fs::path usual = folder / output_names::setup;
+  const fs::path other = folder / output_names::setup_beside_users;
+  const bool is_users = fs::exists(fs::symlink_status(usual)) && !own.contains(usual);
+  return is_users || own.contains(other) ? other : usual;
+}
+
 /// In an order of removal that never leaves a summary, a checkpoint or an index that counts on a removed file.
 std::vector<fs::path> own_files(const fs::path& folder) {
   std::vector<fs::path> files;
-  const auto add = [&](const char* name) { files.insert(files.end(), {folder / name, temporary_name(folder / name)}); };
+  const auto add = [&](const char* name) {
+    const fs::path draft = draft_name(folder / name);
+    files.insert(files.end(), {folder / name, draft, draft_name(draft)});
+  };
   add(output_names::summary);
   std::ranges::copy(checkpoint_files(folder), std::back_inserter(files));
-  for (const char* name : {output_names::xdmf, output_names::series, output_names::pvd, output_names::diagnostics,
-                           output_names::solids, output_names::setup}) {
+  for (const char* name : output_names::measurements) add(name);
+  for (const char* name : {output_names::xdmf, output_names::series, output_names::pvd, output_names::solids,
+                           output_names::diagnostics, output_names::setup, output_names::setup_beside_users}) {
     add(name);
   }
-  for (const char* name : output_names::measurements) add(name);
-  std::erase_if(files, [](const fs::path& file) { return !fs::is_regular_file(file); });
   std::ranges::copy(snapshot_files(folder), std::back_inserter(files));
+  const OwnFiles own(folder);
+  std::erase_if(files, [&](const fs::path& file) { return !own.contains(file); });
   return files;
 }
 
-/// The user's own file may have comments, and values that `--set` has changed.
+/// It may have values that `--set` has changed.
 void keep_original(const fs::path& file, const std::string& replacement) {
-  std::ostringstream text;
-  text << std::ifstream(file).rdbuf();
-  if (text.str() == replacement) return;
+  if (without_signature(read_file(file)) == replacement) return;
   fs::path copy;
   for (int number = 1; copy.empty() || fs::exists(copy); ++number) copy = fmt::format("{}.{}", file.string(), number);
   fs::copy_file(file, copy);
+}
+
+void write_case(const fs::path& file, const std::string& case_text, const fs::path& input) {
+  std::error_code absent;
+  if (fs::equivalent(input, file, absent)) keep_original(file, case_text);
+  replace_file(file, signed_case(case_text));
 }
 
 }  // namespace
@@ -81,8 +97,9 @@ void check_output_folder(MPI_Comm comm, const fs::path& folder, bool overwrite) 
     if (folder.empty() || (fs::exists(folder) && !fs::is_directory(folder))) {
       throw Error(Status::bad_input, fmt::format("'{}' is not a folder; choose another with -o", folder.string()));
     }
+    if (overwrite) return;
     const std::vector<fs::path> files = own_files(folder);
-    if (overwrite || files.empty()) return;
+    if (files.empty()) return;
     throw Error(Status::bad_input, fmt::format("{} already holds results ({}); pass --resume to continue them or "
                                                "--overwrite to replace them, or choose another "
                                                "folder with -o",
@@ -90,24 +107,54 @@ void check_output_folder(MPI_Comm comm, const fs::path& folder, bool overwrite) 
   });
 }
 
+void require_free_names(MPI_Comm comm, const fs::path& folder, const std::vector<std::string>& names,
+                        std::int64_t first_step, std::size_t first_snapshot) {
+  on_root(comm, Status::io_failure, [&] {
+    const OwnFiles own(folder);
+    own.require_replaceable(folder / output_names::summary);
+    own.require_replaceable(case_path(folder, own));
+    for (const std::string& name : names) own.require_replaceable(folder / name);
+    for (const fs::path& file : checkpoint_files(folder)) {
+      if (checkpoint_step(file) >= first_step) own.require_replaceable(file);
+    }
+    for (const fs::path& file : snapshot_files(folder, first_snapshot)) own.require_replaceable(file);
+  });
+}
+
+bool holds_results(MPI_Comm comm, const fs::path& folder) {
+  bool holds = false;
+  on_root(comm, Status::io_failure, [&] {
+    holds = std::ranges::any_of(own_files(folder),
+                                [](const fs::path& file) { return file.extension() != temporary_suffix; });
+  });
+  return global_max(comm, holds ? 1 : 0) > 0;
+}
+
+std::string stored_case(MPI_Comm comm, const fs::path& folder) {
+  std::string text;
+  on_root(comm, Status::io_failure, [&] {
+    const OwnFiles own(folder);
+    if (const fs::path file = case_path(folder, own); own.contains(file)) text = without_signature(read_file(file));
+  });
+  broadcast(comm, text);
+  return text;
+}
+
 void prepare_output_folder(MPI_Comm comm, const fs::path& folder, const std::string& case_text, const fs::path& input) {
   on_root(comm, Status::io_failure, [&] {
     make_folder(folder);
+    const fs::path setup = case_path(folder, OwnFiles(folder));
     for (const fs::path& file : own_files(folder)) {
-      // case.toml is replaced in one move, as it may be the only copy.
-      if (file != folder / output_names::setup) fs::remove(file);
+      // The case is replaced in one move, as it may be the only copy.
+      if (file.extension() != setup.extension()) fs::remove(file);
     }
+    remove_empty_piece_folders(folder);
+    write_case(setup, case_text, input);
   });
-  store_case(comm, folder, case_text, input);
 }
 
 void store_case(MPI_Comm comm, const fs::path& folder, const std::string& case_text, const fs::path& input) {
-  on_root(comm, Status::io_failure, [&] {
-    const fs::path setup = folder / output_names::setup;
-    std::error_code absent;
-    if (fs::equivalent(input, setup, absent)) keep_original(setup, case_text);
-    replace_file(setup, case_text);
-  });
+  on_root(comm, Status::io_failure, [&] { write_case(case_path(folder, OwnFiles(folder)), case_text, input); });
 }
 
 std::vector<std::int64_t> list_checkpoints(MPI_Comm comm, const fs::path& folder) {
@@ -127,8 +174,9 @@ void prune_checkpoints(MPI_Comm comm, const fs::path& folder, std::int64_t step)
     const auto before = std::ranges::upper_bound(steps, step, std::greater());
     const fs::path newest = folder / output_names::checkpoint(step);
     const fs::path spare = before == steps.end() ? newest : folder / output_names::checkpoint(*before);
+    const OwnFiles own(folder);
     for (const fs::path& file : checkpoint_files(folder)) {
-      if (file != newest && file != spare) fs::remove(file);
+      if (file != newest && file != spare) own.remove(file);
     }
   });
 }

@@ -1,6 +1,6 @@
 #include "refmap/io/snapshot_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 
@@ -21,17 +21,16 @@ Number leading_number(const fs::path& file) {
   return number;
 }
 
+bool is_piece_folder(const fs::path& folder, const fs::directory_entry& entry) {
+  return entry.path() == (folder / piece_name(leading_number<std::size_t>(entry.path()), 0)).parent_path() &&
+         entry.is_directory();
+}
+
 void add_pieces(const fs::path& pieces, std::size_t number, std::vector<fs::path>& files) {
-  bool only_pieces = true;
   for (const auto& entry : fs::directory_iterator(pieces)) {
     const fs::path expected = piece_name(number, leading_number<int>(entry.path()));
-    if (entry.is_regular_file() && entry.path().filename() == expected.filename()) {
-      files.push_back(entry.path());
-    } else {
-      only_pieces = false;
-    }
+    if (entry.path().filename() == expected.filename()) files.push_back(entry.path());
   }
-  if (only_pieces) files.push_back(pieces);
 }
 
 }  // namespace
@@ -52,14 +51,19 @@ std::vector<fs::path> snapshot_files(const fs::path& folder, std::size_t first) 
     const auto number = leading_number<std::size_t>(path);
     for (const SnapshotFormat format : {SnapshotFormat::hdf5, SnapshotFormat::vti}) {
       const fs::path whole = folder / snapshot_name(number, format);
-      const bool unwanted = (number >= first && path == whole) || path == temporary_name(whole);
-      if (unwanted && entry.is_regular_file()) files.push_back(path);
+      if ((number >= first && path == whole) || path == temporary_name(whole) || path == draft_name(whole))
+        files.push_back(path);
     }
-    if (number >= first && path == (folder / piece_name(number, 0)).parent_path() && entry.is_directory()) {
-      add_pieces(path, number, files);
-    }
+    if (number >= first && is_piece_folder(folder, entry)) add_pieces(path, number, files);
   }
   return files;
+}
+
+void remove_empty_piece_folders(const fs::path& folder) {
+  if (!fs::is_directory(folder / output_names::snapshots)) return;
+  for (const auto& entry : fs::directory_iterator(folder / output_names::snapshots)) {
+    if (is_piece_folder(folder, entry) && !entry.is_symlink() && fs::is_empty(entry)) fs::remove(entry);
+  }
 }
 
 }  // namespace refmap::internal

@@ -1,8 +1,13 @@
 #include "refmap/io/snapshot_index.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <span>
+
+#include "refmap/io/files.hpp"
+#include "refmap/io/output_folder.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/io/snapshot_files.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -38,6 +43,24 @@ std::string xdmf_attribute(const ArrayFormat& array, const Cell& cells, const st
 )",
                      array.name, kind, shape, array.integer ? "Int" : "Float", array.bytes_per_value, file);
 }
+
+std::string xdmf_grid(const Domain& domain, const SnapshotEntry& entry) {
+  std::string text = "    <Grid Name=\"fields\" GridType=\"Uniform\">\n";
+  text += fmt::format("      <Time Value=\"{}\"/>\n{}", entry.time, xdmf_mesh(ImageGeometry(domain)));
+  for (const OutputField field : entry.fields) {
+    text += xdmf_attribute(ArrayFormat(field, entry.precision), domain.cells, entry.file());
+  }
+  return text + "    </Grid>\n";
+}
+
+constexpr const char* xdmf_opening = R"(<?xml version="1.0"?>
+<Xdmf Version="2.0"><Domain>
+  <Grid Name="fields" GridType="Collection" CollectionType="Temporal">
+)";
+constexpr const char* series_opening = R"({"file-series-version": "1.0", "files": [)";
+constexpr const char* pvd_opening = R"(<?xml version="1.0"?>
+<VTKFile type="Collection" version="1.0"><Collection>
+)";
 
 template <class Option>
 Option named(const std::string& name, std::span<const char* const> names) {
@@ -84,38 +107,43 @@ void from_json(const nlohmann::json& json, SnapshotEntry& entry) {
   for (const auto& name : json.at("fields")) entry.fields.push_back(named<OutputField>(name, output_field_names));
 }
 
-std::string xdmf_index(const Domain& domain, std::span<const SnapshotEntry> entries) {
-  const std::string mesh = xdmf_mesh(ImageGeometry(domain));
-  std::string text = R"(<?xml version="1.0"?>
-<Xdmf Version="2.0"><Domain>
-  <Grid Name="fields" GridType="Collection" CollectionType="Temporal">
-)";
-  for (const SnapshotEntry& entry : entries) {
-    text += "    <Grid Name=\"fields\" GridType=\"Uniform\">\n";
-    text += fmt::format("      <Time Value=\"{}\"/>\n{}", entry.time, mesh);
-    for (const OutputField field : entry.fields) {
-      text += xdmf_attribute(ArrayFormat(field, entry.precision), domain.cells, entry.file());
+std::vector<std::string> index_names(SnapshotFormat format) {
+  if (format == SnapshotFormat::vti) return {output_names::pvd};
+  return {output_names::xdmf, output_names::series};
+}
+
+SnapshotIndexes::SnapshotIndexes(const std::filesystem::path& folder, const Domain& domain)
+    : folder_(folder),
+      domain_(domain),
+      xdmf_(folder / output_names::xdmf, xdmf_opening, "  </Grid>\n</Domain></Xdmf>\n"),
+      series_(folder / output_names::series, series_opening, "\n]}\n"),
+      pvd_(folder / output_names::pvd, pvd_opening, "</Collection></VTKFile>\n") {}
+
+void SnapshotIndexes::add(const SnapshotEntry& entry) {
+  if (entry.format == SnapshotFormat::vti) {
+    pvd_.add(fmt::format("  <DataSet timestep=\"{}\" file=\"{}\"/>\n", entry.time, entry.file()));
+    has_vti_ = true;
+  } else {
+    xdmf_.add(xdmf_grid(domain_, entry));
+    series_.add(has_hdf5_ ? ",\n" : "\n");
+    series_.add(fmt::format(R"(  {{"name": "{}", "time": {}}})", entry.file(), entry.time));
+    has_hdf5_ = true;
+  }
+}
+
+void SnapshotIndexes::save(SnapshotFormat format) {
+  if (format == SnapshotFormat::vti && has_vti_) {
+    pvd_.save();
+  } else if (format == SnapshotFormat::hdf5 && has_hdf5_) {
+    xdmf_.save();
+    series_.save();
+  } else {
+    const OwnFiles own(folder_);
+    for (const std::string& name : index_names(format)) {
+      own.remove(folder_ / name);
+      own.remove(draft_name(folder_ / name));
     }
-    text += "    </Grid>\n";
   }
-  return text + "  </Grid>\n</Domain></Xdmf>\n";
-}
-
-std::string series_index(std::span<const SnapshotEntry> entries) {
-  std::string text = R"({"file-series-version": "1.0", "files": [)";
-  for (const SnapshotEntry& entry : entries) {
-    text += &entry == entries.data() ? "\n" : ",\n";
-    text += fmt::format(R"(  {{"name": "{}", "time": {}}})", entry.file(), entry.time);
-  }
-  return text + "\n]}\n";
-}
-
-std::string pvd_index(std::span<const SnapshotEntry> entries) {
-  std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\"><Collection>\n";
-  for (const SnapshotEntry& entry : entries) {
-    text += fmt::format("  <DataSet timestep=\"{}\" file=\"{}\"/>\n", entry.time, entry.file());
-  }
-  return text + "</Collection></VTKFile>\n";
 }
 
 }  // namespace refmap::internal

@@ -6,6 +6,7 @@
 #include "refmap/io/files.hpp"
 #include "refmap/io/hdf5.hpp"
 #include "refmap/io/output_folder.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/io/snapshot_files.hpp"
 #include "refmap/io/vti.hpp"
 #include "refmap/parallel/communicator.hpp"
@@ -103,7 +104,9 @@ void write_vti(const Grid& grid, const std::filesystem::path& folder, const Snap
 }  // namespace
 
 SnapshotSeries::SnapshotSeries(const Grid& grid, OutputSettings settings)
-    : grid_(&grid), settings_(std::move(settings)) {}
+    : grid_(&grid),
+      settings_(std::move(settings)),
+      indexes_(std::make_unique<SnapshotIndexes>(settings_.directory, grid.domain())) {}
 
 void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& source) {
   SnapshotEntry entry{.number = next_number(),
@@ -126,20 +129,26 @@ void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& sour
     write();
   }
   entries_.push_back(entry);
-  on_root(grid_->comm(), Status::io_failure, [&] { write_indexes(entry.format); });
+  on_root(grid_->comm(), Status::io_failure, [&] {
+    indexes_->add(entry);
+    indexes_->save(entry.format);
+  });
 }
 
 void SnapshotSeries::resume(std::vector<SnapshotEntry> entries) {
   entries_ = std::move(entries);
   on_root(grid_->comm(), Status::io_failure, [&] {
-    deleted_.clear();
+    const std::filesystem::path& folder = settings_.directory;
+    indexes_ = std::make_unique<SnapshotIndexes>(folder, grid_->domain());
     for (const SnapshotEntry& entry : entries_) {
-      if (!std::filesystem::exists(settings_.directory / entry.file())) deleted_.insert(entry.number);
+      if (std::filesystem::exists(folder / entry.file())) indexes_->add(entry);  // the user may have made room
     }
     // In this order, no index ever points at nothing.
-    write_indexes(SnapshotFormat::hdf5);
-    write_indexes(SnapshotFormat::vti);
-    for (const auto& file : snapshot_files(settings_.directory, next_number())) std::filesystem::remove(file);
+    indexes_->save(SnapshotFormat::hdf5);
+    indexes_->save(SnapshotFormat::vti);
+    const OwnFiles own(folder);
+    for (const auto& file : snapshot_files(folder, next_number())) own.remove(file);
+    remove_empty_piece_folders(folder);
   });
 }
 
@@ -147,26 +156,6 @@ std::vector<double> SnapshotSeries::times() const {
   std::vector<double> times(entries_.size());
   std::ranges::transform(entries_, times.begin(), &SnapshotEntry::time);
   return times;
-}
-
-void SnapshotSeries::write_indexes(SnapshotFormat format) const {
-  std::vector<SnapshotEntry> listed = entries_;
-  std::erase_if(listed, [&](const auto& entry) { return entry.format != format || deleted_.contains(entry.number); });
-  const auto write = [&](const char* name, const std::string& text) {
-    const std::filesystem::path path = settings_.directory / name;
-    if (listed.empty()) {
-      std::filesystem::remove(path);
-      std::filesystem::remove(temporary_name(path));
-    } else {
-      replace_file(path, text);
-    }
-  };
-  if (format == SnapshotFormat::vti) {
-    write(output_names::pvd, pvd_index(listed));
-  } else {
-    write(output_names::xdmf, xdmf_index(grid_->domain(), listed));
-    write(output_names::series, series_index(listed));
-  }
 }
 
 }  // namespace refmap::internal

@@ -1,6 +1,6 @@
 #include "refmap/io/summary.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hdf5.h>
 #include <nlohmann/json.hpp>
 #include <petscversion.h>
@@ -78,6 +78,7 @@ void write_summary(MPI_Comm comm, const std::filesystem::path& folder, const Dom
 std::optional<RunSummary> read_summary(MPI_Comm comm, const std::filesystem::path& folder) {
   try {
     const Json json = Json::parse(read_on_root(comm, folder / output_names::summary));
+    if (!json.contains("ns_per_cell_step")) return std::nullopt;  // another program's
     RunSummary run;
     json.at("status").get_to(run.status);
     json.at("steps").get_to(run.steps);

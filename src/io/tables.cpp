@@ -1,6 +1,6 @@
 #include "refmap/io/tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -9,6 +9,7 @@
 #include "refmap/io/csv_row.hpp"
 #include "refmap/io/files.hpp"
 #include "refmap/io/output_folder.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
@@ -111,9 +112,16 @@ std::vector<std::string> check_tables(MPI_Comm comm, const Case& setup, const Ta
   return gone;
 }
 
+std::vector<std::string> table_names(const Case& setup) {
+  std::vector<std::string> names;
+  for (const TableFile& table : table_files(setup)) names.push_back(table.path.filename());
+  return names;
+}
+
 void remove_tables(MPI_Comm comm, const Case& setup) {
   on_root(comm, Status::io_failure, [&] {
-    for (const TableFile& table : table_files(setup)) fs::remove(table.path);
+    const OwnFiles own(setup.output.directory);
+    for (const TableFile& table : table_files(setup)) own.remove(table.path);
   });
 }
 

@@ -1,16 +1,19 @@
 #include "refmap/study/convergence.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "refmap/io/files.hpp"
 #include "refmap/io/folder_lock.hpp"
 #include "refmap/io/output_folder.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/simulation/simulation.hpp"
 #include "refmap/study/capacity.hpp"
 #include "refmap/study/convergence_tables.hpp"
 #include "refmap/study/levels.hpp"
 #include "refmap/study/progress.hpp"
+#include "refmap/study/resume.hpp"
 #include "refmap/study/run.hpp"
 #include "refmap/study/stop.hpp"
 
@@ -35,6 +38,13 @@ void check_request(const std::vector<int>& cells, const ConvergenceOptions& opti
   }
 }
 
+void require_own_tables(MPI_Comm comm, const fs::path& folder) {
+  on_root(comm, Status::io_failure, [&] {
+    require_own_table(folder / errors_file, errors_header);
+    require_own_table(folder / scalars_file, scalars_header);
+  });
+}
+
 /// Clears all levels at once, so that a study that is stopped can go on without --overwrite.
 void clear_levels(MPI_Comm comm, const std::vector<Case>& levels, const fs::path& folder, const fs::path& case_file) {
   // Some mistakes show only on a grid, and must not cost the old results.
@@ -42,6 +52,9 @@ void clear_levels(MPI_Comm comm, const std::vector<Case>& levels, const fs::path
                     [&](MPI_Comm ranks) { const Simulation trial(ranks, levels.front()); });
   for (const Case& level : levels) {
     check_output_folder(comm, level.output.directory, true);
+    require_free_names(comm, level);
+  }
+  for (const Case& level : levels) {
     FolderLock lock(comm, level.output.directory);
     lock.keep_files();
     on_root(comm, Status::io_failure, [&] {
@@ -132,8 +145,12 @@ std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, const StudyCase& inpu
     static_cast<void>(choose_blocks(levels.back().domain, size_of(comm)));  // it must take all ranks
   if (!options.compare_only)
     on_ranks_that_fit(comm, levels.back().domain, [&](MPI_Comm ranks) { require_capacity(ranks, levels.back()); });
+  if (options.overwrite || !options.only_level) require_own_tables(comm, root);
   if (options.overwrite) clear_levels(comm, levels, root, input.file);
   for (const Case& level : levels) require_same_level(comm, level);
+  // The tables may be of another case, on other grids.
+  if (const auto tabled = first_level_in(read_on_root(comm, root / errors_file)); tabled && !options.only_level)
+    require_same_level(comm, make_level(comm, input, base, *tabled, root, options.same_dt));
 
   for (const Case& level : levels) {
     if (!options.compare_only) run_level(comm, level, input.file, options);
@@ -143,6 +160,7 @@ std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, const StudyCase& inpu
 
   const std::vector<LevelResult> results = measure_levels(comm, levels);
   std::vector<ConvergenceRow> rows = convergence_rows(results);
+  require_own_tables(comm, root);  // hours may have passed
   on_root(comm, Status::io_failure, [&] {
     const std::vector<ScalarRow> scalars = scalar_rows(results);
     replace_file(root / scalars_file, to_csv(scalars));

@@ -1,8 +1,10 @@
 #include "refmap/study/convergence_tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
+#include <limits>
+#include <sstream>
 
 #include "refmap/io/tables.hpp"
 
@@ -64,20 +66,27 @@ std::vector<ScalarRow> scalar_rows(const std::vector<LevelResult>& levels) {
 }
 
 std::string to_csv(const std::vector<ConvergenceRow>& rows) {
-  std::string text = "quantity,norm,cells,error,order\n";
+  std::string text = errors_header;
   for (const auto& [quantity, norm, cells, error, order] : rows)
     text += fmt::format("{},{},{},{:.17g},{}\n", quantity, norm, cells, error, cell_text(order));
   return text;
 }
 
 std::string to_csv(const std::vector<ScalarRow>& rows) {
-  std::string text = "quantity,cells,value,behaviour,order,limit,uncertainty,gci\n";
+  std::string text = scalars_header;
   for (const auto& [quantity, cells, value, estimate] : rows) {
     text += fmt::format("{},{},{:.17g},{},{},{},{},{}\n", csv_text(quantity), cells, value, estimate.behaviour,
                         cell_text(estimate.order), cell_text(estimate.limit), cell_text(estimate.uncertainty),
                         cell_text(estimate.gci));
   }
   return text;
+}
+
+std::optional<int> first_level_in(const std::string& table) {
+  std::istringstream text(table);
+  for (const char end : {'\n', ',', ','}) text.ignore(std::numeric_limits<std::streamsize>::max(), end);
+  int cells = 0;
+  return text >> cells ? std::optional(cells) : std::nullopt;
 }
 
 std::string describe_study(const std::vector<ConvergenceRow>& rows, const std::vector<ScalarRow>& scalars) {

@@ -1,6 +1,7 @@
 #include "refmap/study/levels.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -8,10 +9,10 @@
 #include "refmap/grid/usable_ranks.hpp"
 #include "refmap/io/case_changes.hpp"
 #include "refmap/io/case_file.hpp"
-#include "refmap/io/files.hpp"
 #include "refmap/io/output_folder.hpp"
 #include "refmap/io/summary.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -68,7 +69,7 @@ Case make_level(MPI_Comm comm, const StudyCase& input, const Case& base, int cel
 
 void require_same_level(MPI_Comm comm, const Case& level) {
   const std::filesystem::path file = level.output.directory / output_names::setup;
-  const std::string stored = read_on_root(comm, file);
+  const std::string stored = stored_case(comm, level.output.directory);
   on_root(comm, Status::bad_input, [&] {
     if (stored.empty() || stored == level.text) return;
     const Case before = parse_case(with_moved_files(stored, level.text), file);

@@ -1,14 +1,15 @@
 #include "refmap/study/resume.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "refmap/io/case_changes.hpp"
 #include "refmap/io/case_file.hpp"
 #include "refmap/io/checkpoint.hpp"
-#include "refmap/io/files.hpp"
 #include "refmap/io/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -50,9 +51,23 @@ void require_same_case(MPI_Comm comm, const std::string& stored, const Case& set
     if (changes.empty()) return;
     throw Error(
         Status::bad_input,
-        fmt::format("{}: only [time] and [output] may change, but\n  {}\nUndo that, or choose another folder with -o",
+        fmt::format("{}: only [time] and [output] may change, but\n  {}\nUndo that, choose another folder with -o, or "
+                    "pass --overwrite to replace its results",
                     refusal, fmt::join(changes, "\n  ")));
   });
+}
+
+/// Without a checkpoint, only the stored case tells whose results the folder holds.
+void require_results_of_same_case(MPI_Comm comm, const Case& setup) {
+  const fs::path& folder = setup.output.directory;
+  if (const std::string stored = stored_case(comm, folder); !stored.empty()) {
+    require_same_case(comm, stored, setup);
+  } else if (holds_results(comm, folder)) {
+    throw Error(Status::bad_input,
+                fmt::format("cannot resume {}: it has no checkpoint, and its {} is gone or was edited, so its results "
+                            "may be another case's; pass --overwrite to replace them, or choose another folder with -o",
+                            folder.string(), output_names::setup));
+  }
 }
 
 Resumption load(MPI_Comm comm, const fs::path& file, const Case& setup) {
@@ -134,10 +149,11 @@ Resumption find_resumption(MPI_Comm comm, const Case& setup) {
 
   const std::optional<RunSummary> last = read_summary(comm, folder);
   if (last && last->status == "done" && faults.empty() && has_ended(setup.time, last->time, last->steps)) {
-    if (!found.simulation) require_same_case(comm, read_on_root(comm, folder / output_names::setup), setup);
+    if (!found.simulation) require_results_of_same_case(comm, setup);
     found.finished = last;
   } else if (!found.simulation) {
     if (last) require_nothing_to_lose(*last, folder);
+    require_results_of_same_case(comm, setup);
   } else if (found.simulation->time() > setup.time.end) {
     throw Error(Status::bad_input,
                 fmt::format("cannot resume {}: time.end is {}, but the run has already reached t = {}", folder.string(),
@@ -147,6 +163,17 @@ Resumption find_resumption(MPI_Comm comm, const Case& setup) {
                                          output_names::checkpoint(last->checkpoint_step.value_or(0))));
   }
   return found;
+}
+
+void require_free_names(MPI_Comm comm, const Case& setup, const RunRecord& from) {
+  std::vector<std::string> names = index_names(setup.output.format);  // a failure leaves a snapshot in any case
+  const auto is_other = [&](const SnapshotEntry& entry) { return entry.format != setup.output.format; };
+  if (const auto other = std::ranges::find_if(from.snapshots, is_other); other != from.snapshots.end())
+    std::ranges::copy(index_names(other->format), std::back_inserter(names));
+  if (setup.output.diagnostics_every > 0 || from.table_sizes != TableSizes{})
+    std::ranges::copy(table_names(setup), std::back_inserter(names));
+  require_free_names(comm, setup.output.directory, names, from.summary.checkpoint_step.value_or(-1) + 1,
+                     from.snapshots.empty() ? 0 : from.snapshots.back().number + 1);
 }
 
 }  // namespace refmap::internal

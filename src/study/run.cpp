@@ -1,6 +1,6 @@
 #include "refmap/study/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iostream>
 #include <set>
@@ -121,8 +121,8 @@ class Run {
   void cut_back_to_checkpoint(std::int64_t step) {
     progress_.say(fmt::format("Resuming at t = {:.6g}, step {}, from {}", time(), step,
                               (folder() / output_names::checkpoint(step)).string()));
+    prune_checkpoints(comm_, folder(), step);  // while the old summary still vouches for a damaged one
     summarize("running");
-    prune_checkpoints(comm_, folder(), step);
     store_case(comm_, folder(), setup_->text, options_->case_file);
     snapshots_.resume(record_.snapshots);
     if (record_.table_sizes == TableSizes{}) remove_tables(comm_, *setup_);
@@ -290,6 +290,7 @@ RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options)
     }
     return *from.finished;
   }
+  require_free_names(comm, setup, from.record);
   for (const std::string& warning : from.warnings) warn(comm, warning);
   // This may still find the case bad, so old results go only after it.
   if (!from.simulation) from.simulation = std::make_unique<Simulation>(comm, setup);

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
+#include "refmap/io/own_files.hpp"
 #include "refmap/io/summary.hpp"
 #include "refmap/io/tables.hpp"
 #include "support/scratch_folder.hpp"
@@ -19,28 +20,28 @@ Status verdict_on(const std::filesystem::path& folder, bool overwrite) {
 
 TEST(OutputFolder, IsRefusedOnlyIfItHoldsResultsOrIsAFile) {
   const ScratchFolder folder;
-  folder.write("notes.txt", "mine");
+  for (const char* name : {"notes.txt", "case.toml", "forces.csv"}) folder.write(name, "mine");
   EXPECT_EQ(verdict_on(folder.path(), false), Status::done);
   EXPECT_EQ(verdict_on(folder.path() / "new", false), Status::done);
   EXPECT_EQ(verdict_on(folder.path() / "notes.txt", true), Status::bad_input);
-  folder.write("fields/000003.vtkhdf", "result");
+  write_summary(MPI_COMM_WORLD, folder.path(), {}, {});
   EXPECT_EQ(verdict_on(folder.path(), false), Status::bad_input);
   EXPECT_EQ(verdict_on(folder.path(), true), Status::done);
 }
 
 TEST(OutputFolder, OverwritingSparesTheUsersFilesAndTheInput) {
   const ScratchFolder folder;
-  for (const char* name : {"case.toml", "solids.csv", "summary.json", "fields.xmf2", "fields/000000.vtkhdf",
-                           "fields/1000000.vtkhdf.tmp", "fields/1.vtkhdf", "fields/000000.png", "plot.csv"}) {
+  write_summary(MPI_COMM_WORLD, folder.path(), {}, {});
+  folder.write("case.toml", signed_case("old"));
+  for (const char* name : {"solids.csv", "fields/000000.vtkhdf", "fields/1000000.vtkhdf.tmp", "fields/000000.png"})
     folder.write(name, "old");
-  }
   for (int repeat = 0; repeat < 2; ++repeat) {
     prepare_output_folder(MPI_COMM_WORLD, folder.path(), "new", folder.path() / "case.toml");
   }
-  EXPECT_THAT(folder.files(),
-              UnorderedElementsAre("case.toml", "case.toml.1", "fields/1.vtkhdf", "fields/000000.png", "plot.csv"));
-  EXPECT_EQ(folder.read("case.toml"), "new");
-  EXPECT_EQ(folder.read("case.toml.1"), "old");
+  EXPECT_THAT(folder.files(), UnorderedElementsAre("case.toml", "case.toml.1", "solids.csv", "fields/000000.vtkhdf",
+                                                   "fields/000000.png"));
+  EXPECT_EQ(stored_case(MPI_COMM_WORLD, folder.path()), "new");
+  EXPECT_EQ(folder.read("case.toml.1"), signed_case("old"));
 }
 
 Case case_in(const ScratchFolder& folder, int dim) {

@@ -160,9 +160,8 @@ TEST_F(Series, ResumeCutsBackAndEachSnapshotKeepsItsSettings) {
   EXPECT_THAT(folder.read("fields.xmf2"), HasSubstr(R"(Precision="4" Format="HDF">fields/000001.vtkhdf)"));
   EXPECT_THAT(folder.read("fields.xmf2"), Not(HasSubstr("000002")));
 
-  for (const char* name : {"fields/000004.vtkhdf.tmp", "fields/000004/17.vti", "fields/000003/notes.txt"}) {
-    folder.write(name, "text");
-  }
+  for (const char* name : {"fields/000004.vtkhdf.tmp", "fields/000003/notes.txt"}) folder.write(name, "text");
+  folder.write("fields/000004/17.vti", "");  // as a kill leaves it
   on_root(MPI_COMM_WORLD, Status::io_failure, [&] { std::filesystem::remove(folder.path() / "fields/000000.vtkhdf"); });
   make(SnapshotFormat::vti).resume({first.entries()[0], first.entries()[1]});
   EXPECT_THAT(folder.read("fields.vtkhdf.series"), Not(HasSubstr("000000")));

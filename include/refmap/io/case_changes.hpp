@@ -10,6 +10,9 @@ namespace refmap::internal {
 /// resumed run may change is left out: the title, [time], [output], and constants that only those use.
 [[nodiscard]] std::vector<std::string> physical_changes(const std::string& before, const std::string& now);
 
+/// The title in a `Case::text`.
+[[nodiscard]] std::string title_of(const std::string& text);
+
 /// `before`, but with each STL or PNG file at its path in `now`, if the two have one checksum. So a file may move.
 [[nodiscard]] std::string with_moved_files(const std::string& before, const std::string& now);
 

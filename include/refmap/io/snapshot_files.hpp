@@ -9,9 +9,9 @@ namespace refmap::internal {
 /// One rank's part of a vti snapshot.
 [[nodiscard]] std::string piece_name(std::size_t number, int rank);
 
-/// The files of snapshots from number `first` on, and of incomplete ones, in an order in which they can be removed.
-/// A folder of pieces follows them, unless it also holds something else.
+/// The files that are named as snapshots from number `first` on, or as incomplete ones, whoever wrote them.
 [[nodiscard]] std::vector<std::filesystem::path> snapshot_files(const std::filesystem::path& folder,
                                                                 std::size_t first = 0);
+void remove_empty_piece_folders(const std::filesystem::path& folder);
 
 }  // namespace refmap::internal

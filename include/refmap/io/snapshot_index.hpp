@@ -3,9 +3,9 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include <span>
 #include <string>
 
+#include "refmap/io/growing_file.hpp"
 #include "refmap/model/case.hpp"
 
 namespace refmap::internal {
@@ -49,10 +49,26 @@ struct SnapshotEntry {
 void to_json(nlohmann::json& json, const SnapshotEntry& entry);
 void from_json(const nlohmann::json& json, SnapshotEntry& entry);
 
-/// Of HDF5 snapshots.
-[[nodiscard]] std::string xdmf_index(const Domain& domain, std::span<const SnapshotEntry> entries);
-[[nodiscard]] std::string series_index(std::span<const SnapshotEntry> entries);
-/// Of vti snapshots.
-[[nodiscard]] std::string pvd_index(std::span<const SnapshotEntry> entries);
+/// The names of the indexes that list snapshots of this format.
+[[nodiscard]] std::vector<std::string> index_names(SnapshotFormat format);
+
+/// The indexes of both formats. Not collective.
+class SnapshotIndexes {
+ public:
+  SnapshotIndexes(const std::filesystem::path& folder, const Domain& domain);
+
+  void add(const SnapshotEntry& entry);
+  /// Brings the files of one format up to date. If they would list nothing, it removes them.
+  void save(SnapshotFormat format);
+
+ private:
+  std::filesystem::path folder_;
+  Domain domain_;
+  GrowingFile xdmf_;
+  GrowingFile series_;
+  GrowingFile pvd_;
+  bool has_hdf5_ = false;
+  bool has_vti_ = false;
+};
 
 }  // namespace refmap::internal

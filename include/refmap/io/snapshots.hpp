@@ -1,7 +1,7 @@
 // A run's fields over time: snapshots, and indexes that are valid at every moment.
 #pragma once
 
-#include <set>
+#include <memory>
 
 #include "refmap/io/snapshot_index.hpp"
 #include "refmap/simulation/simulation.hpp"
@@ -27,12 +27,11 @@ class SnapshotSeries {
 
  private:
   [[nodiscard]] std::size_t next_number() const { return entries_.empty() ? 0 : entries_.back().number + 1; }
-  void write_indexes(SnapshotFormat format) const;
 
   const Grid* grid_;
   OutputSettings settings_;
   std::vector<SnapshotEntry> entries_;
-  std::set<std::size_t> deleted_;  // numbers of those that the user removed between jobs; on rank 0
+  std::unique_ptr<SnapshotIndexes> indexes_;  // filled on rank 0
 };
 
 }  // namespace refmap::internal

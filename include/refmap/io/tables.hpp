@@ -24,7 +24,10 @@ using TableSizes = std::array<std::uintmax_t, table_count>;
 /// of those that are gone altogether.
 std::vector<std::string> check_tables(MPI_Comm comm, const Case& setup, const TableSizes& sizes);
 
-/// Collective. Removes the tables that the case writes.
+/// Of the tables that the case writes.
+[[nodiscard]] std::vector<std::string> table_names(const Case& setup);
+
+/// Collective. Removes those tables, if they are refmap's.
 void remove_tables(MPI_Comm comm, const Case& setup);
 
 /// All members are collective; rank 0 writes.

@@ -7,6 +7,9 @@
 
 namespace refmap::internal {
 
+inline constexpr const char* errors_header = "quantity,norm,cells,error,order\n";
+inline constexpr const char* scalars_header = "quantity,cells,value,behaviour,order,limit,uncertainty,gci\n";
+
 struct LevelResult {
   int cells = 0;
   double steps = 0;
@@ -28,6 +31,8 @@ struct ScalarRow {
 
 [[nodiscard]] std::string to_csv(const std::vector<ConvergenceRow>& rows);
 [[nodiscard]] std::string to_csv(const std::vector<ScalarRow>& rows);
+/// The cells of the first row in the text of a convergence.csv.
+[[nodiscard]] std::optional<int> first_level_in(const std::string& table);
 /// For a terminal. Of the scalars it shows the finest level's energies.
 [[nodiscard]] std::string describe_study(const std::vector<ConvergenceRow>& rows,
                                          const std::vector<ScalarRow>& scalars);

@@ -29,7 +29,10 @@ struct Resumption {
 [[nodiscard]] bool has_ended(const TimeSettings& limits, double time, std::int64_t steps);
 
 /// Collective. Loads the newest whole checkpoint. Throws an I/O `Error` if all are damaged or gone, and a bad-input one
-/// if the case has changed.
+/// if the folder's results are not of this case.
 [[nodiscard]] Resumption find_resumption(MPI_Comm comm, const Case& setup);
+
+/// Collective. Throws a bad-input `Error` if the run would come to replace a file that refmap did not write.
+void require_free_names(MPI_Comm comm, const Case& setup, const RunRecord& from = {});
 
 }  // namespace refmap::internal

@@ -1,12 +1,13 @@
 // What a check of `refmap verify` works with. All ranks run a check, and must make the same calls with the same values.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <set>
+#include <span>
 
 #include "refmap/io/summary.hpp"
 #include "refmap/simulation/simulation.hpp"
@@ -47,7 +48,8 @@ struct Finding {
 
 /// A finding as the terminal shows it.
 [[nodiscard]] std::string describe(const Finding& finding);
-[[nodiscard]] std::string findings_as_csv(const std::vector<Finding>& findings);
+inline constexpr const char* findings_header = "check,quantity,measured,expected,tolerance,passed,source\n";
+[[nodiscard]] std::string findings_as_rows(std::span<const Finding> findings);
 
 enum class Style : std::uint8_t { line, points, loglog };
 

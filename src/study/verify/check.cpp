@@ -1,10 +1,14 @@
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <iostream>
 #include <sstream>
 
+#include "refmap/io/case_changes.hpp"
 #include "refmap/io/case_file.hpp"
 #include "refmap/io/files.hpp"
+#include "refmap/io/output_folder.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/study/run.hpp"
 #include "refmap/study/verify_check.hpp"
@@ -22,6 +26,17 @@ bool applies_to(const toml::table& input, const std::string& key) {
   const toml::array* solids = input["solid"].as_array();
   return solids != nullptr && std::any_of(solids->begin(), solids->end(),
                                           [&](const toml::node& solid) { return solid.at_path("name") == name; });
+}
+
+/// A check replaces its own earlier run, whatever `--set` did to that, but no other case.
+void refuse_other_case(MPI_Comm comm, const Case& setup) {
+  const std::string stored = stored_case(comm, setup.output.directory);
+  on_root(comm, Status::bad_input, [&] {
+    if (stored.empty() || title_of(stored) == setup.title) return;
+    throw Error(Status::bad_input,
+                fmt::format("{} holds the results of another case, '{}'; move them, or choose another folder with -o",
+                            setup.output.directory.string(), title_of(stored)));
+  });
 }
 
 }  // namespace
@@ -56,6 +71,7 @@ Case Check::setup(const std::string& run, const std::string& input, Overrides ow
   Case result;
   collectively(comm(), Status::bad_input,
                [&] { result = parse_case(std::string(shipped_input(input)), input + ".toml", overrides); });
+  refuse_other_case(comm(), result);
   return result;
 }
 
@@ -94,7 +110,9 @@ void Check::figure(const std::string& name, const std::string& x_label, const st
                    const std::vector<Curve>& curves) const {
   on_root(comm(), Status::io_failure, [&] {
     make_folder(folder());
-    replace_file(folder() / (name + ".csv"), curves_as_csv(x_label, y_label, curves));
+    const std::filesystem::path file = folder() / (name + ".csv");
+    require_own_table(file, "series,style,");
+    replace_file(file, curves_as_csv(x_label, y_label, curves));
   });
 }
 

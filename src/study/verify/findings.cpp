@@ -39,9 +39,9 @@ std::string describe(const Finding& finding) {
                      finding.source);
 }
 
-std::string findings_as_csv(const std::vector<Finding>& findings) {
+std::string findings_as_rows(std::span<const Finding> findings) {
   constexpr std::array verdicts{"true", "false", "reached", "not reached", ""};
-  std::string text = "check,quantity,measured,expected,tolerance,passed,source\n";
+  std::string text;
   for (const Finding& finding : findings) {
     text += fmt::format("{},{},{:.17g},{},{},{}\n", finding.check, csv_text(finding.quantity), finding.measured,
                         in_columns(finding.expected), verdicts[static_cast<std::size_t>(finding.verdict)],

@@ -1,5 +1,10 @@
+#include <fmt/format.h>
+
+#include <sstream>
+
 #include "refmap/io/case/document.hpp"
 #include "refmap/io/files.hpp"
+#include "refmap/io/own_files.hpp"
 #include "refmap/study/verify_check.hpp"
 #include "refmap/study/verify_checks.hpp"
 
@@ -32,24 +37,40 @@ void check_folders(MPI_Comm comm, const VerifyOptions& options) {
   });
 }
 
-void write_findings(const Verification& verification) {
+/// Puts `rows` in place of one check's rows in verify.csv. Returns those, on rank 0.
+std::string exchange_rows(const Verification& verification, const std::string& check, const std::string& rows) {
+  std::string former;
   on_root(verification.comm, Status::io_failure, [&] {
+    const std::filesystem::path file = verification.options.folder / "verify.csv";
+    require_own_table(file, findings_header);
+    std::string table = findings_header;
+    std::istringstream lines(read_file(file));
+    std::string line;
+    for (std::getline(lines, line); std::getline(lines, line);) {
+      (line.starts_with(check + ',') ? former : table) += line + '\n';
+    }
     make_folder(verification.options.folder);
-    replace_file(verification.options.folder / "verify.csv", findings_as_csv(verification.findings));
+    replace_file(file, table + rows);
   });
+  return former;
 }
 
 void run_check(Verification& verification, const NamedCheck& named) {
+  const std::string former = exchange_rows(verification, named.name, "");  // they must not outlive the runs behind them
+  const std::size_t first = verification.findings.size();
   verification.say(fmt::format("\n{}: {}", named.name, named.description));
   Check check(verification, named.name);
   try {
     named.run(check);
   } catch (const Error& error) {
+    const bool refused = error.status() == Status::bad_input && verification.findings.size() == first;
+    if (refused) exchange_rows(verification, named.name, former);
     if (error.status() != Status::numerical_failure) throw;
     std::string message = error.what();
     std::ranges::replace(message, '\n', ' ');
     check.require("runs that failed", 1, at_most(0), message);
   }
+  exchange_rows(verification, named.name, findings_as_rows(std::span(verification.findings).subspan(first)));
 }
 
 /// A misspelt body would else look like a verification that has passed with the change.
@@ -91,12 +112,8 @@ void run_verification(MPI_Comm comm, const VerifyOptions& options) {
   const std::vector<NamedCheck> checks = choose_checks(options.names, options.full);
   check_folders(comm, options);
   Verification verification{.comm = comm, .options = options};
-  write_findings(verification);  // an earlier table must not outlive the runs behind it
   verification.say(fmt::format("  {:<11} {:<56} {:>11}  {:<20} {}", "", "quantity", "measured", "expected", "source"));
-  for (const NamedCheck& check : checks) {
-    run_check(verification, check);
-    write_findings(verification);
-  }
+  for (const NamedCheck& check : checks) run_check(verification, check);
   refuse_unused_overrides(verification);
   conclude(verification);
 }

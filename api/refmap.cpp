@@ -1,6 +1,7 @@
 #include "refmap/refmap.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <petscsys.h>
 
 #include <algorithm>

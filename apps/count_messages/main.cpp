@@ -1,6 +1,7 @@
 // Prints, as CSV, the busiest rank's traffic per step at a fixed size per rank, and how far the answer is from one
 // rank's. One launch serves all counts of ranks up to its own. scripts/predict-scaling runs it.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <chrono>
 #include <cmath>

@@ -2,6 +2,7 @@
 #include "refmap/geometry/implicit.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "refmap/geometry/crossings.hpp"
 #include "refmap/geometry/vectors.hpp"

@@ -1,6 +1,6 @@
 #include "refmap/geometry/mask.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "refmap/geometry/implicit.hpp"
 #include "refmap/geometry/vectors.hpp"

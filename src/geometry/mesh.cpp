@@ -1,6 +1,6 @@
 #include "refmap/geometry/mesh.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "refmap/geometry/crossings.hpp"
 #include "refmap/geometry/flat_ends.hpp"

@@ -1,6 +1,6 @@
 #include "refmap/geometry/polygon.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

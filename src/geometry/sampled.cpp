@@ -1,6 +1,6 @@
 #include "refmap/geometry/sampled.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

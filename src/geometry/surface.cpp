@@ -1,6 +1,6 @@
 #include "refmap/geometry/surface.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 #include <unordered_map>

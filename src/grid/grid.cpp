@@ -1,6 +1,6 @@
 #include "refmap/grid/grid.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <petscdmda.h>
 
 #include <limits>

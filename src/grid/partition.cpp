@@ -1,6 +1,7 @@
 #include "refmap/grid/partition.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <limits>
 #include <optional>

@@ -1,6 +1,7 @@
 #include "refmap/io/vti.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <cerrno>

@@ -2,7 +2,7 @@
 // the rounding of the cycle. The new d·Ad = z·Az + β z·Ad is then known without a further sum, and A d is never stored.
 #include "refmap/pressure/conjugate_gradients.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

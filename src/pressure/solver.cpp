@@ -1,6 +1,6 @@
 #include "refmap/pressure/solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <petscksp.h>
 
 #include <cctype>

@@ -1,5 +1,5 @@
 // The end of a step: one reduction, after which all ranks judge the step and size the next alike.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,7 @@
 #include "refmap/simulation/failure.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/error.hpp"

@@ -1,6 +1,7 @@
 #include "refmap/solid/activity.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "refmap/geometry/vectors.hpp"
 

@@ -1,6 +1,7 @@
 #include "refmap/study/benchmark.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>

@@ -2,6 +2,7 @@
 #include "refmap/study/benchmark_cases.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

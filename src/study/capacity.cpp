@@ -1,6 +1,6 @@
 #include "refmap/study/capacity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <petscsys.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "refmap/study/check.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "refmap/study/stop.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

@@ -1,6 +1,7 @@
 // The docs list exactly the keys and choices that the reader asks for. Both sides are sets of "table.key" and
 // "table.key=choice", in which a shape's table is called by its type.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
 #include <fstream>

@@ -1,5 +1,5 @@
 // Contact, gravity and unequal densities.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/cases.hpp"
 

@@ -1,5 +1,6 @@
 // What must hold for any case. Grids, partitions, shapes and sides are drawn from fixed seeds.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 

@@ -1,7 +1,7 @@
 // Measurements against exact solutions.
 #include "refmap/simulation/readings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <numbers>

@@ -1,7 +1,7 @@
 // The drag at a body's surface, against conservation laws and plane Couette flow.
 #include "refmap/solid/no_slip.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "support/cases.hpp"
 #include "support/velocity_change.hpp"

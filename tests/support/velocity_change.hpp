@@ -1,7 +1,7 @@
 // What a dissipative force does to momentum and energy.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 

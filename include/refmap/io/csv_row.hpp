@@ -1,7 +1,7 @@
 // One row of a table.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string>
 

@@ -1,5 +1,6 @@
 // [constants], which may use one another in any order.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 // A solid's law and activity.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/io/case/samples.hpp"

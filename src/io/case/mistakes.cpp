@@ -1,5 +1,6 @@
 // Mistakes in a case file, and suggestions for misspelt words.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>

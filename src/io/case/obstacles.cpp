@@ -1,5 +1,6 @@
 // [[obstacle]].
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <span>
 

@@ -1,5 +1,6 @@
 // Applies `--set KEY=VALUE` to the TOML, before any of it is read.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "refmap/io/case/placement.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "refmap/io/case/png_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <png.h>
 
 #include <cmath>

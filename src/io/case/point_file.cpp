@@ -1,6 +1,6 @@
 #include "refmap/io/case/point_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cctype>
 #include <sstream>

@@ -1,6 +1,7 @@
 #include "refmap/io/case/samples.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <functional>

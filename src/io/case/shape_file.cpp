@@ -1,6 +1,6 @@
 #include "refmap/io/case/shape_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include "refmap/io/case/user_file.hpp"

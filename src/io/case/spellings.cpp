@@ -1,6 +1,6 @@
 #include "refmap/io/case/spellings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "refmap/io/case/stl_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cctype>

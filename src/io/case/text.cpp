@@ -1,5 +1,6 @@
 // Writes a case back as TOML, with keys in the order they were read. toml++ would sort them by name.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <sstream>
 

@@ -1,6 +1,6 @@
 #include "refmap/study/columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

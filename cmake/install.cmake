@@ -17,7 +17,7 @@ install(FILES ${staging}/refmap-config.cmake ${staging}/refmap-config-version.cm
 
 # This folder mirrors the source tree, so the launchers find their Python and the pages find their links.
 set(data_folder ${CMAKE_INSTALL_DATADIR}/refmap)
-install(FILES README.md CITATION.cff DESTINATION ${data_folder})
+install(FILES README.md CITATION.cff environment.yml DESTINATION ${data_folder})
 install(DIRECTORY docs examples inputs DESTINATION ${data_folder})
 install(DIRECTORY cluster DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS PATTERN site.sh EXCLUDE)
 install(DIRECTORY python/refmap_plot DESTINATION ${data_folder}/python PATTERN __pycache__ EXCLUDE)

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What demo, test and lint share: installing packages, and building the release preset.
+# What demo, test and lint share: installing packages, building the release preset, and the demo's run.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 build_directory=$root/build/release
@@ -66,3 +66,28 @@ configure() {
 
 # build TARGET...
 build() { cmake --build "$build_directory" --parallel "$jobs" --target "$@"; }
+
+# run_demo FOLDER: runs a soft disc in a vortex on two ranks, and draws it.
+run_demo() {
+  local results=$1 case_file=$root/inputs/disc_in_vortex.toml
+  set -a
+  # shellcheck source=scripts/one-machine.env
+  source "$root/scripts/one-machine.env"
+  set +a
+
+  # --overwrite is meant for an earlier demo, but a user's demo.toml has the same folder.
+  if [[ -e $results/case.toml && $(title_of "$results/case.toml") != "$(title_of "$case_file")" ]]; then
+    fail "$results holds another case. Move it away, and start the demo again."
+  fi
+  mpirun -n 2 "$build_directory/bin/refmap" run "$case_file" -o "$results" --overwrite
+
+  cat <<END
+
+To explore the run in ParaView (Debian's packages: paraview, python3-paraview):
+  $(printf '%q %q' "$root/scripts/refmap-paraview" "$results")
+The energy budget, the disc's path and the flow are drawn in:
+END
+  "$root/scripts/refmap-plot" "$results" | sed 's/^/  /'
+}
+
+title_of() { sed -n "s/^title = [\"']\(.*\)[\"']$/\1/p" "$1"; }

@@ -75,12 +75,15 @@ void configure_open_mpi() {
   setenv("OMPI_MCA_sharedfp", "sm", 0);
 
   // Isolated runs without a launcher all share one session folder, and the first to end removes it.
+  // Open MPI 5 has no such setting, and would leave the folder behind.
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
   constexpr const char* session = "OMPI_MCA_orte_jobfam_session_dir";
   const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
   if (!is_set("OMPI_MCA_ess_singleton_isolated") || is_set("PMIX_RANK") || is_set(session)) return;
   std::error_code failure;
   std::string folder = std::filesystem::temp_directory_path(failure) / "refmap-mpi-XXXXXX";
   if (!failure && mkdtemp(folder.data()) != nullptr) setenv(session, folder.c_str(), 0);
+#endif
 }
 // NOLINTEND(concurrency-mt-unsafe)
 

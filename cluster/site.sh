@@ -9,7 +9,14 @@ load_modules() {
   : # module load gcc openmpi petsc hdf5 fftw
 }
 
-# It takes the number of ranks from the job. `srun --mpi=list` shows the choices; (mpirun) works too.
+# It must suit the MPI that refmap was built with, and takes the number of ranks from the job. `srun --mpi=list` shows
+# the choices; that MPI's own (mpirun) works too.
+# Open MPI:
 launcher=(srun --mpi=pmix --kill-on-bad-exit=1)
+# Cray MPICH:
+#   launcher=(srun --mpi=cray_shasta --kill-on-bad-exit=1)
+# Intel MPI, with the path of SLURM's library at your site:
+#   launcher=(srun --mpi=pmi2 --kill-on-bad-exit=1)
+#   export I_MPI_PMI_LIBRARY=/usr/lib64/libpmi2.so
 
 refmap=${cluster:?}/../build/portable/bin/refmap

@@ -5,6 +5,7 @@
 #include "commands.hpp"
 #include "refmap/io/summary.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/launcher.hpp"
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/preconditioners.hpp"
 
@@ -38,6 +39,7 @@ Status run_program(const std::vector<std::string>& arguments) {
   const auto separator = std::ranges::find(arguments, "--");
   const Runtime runtime({separator == arguments.end() ? separator : separator + 1, arguments.end()});
   try {
+    refuse_wrong_launcher(arguments);
     dispatch({arguments.begin(), separator});
     return Status::done;
   } catch (const Error& error) {

@@ -23,7 +23,7 @@ start_job() {
   set +u  # module systems read unset variables
   load_modules
   set -u
-  # When SLURM ends a job, Open MPI's mpirun kills the ranks after twice this many seconds. Its default is 1.
+  # When SLURM ends a job, Open MPI 4's daemons kill the ranks after twice this many seconds. Its default is 1.
   export OMPI_MCA_odls_base_sigkill_timeout=${OMPI_MCA_odls_base_sigkill_timeout:-10}
   # srun would obey the job's --export, and so hide the modules from the ranks.
   export SLURM_EXPORT_ENV=ALL
@@ -34,11 +34,27 @@ start_job() {
 
 terminated=false
 
+# Sets `shield` to a command that starts the launcher with SIGTERM blocked.
+# SLURM ends a job with SIGTERM to all its processes. An mpirun answers by killing the ranks, Open MPI 5's within a
+# quarter of a second, before they have written their checkpoint. Ignoring the signal would not do: mpirun sets a handler.
+choose_shield() {
+  shield=()
+  [[ ${launcher[0]##*/} != srun && $(type -t "${launcher[0]}") == file ]] || return 0
+  if env --block-signal=TERM true 2>/dev/null; then
+    shield=(env --block-signal=TERM)
+    # The same goes for Open MPI 5's daemons on the other nodes.
+    export PRTE_MCA_prte_launch_agent=${PRTE_MCA_prte_launch_agent:-${shield[*]} prted}
+  elif command -v perl >/dev/null; then # coreutils before 8.31
+    shield=(perl -MPOSIX -e 'sigprocmask(SIG_BLOCK, POSIX::SigSet->new(SIGTERM)); exec @ARGV or exit 127' --)
+  fi
+}
+
 # launch ARGUMENT...: runs refmap on the job's ranks, and returns the launcher's status.
 launch() {
-  local process status
+  local process status shield
+  choose_shield
   # Bash runs no trap while a command is in the foreground.
-  "${launcher[@]}" "$refmap" "$@" &
+  ${shield[@]+"${shield[@]}"} "${launcher[@]}" "$refmap" "$@" &
   process=$!
   # Launchers pass SIGUSR1 on to the ranks, but answer SIGTERM by killing them.
   trap 'kill -USR1 "$process" 2>/dev/null || true' USR1
@@ -51,9 +67,13 @@ launch() {
   return "$status"
 }
 
-# With its date, which tells a new summary from an old one.
+# Tells a new file from the one that it replaced. It is empty if there is no file.
+stamp_of() {
+  if [[ -f $1 ]]; then stat --format='%i %y' -- "$1"; fi
+}
+
 summary_of() {
-  if [[ -f $1/summary.json ]]; then stat --format=%y -- "$1/summary.json" && cat -- "$1/summary.json"; fi
+  if [[ -f $1/summary.json ]]; then stamp_of "$1/summary.json" && cat -- "$1/summary.json"; fi
 }
 
 # Checkpoints are named by their step.

@@ -21,8 +21,10 @@ if [[ -n ${SLURM_ARRAY_TASK_ID:-} ]]; then
   export SLURM_NTASKS=${ranks[SLURM_ARRAY_TASK_ID]} SLURM_NPROCS=${ranks[SLURM_ARRAY_TASK_ID]}
   launch_until_done "$folder/cells_$level" "${study[@]}" --resume --level "$level"
 else
-  rm -f -- "$folder/convergence.csv" # only a new table is trusted: srun can return 0 when it could not launch
+  # Only a new table is trusted: srun can return 0 when it could not launch.
+  old_table=$(stamp_of "$folder/convergence.csv")
   launch "${study[@]}" --compare-only
-  [[ -f $folder/convergence.csv ]] || fail 1 "the launcher reported success, but there is no convergence.csv"
+  [[ $(stamp_of "$folder/convergence.csv") != "$old_table" ]] ||
+    fail 1 "the launcher reported success, but there is no new convergence.csv"
 fi
 say "done"

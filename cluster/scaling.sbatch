@@ -3,6 +3,7 @@
 # gives weak scaling.
 #SBATCH --job-name=refmap-scaling
 #SBATCH --output=refmap-%j.log
+#SBATCH --open-mode=append
 set -euo pipefail
 # SLURM runs a copy of this file, so its own path says nothing.
 # shellcheck source=cluster/common.sh

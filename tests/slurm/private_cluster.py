@@ -11,6 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 CPUS = 32  # as declared, so that jobs run side by side
 LAUNCHERS = {"srun": "", "mpirun": "launcher=(mpirun)"}  # srun is the shipped site file's
+# Open MPI 4 can be made to kill its ranks as soon after SIGTERM as Open MPI 5 does.
+HASTY_MPIRUN = "launcher=(mpirun); export OMPI_MCA_odls_base_sigkill_timeout=0"
 
 # cred_expire is also how long a requeued job waits. linuxproc cannot signal a process with a space in its name.
 CONFIGURATION = """\
@@ -110,10 +112,11 @@ class PrivateCluster(contextlib.ExitStack):
         return result.stdout
 
     def submit(self, options, script, *arguments, launcher="srun", program=None):
-        """Submits a script of cluster/ as a user would, and returns the job's number."""
+        """Submits a script of cluster/ as a user would, and returns the job's number. `launcher` is a key of
+        LAUNCHERS, or a line for the site file."""
         scripts = self.work / "job scripts"
         with tempfile.NamedTemporaryFile("w", dir=self.work, prefix="site ", delete=False) as site:
-            print((scripts / "site.sh").read_text(), LAUNCHERS[launcher],
+            print((scripts / "site.sh").read_text(), LAUNCHERS.get(launcher, launcher),
                   "refmap=" + shlex.quote(str(program or os.environ["REFMAP"])), sep="\n", file=site)
         return self.call(scripts / "submit", "--parsable", *options, scripts / script, *arguments,
                          REFMAP_SITE=site.name).strip()

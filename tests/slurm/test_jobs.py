@@ -3,16 +3,28 @@ import contextlib
 import json
 import os
 import signal
+import sys
 import threading
 import time
 import unittest
 
-from private_cluster import CPUS, LAUNCHERS, ROOT, PrivateCluster, wait_until
+from private_cluster import CPUS, HASTY_MPIRUN, LAUNCHERS, ROOT, PrivateCluster, wait_until
 
 CASE = ROOT / "inputs/disc_in_vortex.toml"
 END = 3
 SETTINGS = ["--set", f"time.end={END}", "--set", "solid.disc.density=2", "--set", "output.fields_every=1"]
 TWO_RANKS = ["--ntasks=2", "--time=10"]
+# A rank that needs seconds to act on a signal, as one with a long step or a large checkpoint does.
+LATE_RANK = """\
+import os, signal, sys, time
+signals = {signal.SIGTERM, signal.SIGUSR1}
+signal.pthread_sigmask(signal.SIG_BLOCK, signals)
+print("waiting", flush=True)
+number = signal.sigwait(signals)
+time.sleep(3)
+signal.raise_signal(number)
+os.execv(os.environ["REFMAP"], ["refmap", *sys.argv[1:]])
+"""
 cluster = PrivateCluster()
 
 
@@ -23,9 +35,9 @@ def setUpModule():
     cluster.submit(TWO_RANKS, "run.sbatch", CASE, "unbroken", *SETTINGS)
 
 
-def script(name, commands):
+def script(name, commands, interpreter="/bin/sh"):
     file = cluster.work / name
-    file.write_text(f"#!/bin/sh\n{commands}\n")
+    file.write_text(f"#!{interpreter}\n{commands}\n")
     file.chmod(0o755)
     return file
 
@@ -176,6 +188,29 @@ class OrdinaryJobs(JobTest):
         # At first the flow strains each disc alike, so the energy is proportional to the modulus.
         for energy, modulus in zip(energies, (0.5, 0.25, 2)):
             self.assertAlmostEqual(energy / energies[0] * 0.5 / modulus, 1, delta=0.05)
+
+
+class CancelledJobs(JobTest):
+    def test_a_late_checkpoint_is_written_under_an_mpirun_that_would_not_wait(self):
+        job = cluster.submit(TWO_RANKS, "run.sbatch", CASE, "late", *SETTINGS, launcher=HASTY_MPIRUN,
+                             program=script("late-refmap", LATE_RANK, sys.executable))
+        wait_until(lambda: (cluster.work / f"refmap-{job}.log").exists() and cluster.log(job).count("waiting") == 2,
+                   "the ranks")
+        cluster.call("scancel", job)
+        cluster.wait_for_all()
+        self.assert_job(job, "CANCELLED", restarts=0)
+        self.assertTrue(list((cluster.work / "late/checkpoints").glob("*.h5")), cluster.log(job))
+        self.assertEqual(summary("late")["status"], "stopped")
+
+
+class SerialRuns(JobTest):
+    def test_a_batch_script_of_many_tasks_may_run_on_one_rank(self):
+        command = '"$REFMAP" run "$CASE" -o serial --set time.end=0.01'
+        job = cluster.call("sbatch", "--parsable", "--ntasks=4", "--output=refmap-%j.log", f"--wrap={command}",
+                           CASE=str(CASE)).strip()
+        cluster.wait_for_all()
+        self.assert_job(job, "COMPLETED", restarts=0)
+        self.assertEqual(summary("serial")["ranks"], 1)
 
 
 class PreemptedJobs(JobTest):

@@ -5,13 +5,16 @@ a macro. If REFMAP_PICTURE names a file, the last snapshot is rendered to it.
 """
 
 import os
+import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
 BODY_COLOUR = [0.95, 0.7, 0.25]
 PICTURE_SIZE = [1000, 800]
+VIRIDIS = ["Viridis", "Viridis (matplotlib)"]  # since ParaView 6.1, and before
 
 
 def open_run() -> Any:
@@ -37,7 +40,8 @@ def show_flow(plane: Any, arrays: list[str], view: Any, opacity: float) -> None:
     display = simple.Show(plane, view, Opacity=opacity, Ambient=1, Diffuse=0)
     simple.ColorBy(display, ("POINTS", name))
     colours = simple.GetColorTransferFunction(name)
-    colours.ApplyPreset("Viridis (matplotlib)", True)
+    presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+    colours.ApplyPreset(next(filter(presets.HasPreset, VIRIDIS)), True)
     display.RescaleTransferFunctionToDataRange(False, True)
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(colours, view)
@@ -57,8 +61,7 @@ def show_bodies(source: Any, arrays: list[str], view: Any, flat: bool) -> None:
                Diffuse=0 if flat else 0.8)
 
 
-def build_scene() -> None:
-    picture = os.environ.get("REFMAP_PICTURE")
+def build_scene(for_picture: bool) -> Any:
     run = open_run()
     view = simple.GetActiveViewOrCreate("RenderView")
     view.UseColorPaletteForBackground = 0
@@ -83,7 +86,7 @@ def build_scene() -> None:
     show_bodies(plane if flat else points, arrays, view, flat)
     show_plain(simple.Outline(registrationName="domain", Input=run), view, [0, 0, 0])
 
-    if picture:
+    if for_picture:
         view.ViewSize = PICTURE_SIZE
     simple.Render(view)  # the first rendering resets the camera
     view.InteractionMode = "2D" if flat else "3D"
@@ -95,11 +98,29 @@ def build_scene() -> None:
     view.CameraViewUp = [0, 1, 0]
     simple.ResetCamera(view)
     simple.Render(view)
-    if picture:
-        Path(picture).parent.mkdir(parents=True, exist_ok=True)
-        if not simple.SaveScreenshot(picture, view):
-            raise RuntimeError(f"{picture} could not be written.")
-        print(picture)
+    return view
 
 
-build_scene()
+def render_to(path: Path) -> None:
+    # A macro is a copy of this file alone, and never comes here.
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, str(Path(__file__).parent))
+    from refmap_plot.files import ForeignFile, check_replaceable, write_picture
+
+    try:
+        check_replaceable(path)
+    except ForeignFile as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    with tempfile.TemporaryDirectory() as folder:
+        shot = Path(folder, "shot" + path.suffix)
+        if not simple.SaveScreenshot(str(shot), build_scene(for_picture=True)):
+            raise RuntimeError(f"{path} could not be written.")
+        write_picture(path, shot.read_bytes())
+    print(path)
+
+
+if os.environ.get("REFMAP_PICTURE"):
+    render_to(Path(os.environ["REFMAP_PICTURE"]))
+else:
+    build_scene(for_picture=False)

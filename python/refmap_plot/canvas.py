@@ -1,5 +1,6 @@
 """What all pictures share: text, legends and files."""
 
+import io
 import textwrap
 from pathlib import Path
 
@@ -9,8 +10,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from .files import check_replaceable, write_picture
 from .messages import note
 from .tables import Floats
+from .ticks import space_ticks
+from .unsealed import is_unsealed_picture
 
 # Matplotlib overflows on the last values of a run that blew up.
 LARGEST_DRAWN = 1e150
@@ -57,19 +61,17 @@ def legend_beside(axes: Axes) -> None:
 
 
 def render(figure: Figure) -> Image.Image:
+    space_ticks(figure)
     figure.canvas.draw()
     return Image.fromarray(np.array(figure.canvas.buffer_rgba())).convert("RGB")
 
 
 def save(image: Image.Image, path: Path, **options: object) -> Path:
-    """A viewer that has the file open never sees half a picture."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(path.name + ".part")
-    try:
-        image.save(partial, format=path.suffix[1:], **options)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    if not is_unsealed_picture(path):
+        check_replaceable(path)
+    picture = io.BytesIO()
+    image.save(picture, format=path.suffix[1:], **options)
+    write_picture(path, picture.getvalue())
     return path
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .fields import FieldPainter, View, held_fields
+from .files import ForeignFile
 from .histories import draw_centroids, draw_energy
 from .measurements import QUANTITIES, draw_measurements
 from .messages import BadInput, note
@@ -112,7 +113,7 @@ def _draw_all(options: argparse.Namespace) -> int:
     for job in _jobs(options):
         try:
             path = job(options.output or options.folder / "plots")
-        except BadInput as error:
+        except (BadInput, ForeignFile) as error:
             note(str(error))
             status = BAD_INPUT
             continue

@@ -125,6 +125,7 @@ class FieldPainter:
             if place % columns > 0:
                 axes.set(ylabel="", yticklabels=[])
             if place + columns < len(cuts):
+                axes.xaxis.set_major_locator(panels[-1].xaxis.get_major_locator())  # to be thinned alike
                 axes.set(xlabel="", xticklabels=[])
         label = self._name
         if label == "vorticity" and cuts[0].snapshot.cells[2] > 1:

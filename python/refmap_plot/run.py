@@ -49,6 +49,9 @@ class Run:
         return bool((side.get("type") if isinstance(side, dict) else side) == "periodic")
 
     def bounds(self, axis: int) -> tuple[float, float] | None:
+        if self.snapshots:  # the case may give them as formulas
+            first = self.snapshots[0]
+            return first.origin[axis], first.origin[axis] + first.cells[axis] * first.spacing[axis]
         try:
             return float(self._case["domain"]["lower"][axis]), float(self._case["domain"]["upper"][axis])
         except (KeyError, IndexError, ValueError):

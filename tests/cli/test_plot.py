@@ -5,6 +5,7 @@ Most tests call the command's main function, since loading matplotlib takes long
 
 import contextlib
 import io
+import itertools
 import shutil
 import sys
 from unittest import mock
@@ -12,7 +13,7 @@ from unittest import mock
 import h5py
 import numpy as np
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 from support import ROOT, ProgramTest, launch, snapshots
 
@@ -46,6 +47,17 @@ time = { end = 0.001 }
 name = "sphere"
 shape = { type = "sphere", center = [0.33, 0.72, 1.28], radius = 0.2 }
 shear_modulus = 1
+"""
+# Seconds and metres make long labels, and a tall channel leaves little room for them.
+CHANNEL_IN_SI = """\
+constants = { W = 3e-4 }
+domain = { lower = ["-W/2", 0], upper = ["W/2", "4*W"], cells = [16, 64] }
+boundary = { y = "periodic" }
+fluid = { density = 1000, viscosity = 1e-3, velocity = [0, "0.02*cos(pi*x/W)"] }
+time = { end = 2e-4 }
+output = { fields_every = 5e-5, diagnostics_every = 5e-5 }
+measure = { deformation = true }
+solid = [{ name = "bead", shape = { type = "disc", center = [0, "W"], radius = "W/4" }, shear_modulus = 10 }]
 """
 
 
@@ -139,6 +151,51 @@ class Plot(ProgramTest):
         self.assertEqual(set(pictures), {"speed.png", "energy.png", "centroids.png"})
         self.assertTrue((self.folder / "to/speed.png").is_file())
         self.assertFalse((self.folder / "vti/plots").exists())
+
+    def test_tick_labels_stay_apart_in_si_units(self):
+        self.write("si.toml", CHANNEL_IN_SI)
+        self.refmap("run", "si.toml", "-o", "si")
+        np.testing.assert_allclose(run.Run(self.folder / "si").bounds(0), [-1.5e-4, 1.5e-4])
+        figures, draw = [], Figure.draw
+        with mock.patch.object(Figure, "draw", lambda figure, to: figures.append(figure) or draw(figure, to)):
+            self.assertEqual(len(self.plot("si")[0]), 4)
+        for axes in (axes for figure in set(figures) for axes in figure.axes):
+            texts = [axes.title, axes.xaxis.label, axes.xaxis.offsetText, axes.yaxis.offsetText]
+            for axis in axes.xaxis, axes.yaxis:
+                low, high = axis.get_view_interval()
+                ticks = [label for label, at in zip(axis.get_ticklabels(), axis.get_ticklocs()) if low <= at <= high]
+                self.assertNotEqual(len(ticks), 1, "one label gives no scale")
+                shown = [text for text in texts + ticks if text.get_text()]
+                for first, second in itertools.combinations(shown, 2):
+                    self.assertFalse(first.get_window_extent().overlaps(second.get_window_extent()), (first, second))
+
+    def test_only_its_own_pictures_are_replaced(self):
+        plots = shutil.copytree(self.folder / "drift", self.folder / "own", ignore=lambda *_: ["plots"]) / "plots"
+        self.plot("own", "--animate", "--times", "0")
+        before = (plots / "vorticity.png").read_bytes()
+        with Image.open(plots / "energy.png") as picture:  # an editor that keeps the metadata
+            metadata = PngImagePlugin.PngInfo()
+            metadata.add_text("Software", picture.text["Software"])
+            picture.resize((350, 200)).save(plots / "energy.png", pnginfo=metadata)
+        figure = Figure()
+        figure.suptitle("My own figure")
+        figure.savefig(plots / "centroids.png")
+        self.write("own/plots/vorticity.png.part", "notes")
+        theirs = {name: (plots / name).read_bytes() for name in ("energy.png", "centroids.png", "vorticity.png.part")}
+        pictures, messages = self.plot("own", "--animate", "--times", "last", status=2)
+        self.assertEqual(set(pictures), {"vorticity.png", "vorticity.gif"})
+        self.assertNotEqual((plots / "vorticity.png").read_bytes(), before)
+        self.assertIn("energy.png was not written by refmap", messages)
+        left = {path.name: path.read_bytes() for path in plots.iterdir() if path.name not in pictures}
+        self.assertEqual(left, theirs)
+
+    def test_pictures_from_before_the_seal_are_replaced(self):
+        plots = shutil.copytree(self.folder / "drift", self.folder / "old", ignore=lambda *_: ["plots"]) / "plots"
+        with mock.patch("refmap_plot.files._sealed", bytes):
+            self.plot("old", "--animate", "--times", "0")
+        Image.new("RGB", (700, 400), "red").save(plots / "energy.png")
+        pictures, _ = self.plot("old", "--animate", "--times", "0", status=2)
+        self.assertEqual(set(pictures), {"vorticity.png", "vorticity.gif", "centroids.png"})
 
     def test_a_damaged_run_is_drawn_and_its_faults_are_shown(self):
         results = shutil.copytree(self.folder / "drift", self.folder / "damaged")

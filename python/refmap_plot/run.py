@@ -19,7 +19,8 @@ class Run:
 
     @cached_property
     def _case(self) -> dict[str, Any]:
-        path = self.folder / "case.toml"
+        beside_users = self.folder / "case.as-run.toml"
+        path = beside_users if beside_users.exists() else self.folder / "case.toml"
         try:
             return tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except FileNotFoundError:

@@ -7,6 +7,7 @@
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/partition.hpp"
 #include "refmap/simulation/step_size.hpp"
+#include "refmap/simulation/driving.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/study/footprint.hpp"
 #include "refmap/study/progress.hpp"
@@ -84,7 +85,9 @@ std::string describe_steps(const Case& setup) {
     text += line(fmt::format("  {}", name), std::isinf(limit) ? "none" : fmt::format("{:.4g}", limit));
   }
   const double dt = first_step(setup, limits);
-  const double steps = std::round(time.end / dt);
+  const double driven = time.dt ? dt : Driving(setup).mean_step(dt);
+  if (driven < 0.99 * dt) text += line("  driving", fmt::format("{:.4g}, on average over the run", driven));
+  const double steps = std::round(time.end / driven);
   text += line("Time step", fmt::format("{:.4g} ({})", dt, time.dt ? "fixed" : "automatic"));
   if (const double ratio = dt / viscous_limit(setup); !setup.fluid.prescribed_velocity && is_stabilized(setup, ratio)) {
     text += line("Viscosity", fmt::format("stabilized: {} stages, at {:.3g} times the explicit limit",

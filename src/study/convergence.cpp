@@ -119,8 +119,7 @@ std::vector<std::string> study_warnings(const std::vector<Case>& levels, const s
     if (!same_dt && (next.steps == here.steps || next.steps / here.steps < least_share * next.cells / here.cells)) {
       warnings.push_back(
           fmt::format("{} cells took {} steps and {} cells took {}, so the time step did not shrink with the cells, "
-                      "and its error is partly unseen. Steps end on every output time: try longer "
-                      "output.diagnostics_every and output.fields_every",
+                      "and its error is partly unseen. Try a later time.end, or set time.dt",
                       here.cells, here.steps, next.cells, next.steps));
     }
   }

@@ -39,7 +39,7 @@ int pressure_fields(const Case& setup, const Partition& partition) {
 
 int lasting_fields(const Case& setup) {
   const int dim = setup.domain.dim;
-  int fields = (7 * dim) + 1;  // three velocities, acceleration, force, two stages, and pressure
+  int fields = (7 * dim) + 2;  // three velocities, acceleration, force, two stages, and two pressures
   if (varies(setup, setup.fluid.density, &Solid::density)) fields += 4;
   if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
   if (!setup.obstacles.empty()) fields += dim + 3;
@@ -53,7 +53,8 @@ int lasting_fields(const Case& setup) {
 int snapshot_fields(const Case& setup) {
   const int dim = setup.domain.dim;
   const bool stress = std::ranges::count(setup.output.fields, OutputField::stress) > 0;
-  return std::max(dim + 1, stress ? 3 * (dim - 1) : 0) + (varies(setup, setup.fluid.density, &Solid::density) ? 1 : 0);
+  const int shown_flow = (2 * dim) + 1 + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 0);
+  return shown_flow + std::max(dim + 1, stress ? 3 * (dim - 1) : 0);
 }
 
 double snapshot_buffer_bytes(const OutputSettings& output, const Box& block) {

@@ -28,8 +28,6 @@ std::vector<std::string> step_changes(const Case& before, const Case& now) {
   compare("time.cfl", before.time.cfl, now.time.cfl);
   compare("time.dt", before.time.dt, now.time.dt);
   compare("time.max_dt", before.time.max_dt, now.time.max_dt);
-  compare("output.fields_every", before.output.fields_every, now.output.fields_every);
-  compare("output.diagnostics_every", before.output.diagnostics_every, now.output.diagnostics_every);
   return changes;
 }
 

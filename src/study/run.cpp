@@ -47,6 +47,7 @@ class Run {
   void start() {
     take_phase_seconds();  // those of the set-up, and of earlier runs
     progress_.say(describe_case(*setup_, size_of(comm_)));
+    for (const std::string& note : setup_->shapes.notes) progress_.say("note: " + note);
     for (const std::string& warning : case_warnings(*setup_)) progress_.say("warning: " + warning);
     if (const auto step = summary().checkpoint_step) {
       cut_back_to_checkpoint(*step);

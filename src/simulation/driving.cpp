@@ -144,34 +144,37 @@ Driving::Driving(const Case& setup) : setup_(&setup), signals_(signals_of(setup)
   share_ = setup.time.cfl * std::min(0.2, 8.0 / std::min({cells[0], cells[1], cells[setup.domain.dim - 1]}));
 }
 
-double Driving::demand(const Signal& signal, double time, double dt) const {
-  const int looks =
-      static_cast<int>(std::clamp<double>(std::ceil(dt * looks_per_run / setup_->time.end), 4, looks_per_run));
+double Driving::demand(const Signal& signal, double time, double dt, double searched) const {
+  std::vector<std::array<double, 2>> ends;
   double size = 0;
   double change = 0;
-  double bend = 0;
   for (std::size_t n = 0; n < signal.points.size(); ++n) {
-    const double first = signal.formula(signal.points[n], time);
-    const double last = signal.formula(signal.points[n], time + dt);
-    size = std::max(size, std::abs(first - signal.means[n]));
-    change = std::max(change, std::abs(last - first));
-    for (int look = 1; look < looks; ++look) {
-      const double part = static_cast<double>(look) / looks;
-      bend =
-          std::max(bend, std::abs(signal.formula(signal.points[n], time + (part * dt)) - std::lerp(first, last, part)));
-    }
+    ends.push_back({signal.formula(signal.points[n], time), signal.formula(signal.points[n], time + dt)});
+    size = std::max(size, signal.spread + std::abs(ends[n][0] - signal.means[n]));
+    change = std::max(change, std::abs(ends[n][1] - ends[n][0]));
   }
-  if (change == 0 && bend == 0) return 0;
-  size += signal.spread;
-  // A sine of amplitude A bends from its chord by A(ωΔt)²/8, and changes by AωΔt at most.
-  return std::max({std::sqrt(8 * bend / size) / share_, change / (2 * share_ * size),
-                   change * travel(*setup_, signal.quantity, dt) / (setup_->time.cfl * setup_->domain.min_spacing())});
+  size = std::max(size, std::numeric_limits<double>::min());
+  // A sine of amplitude A changes by AωΔt at most, and bends from its chord by A(ωΔt)²/8.
+  double most = std::max(change / (2 * share_ * size), change * travel(*setup_, signal.quantity, dt) /
+                                                           (setup_->time.cfl * setup_->domain.min_spacing()));
+  const auto look_at = [&](double part) {
+    for (std::size_t n = 0; n < ends.size() && most <= 1; ++n) {
+      const double bend =
+          signal.formula(signal.points[n], time + (part * dt)) - std::lerp(ends[n][0], ends[n][1], part);
+      most = std::max(most, std::sqrt(8 * std::abs(bend) / size) / share_);
+    }
+  };
+  for (const double part : {0.5, 0.25, 0.75}) look_at(part);
+  const double spacing = setup_->time.end / looks_per_run;
+  for (int look = 1; most <= 1 && dt > 4 * spacing && searched + (look * spacing) < dt; ++look)
+    look_at((searched + (look * spacing)) / dt);
+  return most;
 }
 
-double Driving::demand(double time, double dt) const {
+double Driving::demand(double time, double dt, double searched) const {
   double most = 0;
   for (auto signal = signals_.begin(); signal != signals_.end() && most <= 1; ++signal)
-    most = std::max(most, demand(*signal, time, dt));
+    most = std::max(most, demand(*signal, time, dt, searched));
   return most;
 }
 
@@ -189,7 +192,7 @@ DrivenStep Driving::step_from(double time, double longest) const {
   double refused = longest;
   for (double taken = 0; refused - allowed > (taken > 0.9 ? 0.02 * allowed : negligible / 2);) {
     const double dt = (allowed + refused) / 2;
-    if (const double asked = demand(time, dt); asked > 1) {
+    if (const double asked = demand(time, dt, allowed); asked > 1) {
       refused = dt;
     } else {
       allowed = dt;

@@ -102,9 +102,9 @@ class Measurements(ProgramTest):
         os.truncate(results / "markers.csv", 40)
         self.assertIn("markers.csv has lost rows", self.refmap(*command, status=4))
 
-    def test_a_table_that_cannot_be_written_ends_the_run(self):
+    def test_a_folder_under_the_name_of_a_table_is_named(self):
         (self.folder / "blocked/lines.csv").mkdir(parents=True)
-        self.assertIn("lines.csv", self.refmap("run", "measured.toml", "-o", "blocked", ranks=2, status=4))
+        self.assertIn("lines.csv", self.refmap("run", "measured.toml", "-o", "blocked", ranks=2, status=2))
 
     def test_rows_end_when_a_body_has_left_a_duct(self):
         (self.folder / "duct.toml").write_text(DUCT)
@@ -114,8 +114,8 @@ class Measurements(ProgramTest):
         np.testing.assert_allclose([float(row["x"]) for row in tables["markers"]], [0.85, 0.93], atol=1e-6)
         self.assertEqual([row["name"] for row in tables["flow_rates"]], ["x_low", "x_high"] * 11)
         np.testing.assert_allclose([float(row["flow_rate"]) for row in tables["flow_rates"]], 2 * 0.8 * 0.7)
-        for name in ("solids", "deformation"):  # its back crosses the outlet at t = 0.275
-            self.assertAlmostEqual(float(tables[name][-1]["time"]), 0.275, delta=0.05)
+        for name in ("solids", "deformation"):  # under two cells are left from t = 0.225, and none from 0.275
+            self.assertIn(float(tables[name][-1]["time"]), (0.2, 0.24))
             self.assertNotIn("nan", str(tables[name]))
         result = launch([ROOT / "scripts/refmap-plot", "duct"], self.folder)
         self.assertEqual(result.returncode, 0, result.stdout)

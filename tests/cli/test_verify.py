@@ -28,7 +28,7 @@ class VerifyTest(ProgramTest):
         self.assertIn("conservative: drift of momentum", self.misses("blend"))
 
     def test_wrong_shear_modulus_misses(self):
-        quick = ["verify", "disc_in_vortex", "--set", "time.end=0.02"]
+        quick = ["verify", "disc_in_vortex", "--set", "time.end=0.25"]
         strain = "128 cells: strain energy at t = 0.01"
         for modulus in (0.5, 2):
             self.refmap(*quick, "-o", "modulus", "--set", f"solid.disc.shear_modulus={modulus}", status=1)

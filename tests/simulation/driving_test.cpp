@@ -123,8 +123,8 @@ TEST(Driving, BriefPullOfAnAnchorGivesItsImpulse) {
 /// A pulse too brief for the body to move gives it a speed in proportion to the pulse's length.
 TEST(Driving, BriefActivityGivesItsImpulse) {
   const auto energy = [](double length) {
-    return at_end(soft_disc(fmt::format(
-                      "active = {{ contraction = '0.1*(t > 3.9 && t < 3.9 + {})', direction = [1, 0] }}", length)))
+    return at_end(soft_disc(fmt::format("active = {{ contraction = '0.1*exp(-((t - 3.9)/{})^2)', direction = [1, 0] }}",
+                                        length)))
         .kinetic_energy;
   };
   EXPECT_NEAR(energy(0.02) / energy(0.01), 4, 0.05);

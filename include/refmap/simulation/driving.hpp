@@ -37,9 +37,10 @@ class Driving {
   };
 
  private:
-  /// How many times its allowance the signal takes of a step. It may stop counting above one.
-  [[nodiscard]] double demand(const Signal& signal, double time, double dt) const;
-  [[nodiscard]] double demand(double time, double dt) const;
+  /// How many times its allowance the signal takes of a step; it stops counting above one. The first part, `searched`,
+  /// is known to hold no event.
+  [[nodiscard]] double demand(const Signal& signal, double time, double dt, double searched = 0) const;
+  [[nodiscard]] double demand(double time, double dt, double searched = 0) const;
 
   const Case* setup_;
   std::vector<Signal> signals_;

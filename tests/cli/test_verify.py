@@ -28,12 +28,12 @@ class VerifyTest(ProgramTest):
         self.assertIn("conservative: drift of momentum", self.misses("blend"))
 
     def test_wrong_shear_modulus_misses(self):
-        quick = ["verify", "disc_in_vortex", "--set", "time.end=0.25"]
+        quick = ["verify", "disc_in_vortex", "--set", "time.end=0.02"]
         strain = "128 cells: strain energy at t = 0.01"
         for modulus in (0.5, 2):
             self.refmap(*quick, "-o", "modulus", "--set", f"solid.disc.shear_modulus={modulus}", status=1)
             self.assertIn(strain, self.misses("modulus"))
-        self.assertIn("no --reference", self.refmap(*quick, "-o", "modulus"))
+        self.assertIn("no --reference", self.refmap("verify", "disc_in_vortex", "-o", "modulus"))
         self.assertEqual(self.verdicts("modulus")["disc_in_vortex", strain], "true")
 
     def test_failed_run_is_a_miss_and_later_checks_go_on(self):

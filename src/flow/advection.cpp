@@ -102,18 +102,19 @@ void extrapolate_faces(const Grid& grid, const FlowState& flow, double old_dt, d
 }
 
 MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium, const Boundary& boundary)
-    : grid_(&grid), boundary_(&boundary), stage_velocity_{grid.make_vector_field(), grid.make_vector_field()} {
+    : grid_(&grid), boundary_(&boundary) {
   if (medium.density.varies()) stage_density_.fill(grid.make_field(medium.density.uniform));
 }
 
-void MomentumAdvection::share_stage(std::size_t number, int width, const Exchange::Meanwhile& meanwhile) {
-  VectorField& velocity = stage_velocity_[number];
-  grid_->exchange({velocity.data(), &velocity[1], &velocity[2], &stage_density_[number]}, width, meanwhile);
-  grid_->mirror(stage_density_[number]);
+void MomentumAdvection::share_stage(VectorField& velocity, Field& density, int width,
+                                    const Exchange::Meanwhile& meanwhile) const {
+  grid_->exchange({velocity.data(), &velocity[1], &velocity[2], &density}, width, meanwhile);
+  grid_->mirror(density);
 }
 
-VectorField& MomentumAdvection::advect(FlowState& flow, const VectorField& face_velocity, Property& density,
-                                       const Field& target_density, double dt, double pull) {
+Scratch MomentumAdvection::advect(FlowState& flow, const VectorField& face_velocity, Property& density,
+                                  const Field& target_density, double dt, double pull, Workspace& workspace) {
+  std::array velocities{workspace.take(grid_->layout(), grid_->dim()), workspace.take(grid_->layout(), grid_->dim())};
   Stages stages{};
   for (std::size_t n = 0; n < stages.size(); ++n) {
     const double stage_dt = runge_kutta_fractions[n] * dt;
@@ -121,9 +122,9 @@ VectorField& MomentumAdvection::advect(FlowState& flow, const VectorField& face_
     stages[n] = {.start = &flow,
                  .start_density = &density.field,
                  .face_velocity = &face_velocity,
-                 .velocity = n == 0 ? &flow.velocity : &stage_velocity_[(n + 1) % 2],
+                 .velocity = n == 0 ? &flow.velocity : &*velocities[(n + 1) % 2],
                  .density = n == 0 ? &density.field : &stage_density_[(n + 1) % 2],
-                 .new_velocity = &stage_velocity_[n % 2],
+                 .new_velocity = &*velocities[n % 2],
                  .new_density = &stage_density_[n % 2],
                  .dt = stage_dt,
                  .lagged_dt = n + 1 == stages.size() ? 0 : stage_dt};
@@ -132,23 +133,23 @@ VectorField& MomentumAdvection::advect(FlowState& flow, const VectorField& face_
   boundary_->fill_carried_ghosts(face_velocity, density.uniform, flow.velocity, density.field);
   wavefront.finish_rim(0);
   for (int n = 1; n < std::ssize(stages); ++n) {
-    share_stage((n + 1) % 2, density.varies() ? 2 : 1, [&] {
+    share_stage(*velocities[(n + 1) % 2], stage_density_[(n + 1) % 2], density.varies() ? 2 : 1, [&] {
       if (n == 1) wavefront.sweep();
     });
-    boundary_->fill_carried_ghosts(face_velocity, density.uniform, stage_velocity_[(n + 1) % 2],
+    boundary_->fill_carried_ghosts(face_velocity, density.uniform, *velocities[(n + 1) % 2],
                                    stage_density_[(n + 1) % 2]);
     wavefront.finish_rim(n);
   }
-  if (!density.varies()) return stage_velocity_[1];
+  if (!density.varies()) return std::move(velocities[1]);
 
   for (const std::size_t from : {1, 0}) {
-    share_stage(from, 1);
-    relax_density(*grid_, pull, target_density, stage_density_[from], stage_velocity_[from], stage_density_[1 - from],
-                  stage_velocity_[1 - from]);
+    share_stage(*velocities[from], stage_density_[from], 1);
+    relax_density(*grid_, pull, target_density, stage_density_[from], *velocities[from], stage_density_[1 - from],
+                  *velocities[1 - from]);
   }
   std::swap(density.field, stage_density_[1]);
   share_density(*grid_, density.field);
-  return stage_velocity_[1];
+  return std::move(velocities[1]);
 }
 
 }  // namespace refmap::internal

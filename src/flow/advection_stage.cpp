@@ -1,7 +1,5 @@
 #include "refmap/flow/advection_stage.hpp"
 
-#include <cmath>
-
 #include "refmap/grid/loops.hpp"
 
 namespace refmap::internal {
@@ -19,12 +17,6 @@ double limited_upwind(const double* density, Offset face, Offset stride, double 
   const double ahead = (forward ? high : low) - upwind;
   const double product = behind * ahead;
   return upwind + (larger(product, 0) / (product > 0 ? behind + ahead : 1));
-}
-
-/// The share of a face's flux that carries the upwind velocity instead of the central one. Where much more mass leaves
-/// a cell than enters it, a central velocity is unstable. The share is second order in Δx where ρ is smooth.
-double upwind_share(const double* density, Offset face, Offset stride) {
-  return square((density[face] - density[face - stride]) / (density[face] + density[face - stride]));
 }
 
 // A loop for each component: one for all would need more addresses than there are registers.
@@ -49,10 +41,8 @@ void advance_uniform(const Grid& grid, const AdvectionStage& stage, const Box& c
   }
 }
 
-/// The mass that crosses each face, by whose velocity it carries: the flux of momentum is low·u₋ + high·u₊.
 struct FaceMasses {
-  VectorField low;
-  VectorField high;
+  VectorField half;  ///< Of the mass that crosses each face. The flux of momentum is that times u₋ + u₊.
   Field inverse_density;
 };
 
@@ -61,30 +51,21 @@ void advance_varying(const Grid& grid, const AdvectionStage& stage, const Box& c
   static FaceMasses masses;  // kept for its memory
   const Layout piece(Box{cells.lo, cells.hi + Cell{1, 1, D - 2}});
   for (int axis = 0; axis < D; ++axis) {
-    masses.low[axis].reshape(piece);
-    masses.high[axis].reshape(piece);
-    for_each_cell(cells.faces(axis), grid.layout(), piece,
-                  [s = grid.layout().stride(axis), weight = 0.5 * stage.dt / grid.domain().spacing(axis),
-                   face = (*stage.face_velocity)[axis].data(), rho = stage.density->data(),
-                   low = masses.low[axis].data(), high = masses.high[axis].data()](Offset at, Offset on) {
-                    const double half = weight * face[at] * limited_upwind(rho, at, s, face[at]);
-                    const double upwind = std::abs(half) * upwind_share(rho, at, s);
-                    low[on] = half + upwind;
-                    high[on] = half - upwind;
-                  });
+    masses.half[axis].reshape(piece);
+    for_each_cell(
+        cells.faces(axis), grid.layout(), piece,
+        [s = grid.layout().stride(axis), weight = 0.5 * stage.dt / grid.domain().spacing(axis),
+         face = (*stage.face_velocity)[axis].data(), rho = stage.density->data(), half = masses.half[axis].data()](
+            Offset at, Offset on) { half[on] = weight * face[at] * limited_upwind(rho, at, s, face[at]); });
   }
-  const auto low = pointers(masses.low);
-  const auto high = pointers(masses.high);
+  const auto half = pointers(masses.half);
   const Strides across = piece.strides();
   masses.inverse_density.reshape(piece);
   double* inverse = masses.inverse_density.data();
   for_each_cell(cells, grid.layout(), piece,
                 [=, old = stage.start_density->data(), rho = stage.new_density->data()](Offset at, Offset on) {
                   double mass = old[at];
-                  for_each_axis<D>([&](int axis) {
-                    mass -= (low[axis][on + across[axis]] + high[axis][on + across[axis]]) -
-                            (low[axis][on] + high[axis][on]);
-                  });
+                  for_each_axis<D>([&](int axis) { mass -= 2 * (half[axis][on + across[axis]] - half[axis][on]); });
                   rho[at] = mass;
                   inverse[on] = 1 / mass;
                 });
@@ -99,8 +80,8 @@ void advance_varying(const Grid& grid, const AdvectionStage& stage, const Box& c
                     for_each_axis<D>([&](int axis) {
                       const Offset s = axis == 0 ? 1 : stride[axis];
                       const Offset next = on + (axis == 0 ? 1 : across[axis]);
-                      gain += (low[axis][on] * (u[at - s] - old[at])) + ((high[axis][on] - low[axis][next]) * here) -
-                              (high[axis][next] * (u[at + s] - old[at]));
+                      gain += (half[axis][on] * (u[at - s] - old[at] + here)) -
+                              (half[axis][next] * (u[at + s] - old[at] + here));
                     });
                     new_u[at] = old[at] + (gain * inverse[on]) + (lagged_dt * lagged[at]);
                   });

@@ -65,13 +65,17 @@ void Boundary::fill_ghosts(VectorField& velocity) const {
   }
 }
 
+double Boundary::entering_velocity(int axis, int side, Cell cell, int component, double inner) const {
+  cell[axis] = side == 0 ? -1 : grid_->domain().cells[axis];
+  return sides_[axis][side].type == SideType::inflow ? (2 * wall_velocity_[axis][side][component](cell)) - inner : 0;
+}
+
 /// What leaves carries its own velocity. What comes back through an outflow carries half of it, which brings in no
 /// energy (Braack & Mucha, J. Comput. Math. 32, 2014).
 void Boundary::fill_carried_ghosts(const VectorField& face_velocity, double fluid_density, VectorField& velocity,
                                    Field& density) const {
   for_each_side(grid_->dim(), [&](int axis, int side) {
     if (!is_open(sides_[axis][side]) || !grid_->touches(axis, side)) return;
-    const bool inflow = sides_[axis][side].type == SideType::inflow;
     const Offset inward = (side == 0 ? 1 : -1) * grid_->layout().stride(axis);
     const int index = side == 0 ? -1 : grid_->domain().cells[axis];
     for_each_index(grid_->owned().with(axis, index, index + 1), [&](const Cell& ghost) {
@@ -79,8 +83,7 @@ void Boundary::fill_carried_ghosts(const VectorField& face_velocity, double flui
       const bool enters = side == 0 ? face_velocity[axis][at + inward] > 0 : face_velocity[axis][at] < 0;
       for (int i = 0; i < grid_->dim(); ++i) {
         const double inner = velocity[i][at + inward];
-        const double entering = inflow ? (2 * wall_velocity_[axis][side][i](ghost)) - inner : 0;
-        velocity[i][at] = enters ? entering : inner;
+        velocity[i][at] = enters ? entering_velocity(axis, side, ghost, i, inner) : inner;
       }
       if (!density.empty()) density[at] = density[at - inward] = enters ? fluid_density : density[at + inward];
     });

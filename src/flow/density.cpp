@@ -10,25 +10,30 @@ void relax_density(const Grid& grid, double pull, const Field& target, const Fie
     constexpr int dimension = dim;
     const double share =
         pull * 0.96 / (2 * dimension);  // of a cell's mass, at most, through each face: ρ stays positive
-    for_each_cell(
-        grid.owned(), grid.layout(),
-        [share, stride = grid.layout().strides(), goal = target.data(), rho = density.data(), u = pointers(velocity),
-         new_rho = new_density.data(), new_u = pointers(new_velocity)](Offset at) {
-          double mass = rho[at];
-          std::array<double, dimension> momentum{};  // relative to this cell's velocity
-          const auto take_from = [&](Offset next) {
-            const double inflow = share * ((rho[next] * goal[at]) - (rho[at] * goal[next])) / (goal[at] + goal[next]);
-            mass += inflow;
-            for_each_axis<dimension>([&](int i) { momentum[i] += larger(inflow, 0) * (u[i][next] - u[i][at]); });
-          };
-          for_each_axis<dimension>([&](int axis) {
-            take_from(at - stride[axis]);
-            take_from(at + stride[axis]);
-          });
-          new_rho[at] = mass;
-          const double inverse = 1 / mass;
-          for_each_axis<dimension>([&](int i) { new_u[i][at] = u[i][at] + (momentum[i] * inverse); });
-        });
+    for_each_cell(grid.owned(), grid.layout(),
+                  [share, stride = grid.layout().strides(), goal = target.data(), rho = density.data(),
+                   u = pointers(velocity), new_rho = new_density.data(), new_u = pointers(new_velocity)](Offset at) {
+                    double mass = rho[at];
+                    std::array<double, dimension> momentum{};  // relative to this cell's velocity
+                    const auto take_from = [&](Offset next) {
+                      const double inflow =
+                          share * ((rho[next] * goal[at]) - (rho[at] * goal[next])) / (goal[at] + goal[next]);
+                      mass += inflow;
+                      // The mean velocity of the two cells takes no energy. It yields to the giver's as the mass that
+                      // moves nears a cell's own, where it would be unstable.
+                      const double central =
+                          0.5 * larger(1 - (dimension * std::abs(inflow) * ((1 / rho[at]) + (1 / rho[next]))), 0);
+                      const double carried = inflow * (inflow > 0 ? 1 - central : central);
+                      for_each_axis<dimension>([&](int i) { momentum[i] += carried * (u[i][next] - u[i][at]); });
+                    };
+                    for_each_axis<dimension>([&](int axis) {
+                      take_from(at - stride[axis]);
+                      take_from(at + stride[axis]);
+                    });
+                    new_rho[at] = mass;
+                    const double inverse = 1 / mass;
+                    for_each_axis<dimension>([&](int i) { new_u[i][at] = u[i][at] + (momentum[i] * inverse); });
+                  });
   });
 }
 

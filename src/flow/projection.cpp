@@ -95,6 +95,13 @@ std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_accel
       });
 }
 
+FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
+  const auto [courant_rate, acceleration_rate, speed_squared] =
+      with_dimension(grid.dim(), [&](auto dim) { return accelerate<dim>(grid, face_acceleration, dt, flow); });
+  share_velocities(grid, flow);
+  return {courant_rate, acceleration_rate, std::sqrt(speed_squared)};
+}
+
 /// A face on an open side starts from its one cell.
 void copy_to_open_ghosts(const Grid& grid, const Boundary& boundary, VectorField& velocity) {
   for_each_side(grid.dim(), [&](int axis, int side) {
@@ -150,16 +157,16 @@ void Projection::keep_coupling(FlowState& flow, const Property& density, const B
   }
 }
 
-int Projection::project_faces(FlowState& flow, const Property& density, const Boundary& boundary, VectorField& force,
-                              double dt) {
+Projection::Outcome Projection::project(FlowState& flow, const Property& density, const Boundary& boundary,
+                                        Scratch force, double dt) {
   const Grid& grid = *grid_;
   {
     const PhaseTimer timer(Phase::project);
     grid.exchange(flow.velocity);
     copy_to_open_ghosts(grid, boundary, flow.velocity);
-    boundary.close_faces(force);
+    boundary.close_faces(*force);
     std::swap(flow.face_velocity, flow.old_face_velocity);
-    with_values(density, [&](auto values) { predict_faces(grid, values, force, dt, kept_coupling_, flow); });
+    with_values(density, [&](auto values) { predict_faces(grid, values, *force, dt, kept_coupling_, flow); });
     boundary.close_faces(flow.face_velocity);
     boundary.impose_inflow(flow.face_velocity);
     balance_inflow(grid, boundary, flow.face_velocity);
@@ -178,8 +185,11 @@ int Projection::project_faces(FlowState& flow, const Property& density, const Bo
   }
   const PhaseTimer timer(Phase::project);
   boundary.fill_pressure_ghosts(flow.pressure);
-  with_values(density, [&](auto values) { correct_faces(grid, boundary, values, force, dt, flow); });
-  return iterations;
+  Scratch acceleration = std::move(force);  // once the pressure has acted
+  with_values(density, [&](auto values) { correct_faces(grid, boundary, values, *acceleration, dt, flow); });
+  const FlowExtremes extremes = accelerate_cells(grid, *acceleration, dt, flow);
+  for (VectorField* field : {&flow.velocity, &flow.acceleration}) boundary.obstacles().stop_cells(grid, *field);
+  return {iterations, extremes};
 }
 
 void share_velocities(const Grid& grid, FlowState& flow) {
@@ -188,11 +198,8 @@ void share_velocities(const Grid& grid, FlowState& flow) {
   grid.exchange({cells.data(), &cells[1], &cells[2], faces.data(), &faces[1], &faces[2]});
 }
 
-FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
-  const auto [courant_rate, acceleration_rate, speed_squared] =
-      with_dimension(grid.dim(), [&](auto dim) { return accelerate<dim>(grid, face_acceleration, dt, flow); });
-  share_velocities(grid, flow);
-  return {courant_rate, acceleration_rate, std::sqrt(speed_squared)};
+FlowExtremes share_and_measure(const Grid& grid, FlowState& flow) {
+  return accelerate_cells(grid, grid.make_vector_field(), 0, flow);
 }
 
 double max_divergence(const Grid& grid, const VectorField& face_velocity) {

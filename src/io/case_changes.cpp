@@ -30,6 +30,9 @@ toml::table physical_part(const std::string& text) {
   toml::table root = toml::parse(text);
   const toml::table constants = root.contains("constants") ? *root["constants"].as_table() : toml::table{};
   for (const char* key : {"title", "time", "output", "constants"}) root.erase(key);
+  if (toml::table* numerics = root["numerics"].as_table()) {
+    for (const char* key : {"energy_tolerance", "volume_tolerance"}) numerics->erase(key);  // they only stop a run
+  }
   toml::table used;
   collect_constants(root, constants, used);
   root.insert("constants", std::move(used));

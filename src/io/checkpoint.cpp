@@ -12,7 +12,7 @@
 namespace refmap::internal {
 namespace {
 
-constexpr std::int64_t format_version = 1;
+constexpr std::int64_t format_version = 2;
 
 /// The sum of a hash of each value with its place in the dataset, so that any partition gives the same.
 class Checksum {
@@ -46,6 +46,8 @@ class Archive {
   static constexpr bool writes = std::is_same_v<File, Hdf5Writer>;
 
   Archive(MPI_Comm comm, const std::filesystem::path& path) : comm_(comm), path_(path), file_(comm, path) {}
+
+  std::int64_t version = format_version;
 
   [[nodiscard]] File& file() { return file_; }
 
@@ -82,35 +84,15 @@ class Archive {
     seal(name, checksum);
   }
 
-  /// All windows, one after the other. Each cell has its layer, φ and displacement.
-  void windows(const std::string& name, Bodies& bodies) {
-    const int width = 2 + bodies.grid().dim();
-    std::vector<std::int64_t> starts{0};
-    for (std::size_t body = 0; body < bodies.size(); ++body)
-      starts.push_back(starts.back() + (bodies[body].window.count() * width));
-    struct Row {
-      ListRun run;
-      Patch* patch;
-      Offset first;
-    };
-    std::vector<Row> rows;
-    for (Patch& patch : bodies.patches()) {
-      const Layout window(bodies[patch.body].window);
-      for_each_row(patch.owned, [&](const Cell& first) {
-        const ListRun run{starts[patch.body] + (window.offset(first) * width),
-                          std::int64_t{patch.owned.extent(0)} * width};
-        rows.push_back({run, &patch, patch.layout.offset(first)});
-      });
-    }
-    std::ranges::sort(rows, {}, [](const Row& row) { return row.run.first; });
-    ListDataset dataset{.name = name, .size = starts.back(), .mine = {}};
-    for (const Row& row : rows) dataset.mine.push_back(row.run);
+  /// All windows, one after the other. Each cell has the bodies' carried fields; in format 1, the first few.
+  void windows(const std::string& name, Solids& bodies, int dim) {
+    const int width = version == 1 ? 2 + dim : carried_fields(dim);
+    const std::vector<WindowRow> rows = bodies.window_rows();
+    ListDataset dataset{.name = name, .size = 0, .mine = {}};
+    for (std::size_t body = 0; body < bodies.size(); ++body) dataset.size += bodies[body].window.count() * width;
+    for (const WindowRow& row : rows) dataset.mine.push_back({row.first * width, std::int64_t{row.cells} * width});
     move_list<double>(dataset, [&](std::size_t number, std::span<double> values) {
-      Patch& patch = *rows[number].patch;
-      const std::array fields{&patch.layer, &patch.phi, patch.displacement.data(), &patch.displacement[1],
-                              &patch.displacement[2]};
-      for (Offset n = 0; n < std::ssize(values); ++n)
-        move((*fields[n % width])[rows[number].first + (n / width)], values[n]);
+      for (Offset n = 0; n < std::ssize(values); ++n) move(rows[number].fields[n % width][n / width], values[n]);
     });
   }
 
@@ -161,14 +143,25 @@ template <class File>
 void move_clock(Archive<File>& archive, Clock& clock) {
   auto steps = static_cast<double>(clock.steps);
   auto iterations = static_cast<double>(clock.pressure_iterations);
-  const std::array members{
-      &steps,           &clock.time, &clock.dt, &clock.dt_limit, &clock.first_dt_limit, &clock.dissipated_energy,
-      &clock.max_speed, &iterations};
+  const std::array members{&steps,
+                           &clock.time,
+                           &clock.dt,
+                           &clock.dt_limit,
+                           &clock.first_dt_limit,
+                           &clock.dissipated_energy,
+                           &clock.max_speed,
+                           &iterations,
+                           &clock.mean_density,
+                           &clock.supplied_energy,
+                           &clock.initial_energy,
+                           &clock.most_given,
+                           &clock.flow_balance,
+                           &clock.excessive_looks};
   std::vector<double> list(members.size());
   for (std::size_t n = 0; n < members.size(); ++n) list[n] = *members[n];
   archive.shared("clock", list);
-  archive.require(list.size() == members.size(), "clock");
-  for (std::size_t n = 0; n < members.size(); ++n) *members[n] = list[n];
+  archive.require(list.size() == (archive.version == 1 ? 8 : members.size()), "clock");
+  for (std::size_t n = 0; n < list.size(); ++n) *members[n] = list[n];
   clock.steps = static_cast<std::int64_t>(steps);
   clock.pressure_iterations = static_cast<int>(iterations);
 }
@@ -197,7 +190,7 @@ void move_flow(Archive<File>& archive, SimulationState& state) {
 
 template <class File>
 void move_bodies(Archive<File>& archive, SimulationState& state) {
-  Bodies& bodies = state.bodies;
+  Solids& bodies = state.bodies;
   archive.shared("initial_volumes", state.initial_volumes);
   archive.require(state.initial_volumes.size() == bodies.size(), "initial_volumes");
   std::vector<double> bounds;
@@ -213,8 +206,8 @@ void move_bodies(Archive<File>& archive, SimulationState& state) {
       (n % 6 < 3 ? cores[n / 6].lo : cores[n / 6].hi)[n % 3] = static_cast<int>(bounds[n]);
     bodies.follow(cores);
   }
-  archive.windows("windows", bodies);
-  if constexpr (!Archive<File>::writes) bodies.exchange_state();
+  archive.windows("windows", bodies, state.grid.dim());
+  if constexpr (!Archive<File>::writes) bodies.share_windows();
 }
 
 template <class File>
@@ -238,11 +231,11 @@ void move_state(Archive<File>& archive, SimulationState& state) {
     if constexpr (!Archive<File>::writes) share_density(state.grid, density);
   }
   move_bodies(archive, state);
-  if (has_body_on_a_side(state.setup)) move_wall_shifts(archive, state.wall_shifts);
+  if (has_body_on_a_side(state.setup)) move_wall_shifts(archive, state.bodies.wall_shifts());
 }
 
 void check_version(Archive<Hdf5Reader>& archive, const std::filesystem::path& path) {
-  const std::int64_t version = archive.file().integer("/", "format_version");
+  const std::int64_t version = archive.version = archive.file().integer("/", "format_version");
   archive.require(version >= 1, "format_version");
   if (version <= format_version) return;
   throw Error(Status::bad_input, fmt::format("{} has format {}, and this refmap reads up to {}. Use a later release.",
@@ -278,6 +271,7 @@ std::unique_ptr<Simulation> load_checkpoint(MPI_Comm comm, const std::filesystem
   check_version(archive, path);
   auto state = std::make_unique<SimulationState>(comm, setup);
   move_state(archive, *state);
+  if (archive.version == 1) adopt_format_1(*state);
   return std::make_unique<Simulation>(std::move(state));
 }
 

@@ -32,6 +32,7 @@ constexpr std::array forms{
     Form{"diagnostics.csv",
          "step,time,dt,kinetic_energy,strain_energy,potential_energy,dissipated_energy,total_energy,momentum_x,",
          {",max_divergence,pressure_iterations\n"}},
+    Form{"diagnostics.csv", "step,time,dt,kinetic_energy,strain_energy,", {",supplied_energy,energy_error\n"}},
     Form{"solids.csv", "time,name,volume,x,y,u,v,strain_energy,det_f_mean_error,", {",y_min,y_max\n"}},
     Form{"solids.csv", "time,name,volume,x,y,z,u,v,w,strain_energy,det_f_mean_error,", {",z_min,z_max\n"}},
     Form{"probes.csv", "time,name,x,y,u,v,pressure,solid_id\n"},

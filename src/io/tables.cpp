@@ -17,7 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-CsvRow domain_row(const Diagnostics& state, int dim) {
+/// A table that a run of format 1 began goes on without the budget.
+CsvRow domain_row(const Diagnostics& state, int dim, bool has_budget = true) {
   CsvRow row;
   row.add("step", std::to_string(state.step));
   row.add("time", state.time);
@@ -31,6 +32,9 @@ CsvRow domain_row(const Diagnostics& state, int dim) {
   row.add("max_speed", state.max_speed);
   row.add("max_divergence", state.max_divergence);
   row.add("pressure_iterations", std::to_string(state.pressure_iterations));
+  if (!has_budget) return row;
+  row.add("supplied_energy", state.supplied_energy);
+  row.add("energy_error", state.energy_error);
   return row;
 }
 
@@ -49,6 +53,12 @@ CsvRow body_row(double time, const BodyDiagnostics& body, int dim) {
     row.add(fmt::format("{}_max", axis_names[axis]), body.upper[axis]);
   }
   return row;
+}
+
+bool has_budget(const Case& setup) {
+  const std::string without = domain_row({}, setup.domain.dim, false).header();
+  const fs::path file = setup.output.directory / output_names::diagnostics;
+  return !fs::is_regular_file(file) || read_file(file, without.size()) != without;
 }
 
 struct TableFile {
@@ -102,7 +112,9 @@ std::vector<std::string> check_tables(MPI_Comm comm, const Case& setup, const Ta
     on_root(comm, Status::io_failure, [&] {
       if (sizes[table.number] == 0) return;
       absent = !fs::exists(table.path);
-      if (absent || holds_rows(table.path, table.header, sizes[table.number])) return;
+      const std::string header =
+          table.number == 0 ? domain_row({}, setup.domain.dim, has_budget(setup)).header() : table.header;
+      if (absent || holds_rows(table.path, header, sizes[table.number])) return;
       throw Error(Status::io_failure,
                   fmt::format("{} has lost rows or was edited; restore it, or move it away to start a new table",
                               table.path.string()));
@@ -134,6 +146,7 @@ Tables::Tables(MPI_Comm comm, const Case& setup, const TableSizes& keep) : comm_
         replace_file(table.path, table.header);
       }
     }
+    has_budget_ = has_budget(setup);
   });
 }
 
@@ -153,7 +166,7 @@ TableSizes Tables::flush() const {
 void Tables::add(const Diagnostics& row) const {
   on_root(comm_, Status::io_failure, [&] {
     const fs::path& folder = setup_->output.directory;
-    append_to_file(folder / output_names::diagnostics, domain_row(row, setup_->domain.dim).values());
+    append_to_file(folder / output_names::diagnostics, domain_row(row, setup_->domain.dim, has_budget_).values());
     std::string bodies;
     for (const BodyDiagnostics& body : row.bodies) {
       const bool has_left = body.volume == 0;

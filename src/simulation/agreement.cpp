@@ -6,34 +6,42 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/model/sides.hpp"
 #include "refmap/parallel/phase.hpp"
+#include "refmap/simulation/budget.hpp"
 #include "refmap/simulation/failure.hpp"
 
 namespace refmap::internal {
 namespace {
 
-// The sums are the dissipation and each body's volume. The maxima are these, then each body's −lo and hi.
+// The sums are these, then each body's volume. The maxima are these, then each body's −lo and hi.
+enum Sum : std::uint8_t { dissipated, supplied, kinetic, of_bodies, potential, force_squares, first_volume };
 enum Maximum : std::uint8_t { courant_rate, acceleration_rate, speed, wave_speed, vote, first_bound };
 constexpr std::size_t bounds_per_body = 6;
 
 void contribute(const StepFindings& findings, const SimulationState& state, Reduction& reduction) {
   const std::span sums = reduction.sums();
   const std::span maxima = reduction.maxima();
-  sums[0] = findings.dissipated_energy;
+  const BodyReport& bodies = findings.bodies;
+  sums[dissipated] = findings.viscous.dissipated;
+  sums[supplied] = findings.viscous.supplied + findings.open_work + (state.clock.dt * findings.driving.power) +
+                   bodies.supplied_energy;
+  if (needs_kinetic_energy(state.clock.steps))
+    sums[kinetic] = kinetic_energy(state.grid, state.medium.density, state.flow.velocity);
+  sums[of_bodies] = bodies.stored_energy + bodies.potential_energy;
+  sums[potential] = bodies.potential_energy;
+  sums[force_squares] = findings.driving.squares;
   maxima[courant_rate] = std::max(findings.extremes.courant_rate, state.boundary.courant_rate());
   maxima[acceleration_rate] = findings.extremes.acceleration_rate;
   maxima[speed] = findings.extremes.speed;
-  maxima[wave_speed] = findings.wave_speed;
+  maxima[wave_speed] = bodies.wave_speed;
   maxima[vote] = findings.vote;
-  for (const Patch& patch : state.bodies.patches()) {
-    sums[1 + patch.body] +=
-        state.grid.domain().cell_volume() * sum_cells(state.bodies.reach(patch), patch.layout,
-                                                      [chi = patch.fraction.data()](Offset at) { return chi[at]; });
-    const Box core = solid_bounds(patch);
-    if (core.empty()) continue;
-    const std::span bounds = maxima.subspan(first_bound + (bounds_per_body * patch.body));
-    for (int axis = 0; axis < 3; ++axis) {
-      bounds[axis] = std::max<double>(bounds[axis], -core.lo[axis]);
-      bounds[3 + axis] = std::max<double>(bounds[3 + axis], core.hi[axis]);
+  const std::vector<Box> cores = state.bodies.own_cores();
+  for (std::size_t body = 0; body < cores.size(); ++body) {
+    sums[of_bodies] += bodies.strain_energies[body];
+    sums[first_volume + body] = bodies.volumes[body];
+    const std::span bounds = maxima.subspan(first_bound + (bounds_per_body * body));
+    for (int axis = 0; axis < 3 && !cores[body].empty(); ++axis) {
+      bounds[axis] = -cores[body].lo[axis];
+      bounds[3 + axis] = cores[body].hi[axis];
     }
   }
 }
@@ -50,18 +58,18 @@ bool is_leaving(const Case& setup, const Box& core) {
 }
 
 void follow_bodies(SimulationState& state) {
-  const std::span volumes = state.reduction.sums().subspan(1);
+  const std::span volumes = state.reduction.sums().subspan(first_volume);
   if (state.initial_volumes.empty()) state.initial_volumes.assign(volumes.begin(), volumes.end());
+  // A prescribed velocity need not keep volume.
+  const double tolerance = std::max(state.setup.numerics.volume_tolerance, state.projection ? 0 : 0.5);
   std::vector<Box> cores(volumes.size());
   for (std::size_t body = 0; body < cores.size(); ++body) {
     const std::span bounds = state.reduction.maxima().subspan(first_bound + (bounds_per_body * body));
-    constexpr double tolerated_ratio = 1.5;
     const double ratio = volumes[body] / state.initial_volumes[body];
     const bool leaving = state.clock.steps > 0 && is_leaving(state.setup, state.bodies[body].core);
     if (std::isinf(bounds[0]) && leaving) continue;
     if (std::isinf(bounds[0])) fail_with_lost_body(state, body, 0);
-    if (!(ratio < tolerated_ratio && (leaving || ratio > 1 / tolerated_ratio)))
-      fail_with_lost_body(state, body, volumes[body]);
+    if (!(ratio < 1 + tolerance && (leaving || ratio > 1 - tolerance))) fail_with_lost_body(state, body, volumes[body]);
     for (int axis = 0; axis < 3; ++axis) {
       cores[body] = cores[body].with(axis, -static_cast<int>(bounds[axis]), static_cast<int>(bounds[3 + axis]));
     }
@@ -93,7 +101,9 @@ void size_next_step(SimulationState& state) {
 
 }  // namespace
 
-Reduction make_step_reduction(std::size_t bodies) { return {1 + bodies, first_bound + (bounds_per_body * bodies)}; }
+Reduction make_step_reduction(std::size_t bodies) {
+  return {first_volume + bodies, first_bound + (bounds_per_body * bodies)};
+}
 
 double agree_on(const StepFindings& findings, SimulationState& state) {
   const PhaseTimer timer(Phase::reduce);
@@ -102,7 +112,9 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   contribute(findings, state, reduction);
   reduction.run(state.grid.comm());
 
-  state.clock.dissipated_energy += reduction.sums()[0];
+  const std::span sums = reduction.sums();
+  state.clock.dissipated_energy += sums[dissipated];
+  state.clock.supplied_energy += sums[supplied];
   state.clock.max_speed = reduction.maxima()[speed];
   state.clock.pressure_iterations = findings.pressure_iterations;
   if (!std::isfinite(state.clock.max_speed + reduction.maxima()[courant_rate])) {
@@ -110,6 +122,7 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   }
   follow_bodies(state);
   size_next_step(state);
+  watch_energy({sums[kinetic], sums[of_bodies], sums[potential], sums[force_squares]}, state);
   return reduction.maxima()[vote];
 }
 

@@ -1,8 +1,8 @@
 // The deformation and orientation of each body, from its second moments and its mean ∇ξ.
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/simulation/eigensystem.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/readings.hpp"
-#include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -16,26 +16,20 @@ enum Sum : std::uint8_t {
   sums_per_body = map_gradient + 9
 };
 
-void integrate(const Bodies& bodies, const Patch& patch, std::span<double> sums) {
-  const Domain& domain = bodies.grid().domain();
-  const Vector origin = domain.center(bodies[patch.body].core.lo);  // nearby, against round-off
-  for_each_index(bodies.reach(patch), [&](const Cell& cell) {
-    const Offset at = patch.layout.offset(cell);
-    // Sharper than χ, whose blur would add to the moments.
-    const double share = std::min(0.5 - patch.phi[at], 1.0);
+void integrate(const Domain& domain, const Body& body, const BodyPart& part, std::span<double> sums) {
+  const Vector origin = domain.center(body.core.lo);  // nearby, against round-off
+  for_each_index(part.near_cells(), [&](const Cell& cell) {
+    // Sharper than the cell's share in the volume, whose blur would add to the moments.
+    const double share = std::min(0.5 - part.distance(cell), 1.0);
     if (share <= 0) return;
     const Vector x = minus(domain.center(cell), origin);
+    const Matrix<3> gradient = part.map_gradient(cell);
     sums[weight] += share;
     for (int j = 0; j < domain.dim; ++j) {
       sums[first_moment + j] += share * x[j];
-      const Offset stride = patch.layout.stride(j);
-      const Offset low = patch.layer[at - stride] < layer::none ? -1 : 0;
-      const Offset high = patch.layer[at + stride] < layer::none ? 1 : 0;
-      const double distance = static_cast<double>(std::max<Offset>(high - low, 1)) * domain.spacing(j);
       for (int i = 0; i < domain.dim; ++i) {
-        const double change = patch.displacement[i][at + (high * stride)] - patch.displacement[i][at + (low * stride)];
         sums[second_moment + (3 * i) + j] += share * x[i] * x[j];
-        sums[map_gradient + (3 * i) + j] += share * ((change / distance) + (i == j ? 1 : 0));
+        sums[map_gradient + (3 * i) + j] += share * gradient[i][j];
       }
     }
   });
@@ -54,9 +48,7 @@ void remove_round_off(Matrix4& covariance, int size) {
 
 /// Whether the body goes on in its mirror image beyond a side.
 bool is_mirrored(const Case& setup, const Solid& solid, int axis, int side) {
-  const Bounds bounds = solid.shape->bounds();
-  return setup.sides[axis][side].type == SideType::slip &&
-         (solid.attached.sides[axis][side] || std::isinf(side == 0 ? bounds.lower[axis] : bounds.upper[axis]));
+  return setup.sides[axis][side].type == SideType::slip && is_joined(solid, axis, side);
 }
 
 /// Turns the sums into the means over the whole body. Returns the axes along which that has no end.
@@ -128,20 +120,21 @@ Vector polar_rotation(int dim, std::span<const double> a) {
 
 }  // namespace
 
-std::vector<std::optional<BodyForm>> measure_forms(const SimulationState& state) {
-  const Bodies& bodies = state.bodies;
+std::vector<std::optional<BodyForm>> measure_forms(const Instant& now) {
+  const BodyView& bodies = now.bodies;
   std::vector<double> sums(sums_per_body * bodies.size());
   const auto sums_of = [&](std::size_t body) { return std::span(sums).subspan(sums_per_body * body, sums_per_body); };
-  for (const Patch& patch : bodies.patches()) integrate(bodies, patch, sums_of(patch.body));
-  global_sum(state.grid.comm(), sums);
+  for (const BodyPart& part : bodies.parts())
+    integrate(now.grid.domain(), bodies[part.body()], part, sums_of(part.body()));
+  global_sum(now.grid.comm(), sums);
 
   std::vector<std::optional<BodyForm>> forms(bodies.size());
   for (std::size_t body = 0; body < bodies.size(); ++body) {
     if (sums_of(body)[weight] == 0) continue;
     BodyForm& form = forms[body].emplace();
-    const auto endless_along = add_mirror_images(state.setup, bodies[body], sums_of(body));
-    fit_ellipsoid(state.grid.dim(), endless_along, sums_of(body), form);
-    form.rotation = polar_rotation(state.grid.dim(), sums_of(body).subspan(map_gradient));
+    const auto endless_along = add_mirror_images(now.setup, bodies[body], sums_of(body));
+    fit_ellipsoid(now.grid.dim(), endless_along, sums_of(body), form);
+    form.rotation = polar_rotation(now.grid.dim(), sums_of(body).subspan(map_gradient));
   }
   return forms;
 }

@@ -51,6 +51,15 @@ void fail_with_blow_up(SimulationState& state, const std::string& symptom) {
        "Check that the case's formulas are finite everywhere and at all times.");
 }
 
+void fail_with_energy_gain(SimulationState& state, double share) {
+  fail(state,
+       fmt::format("the run makes energy: energy_error is {:.3g} % of the most that it has been given, and the flow is "
+                   "fastest near {}",
+                   100 * share, place_of_fastest_cell(state)),
+       "Look there for a thin part, a notch or a gap that the grid does not resolve. To go on all the same, raise "
+       "numerics.energy_tolerance.");
+}
+
 void fail_with_lost_body(SimulationState& state, std::size_t body, double volume) {
   const Domain& domain = state.grid.domain();
   const Box& core = state.bodies[body].core;
@@ -63,7 +72,8 @@ void fail_with_lost_body(SimulationState& state, std::size_t body, double volume
   fail(state,
        fmt::format("the body \"{}\" is lost near {}: {}", state.bodies[body].solid->name,
                    as_text(domain, domain.center(middle)), symptom),
-       "A body must be within the domain, and several cells thick even where it is stretched.");
+       "A body must be within the domain, and several cells thick even where it is stretched. " +
+           std::string(volume == 0 ? "" : "To go on all the same, raise numerics.volume_tolerance."));
 }
 
 }  // namespace refmap::internal

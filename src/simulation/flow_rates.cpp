@@ -1,7 +1,7 @@
 // The volume that crosses a plane: the faces' fluxes, interpolated between the two layers of faces around it.
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/point_stencil.hpp"
 #include "refmap/simulation/readings.hpp"
-#include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -35,11 +35,11 @@ double own_flow_rate(const Grid& grid, const Field& velocity, const Section& sec
 
 }  // namespace
 
-std::vector<double> measure_flow_rates(const SimulationState& state, std::span<const Section> sections) {
+std::vector<double> measure_flow_rates(const Instant& now, std::span<const Section> sections) {
   std::vector<double> rates;
   for (const Section& section : sections)
-    rates.push_back(own_flow_rate(state.grid, state.flow.face_velocity[section.normal], section));
-  global_sum(state.grid.comm(), rates);
+    rates.push_back(own_flow_rate(now.grid, (*now.face_velocity)[section.normal], section));
+  global_sum(now.grid.comm(), rates);
   return rates;
 }
 

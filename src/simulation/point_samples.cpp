@@ -3,9 +3,9 @@
 
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/simulation/eigensystem.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/point_stencil.hpp"
 #include "refmap/simulation/readings.hpp"
-#include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -112,37 +112,32 @@ double own_share(const Grid& grid, const Terms& terms, Value value) {
 }
 
 /// The number, from 1, of the body that holds a point of the cell `home`, its surface included; or 0.
-int body_at(const Bodies& bodies, const Vector& x, const Cell& home) {
-  const Domain& domain = bodies.grid().domain();
-  for (const Patch& patch : bodies.patches()) {
-    const Cell periods = patch.on_grid.box().lo - bodies.grid().layout().box().lo;
+int body_at(const Instant& now, const Vector& x, const Cell& home) {
+  const Domain& domain = now.grid.domain();
+  for (const BodyPart& part : now.bodies.parts()) {
+    const Cell periods = part.shift();
     const Cell cell = home + periods;
-    if (!patch.inside.contains(cell) || patch.phi(cell) > 1) continue;
+    if (!part.cells().contains(cell) || part.distance(cell) > 1) continue;
     Vector xi = x;
     for (int axis = 0; axis < domain.dim; ++axis) xi[axis] += periods[axis] * domain.spacing(axis);
-    const PointStencil stencil(domain.dim, place_of(domain, xi), patch.layout.box());
-    bool inside = patch.phi(cell) < 0;
-    if (patch.phi(cell) > -1 && stencil.has_map(patch)) {
-      for (int axis = 0; axis < domain.dim; ++axis) xi[axis] += stencil.value(patch.displacement[axis]);
-      inside = bodies.solid_of(patch).shape->level(xi) < surface_margin(domain);
+    const PointStencil stencil(domain.dim, place_of(domain, xi), part.cells().grown(ghost_width, domain.dim));
+    bool inside = part.distance(cell) < 0;
+    if (part.distance(cell) > -1 && stencil.has_map(part)) {
+      for (int axis = 0; axis < domain.dim; ++axis) xi[axis] += stencil.value(part.displacement(axis));
+      inside = now.bodies[part.body()].solid->shape->level(xi) < surface_margin(domain);
     }
-    if (inside) return patch.body + 1;
+    if (inside) return part.body() + 1;
   }
   return 0;
 }
 
 }  // namespace
 
-std::vector<PointSample> sample_points(SimulationState& state, std::span<const Vector> points) {
-  const Case& setup = state.setup;
-  const Grid& grid = state.grid;
+std::vector<PointSample> sample_points(const Instant& now, std::span<const Vector> points) {
+  const Case& setup = now.setup;
+  const Grid& grid = now.grid;
   const Domain& domain = grid.domain();
-  state.boundary.set_time(state.clock.time);
-  state.boundary.fill_ghosts(state.flow.velocity);
-  const auto pressure_in = [&](const Cell& cell) {
-    return state.flow.pressure(cell) +
-           state.external_force.hydrostatic_pressure(setup.fluid.density, domain.center(cell));
-  };
+  const auto pressure_in = [&](const Cell& cell) { return now.whole_pressure(cell); };
   const Box for_velocity = usable_cells(setup, true);
   const Box for_pressure = usable_cells(setup, false);
 
@@ -158,12 +153,12 @@ std::vector<PointSample> sample_points(SimulationState& state, std::span<const V
     }
     home = nearest_inside(domain, home);
     const int obstacle = obstacle_at(setup, x, surface_margin(domain));
-    if (grid.owned().contains(home)) own[solid_id] = obstacle > 0 ? -obstacle : body_at(state.bodies, x, home);
+    if (grid.owned().contains(home)) own[solid_id] = obstacle > 0 ? -obstacle : body_at(now, x, home);
     own[pressure] = own_share(grid, terms_at(setup, x, for_pressure), pressure_in);
     if (obstacle_at(setup, x, -surface_margin(domain)) > 0) continue;  // at rest, up to its surface
     const Terms terms = terms_at(setup, x, for_velocity);
     for (int axis = 0; axis < domain.dim; ++axis)
-      own[velocity + axis] = own_share(grid, terms, [&](const Cell& cell) { return state.flow.velocity[axis](cell); });
+      own[velocity + axis] = own_share(grid, terms, [&](const Cell& cell) { return (*now.velocity)[axis](cell); });
   }
   global_sum(grid.comm(), sums);
 

@@ -1,14 +1,14 @@
 #include "refmap/simulation/readings.hpp"
 
 #include "refmap/parallel/phase.hpp"
-#include "refmap/simulation/shown_state.hpp"
+#include "refmap/simulation/instant.hpp"
 
 namespace refmap::internal {
 namespace {
 
 /// Probes, lines and markers share one round of messages.
-void read_points(SimulationState& state, const Measurements& wanted, Readings& readings) {
-  const std::vector<std::optional<Vector>> places = locate_markers(state, wanted.markers);
+void read_points(const Instant& now, const Measurements& wanted, Readings& readings) {
+  const std::vector<std::optional<Vector>> places = locate_markers(now, wanted.markers);
   std::vector<Vector> points;
   for (const auto* probes : {&wanted.probes, &wanted.line_points}) {
     for (const Probe& probe : *probes) points.push_back(probe.position);
@@ -16,7 +16,7 @@ void read_points(SimulationState& state, const Measurements& wanted, Readings& r
   for (const auto& place : places) {
     if (place) points.push_back(*place);
   }
-  const std::vector<PointSample> samples = sample_points(state, points);
+  const std::vector<PointSample> samples = sample_points(now, points);
   const auto lines = samples.begin() + std::ssize(wanted.probes);
   auto next = lines + std::ssize(wanted.line_points);
   readings.probes.assign(samples.begin(), lines);
@@ -30,15 +30,15 @@ void read_points(SimulationState& state, const Measurements& wanted, Readings& r
 
 Readings take_readings(SimulationState& state) {
   const PhaseTimer timer(Phase::diagnostics);
-  const Measurements& wanted = *state.setup.measurements;
-  const ShownState now(state);
+  const Instant& now = instant_of(state);
+  const Measurements& wanted = *now.setup.measurements;
   Readings readings;
-  readings.time = state.clock.time;
-  if (!wanted.sections.empty()) readings.flow_rates = measure_flow_rates(state, wanted.sections);
+  readings.time = now.clock.time;
+  if (!wanted.sections.empty()) readings.flow_rates = measure_flow_rates(now, wanted.sections);
   if (!wanted.probes.empty() || !wanted.line_points.empty() || !wanted.markers.empty())
-    read_points(state, wanted, readings);
-  if (wanted.deformation) readings.forms = measure_forms(state);
-  if (wanted.forces) readings.loads = measure_loads(state);
+    read_points(now, wanted, readings);
+  if (wanted.deformation) readings.forms = measure_forms(now);
+  if (wanted.forces) readings.loads = measure_loads(now);
   return readings;
 }
 

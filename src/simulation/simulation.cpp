@@ -1,8 +1,8 @@
 #include "refmap/simulation/simulation.hpp"
 
 #include "refmap/parallel/phase.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/output_fields.hpp"
-#include "refmap/simulation/shown_state.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -23,7 +23,7 @@ DrivenStep choose_step(const SimulationState& state, double remaining) {
 StepFindings take_impulse(SimulationState& state, double dt) {
   FlowState& flow = state.flow;
   VectorField acceleration = flow.acceleration;
-  StepFindings findings = advance_flow(state, dt);
+  StepFindings findings = step(state, dt);
   flow.pressure = state.earlier.pressure;
   flow.acceleration = std::move(acceleration);
   flow.old_face_velocity = flow.face_velocity;
@@ -48,11 +48,9 @@ double Simulation::step_toward(double target, double vote, double next_output) {
   const double remaining = target - clock.time;
   const auto [dt, is_impulse] = choose_step(state, remaining);
   const double arrival = dt == remaining ? target : clock.time + dt;
+  state.instant.reset();
   keep_earlier_flow(state, next_output < arrival);
-
-  // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
-  advance_bodies(state, (clock.dt + dt) / 2);
-  StepFindings findings = is_impulse && state.projection ? take_impulse(state, dt) : advance_flow(state, dt);
+  StepFindings findings = is_impulse && state.projection ? take_impulse(state, dt) : step(state, dt);
   findings.vote = vote;
 
   ++clock.steps;
@@ -61,7 +59,9 @@ double Simulation::step_toward(double target, double vote, double next_output) {
   return agree_on(findings, state);
 }
 
-void Simulation::show(double time) { state_->shown_time = time; }
+void Simulation::show(double time) {
+  if (time != std::exchange(state_->shown_time, time)) state_->instant.reset();
+}
 
 const Grid& Simulation::grid() const { return state_->grid; }
 double Simulation::time() const { return state_->clock.time; }
@@ -71,12 +71,12 @@ double Simulation::max_speed() const { return state_->clock.max_speed; }
 
 Diagnostics Simulation::diagnostics() {
   const PhaseTimer timer(Phase::diagnostics);
-  return measure(*state_);
+  return measure(instant_of(*state_));
 }
 
 void Simulation::visit_fields(std::span<const OutputField> fields, const FieldVisitor& visit) {
   const PhaseTimer timer(Phase::output);
-  visit_output_fields(*state_, fields, visit);
+  visit_output_fields(instant_of(*state_), fields, visit);
 }
 
 }  // namespace refmap::internal

@@ -2,10 +2,12 @@
 #include <cmath>
 
 #include "refmap/flow/sampling.hpp"
+#include "refmap/grid/loops.hpp"
 #include "refmap/parallel/error.hpp"
+#include "refmap/simulation/diagnostics.hpp"
 #include "refmap/simulation/failure.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "refmap/solid/mixture.hpp"
-#include "refmap/solid/paper_extrapolation.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -15,14 +17,17 @@ void mix_initial_velocities(SimulationState& state) {
   const Domain& domain = state.grid.domain();
   const VectorExpression& of_fluid = state.setup.fluid.velocity;
   sample_cells(state.grid, of_fluid, 0, state.flow.velocity);
-  for (const Patch& patch : state.bodies.patches()) {
-    const Solid& solid = state.bodies.solid_of(patch);
+  if (std::ranges::none_of(state.setup.solids, [](const Solid& solid) { return solid.velocity.has_value(); })) return;
+  const BodyView bodies(state.bodies, state.flow.face_velocity, 0, 0, state.flow.face_velocity);
+  for (const BodyPart& part : bodies.parts()) {
+    const Solid& solid = *bodies[part.body()].solid;
     if (!solid.velocity) continue;
     const VectorExpression& of_solid = *solid.velocity;
-    for_each_index(patch.inside, [&](const Cell& cell) {
-      if (patch.fraction(cell) == 0) return;
-      const Cell on_grid = state.grid.layout().cell(patch.on_grid.offset(cell));
-      const double share = patch.fraction(cell) * solid.density / state.medium.density(on_grid);
+    for_each_index(part.cells(), [&](const Cell& cell) {
+      const double fraction = solid_fraction(state.setup, part.distance(cell));
+      if (fraction == 0) return;
+      const Cell on_grid = cell - part.shift();
+      const double share = fraction * solid.density / state.medium.density(on_grid);
       for (int axis = 0; axis < domain.dim; ++axis) {
         state.flow.velocity[axis](on_grid) +=
             share * (of_solid[axis](domain.center(cell), 0) - of_fluid[axis](domain.center(on_grid), 0));
@@ -32,7 +37,7 @@ void mix_initial_velocities(SimulationState& state) {
 }
 
 void require_finite_velocity(SimulationState& state) {
-  const double speed = accelerate_cells(state.grid, state.force, 0, state.flow).speed;
+  const double speed = share_and_measure(state.grid, state.flow).speed;
   if (std::isfinite(global_max(state.grid.comm(), speed))) return;
   throw Error(Status::bad_input, "the initial velocity is not finite at " + place_of_fastest_cell(state));
 }
@@ -40,11 +45,13 @@ void require_finite_velocity(SimulationState& state) {
 /// Makes the velocity free of divergence. The impulse that this takes is no part of the pressure.
 StepFindings project_initial_velocity(SimulationState& state, Projection& projection) {
   const double dt = state.setup.time.end;  // any will do
-  projection.project_faces(state.flow, state.medium.density, state.boundary, state.force, dt);
-  StepFindings findings{.extremes = accelerate_cells(state.grid, state.force, dt, state.flow)};
+  Scratch no_force = state.vector_scratch();
+  for (Field& component : *no_force) component.fill(0);
+  StepFindings findings;
+  findings.extremes =
+      projection.project(state.flow, state.medium.density, state.boundary, std::move(no_force), dt).extremes;
   findings.extremes.acceleration_rate = 0;
-  state.boundary.obstacles().stop_cells(state.grid, state.flow.velocity);
-  findings.wave_speed = add_body_forces(state, 0, state.force);
+  findings.bodies = state.bodies.add_force({}, *state.vector_scratch());
   state.flow.pressure.fill(0);
   for (Field& component : state.flow.acceleration) component.fill(0);
   return findings;
@@ -62,33 +69,37 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
 }
 
+double mean_density(const SimulationState& state) {
+  const Property& density = state.medium.density;
+  if (!density.varies()) return density.uniform;
+  const double mass =
+      sum_cells(state.grid.owned(), state.grid.layout(), [rho = density.field.data()](Offset at) { return rho[at]; });
+  return global_sum(state.grid.comm(), mass) / static_cast<double>(state.grid.domain().box().count());
+}
+
 }  // namespace
 
 SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, std::optional<Cell> blocks)
     : setup(std::move(case_to_run)),
       grid(comm, setup.domain, blocks),
-      flow(grid),
-      bodies(grid, setup.solids, ghosts_for(setup.numerics.extrapolation, grid)),
-      viscous_dt_limit(viscous_limit(setup)),
+      boundary(grid, setup.sides, setup.obstacles),
       driving(setup),
+      external_force(grid, setup.forcing, setup.fluid.density),
+      viscous_dt_limit(viscous_limit(setup)),
+      flow(grid),
+      bodies(grid, setup, boundary),
       medium(make_medium(grid, setup)),
       mixed_density(medium.density),
-      boundary(grid, setup.sides, setup.obstacles),
-      force(grid.make_vector_field()),
-      external_force(grid, setup.forcing),
-      elastic_force(setup.sides, setup.numerics),
-      contact(setup, boundary.obstacles()),
       advection(grid, medium, boundary),
       reduction(make_step_reduction(bodies.size())) {
   if (!setup.fluid.prescribed_velocity) projection.emplace(grid, medium, boundary, setup.numerics.pressure_tolerance);
 }
 
 void start(SimulationState& state) {
-  const auto rebuild_bodies = [&] {
-    advance_bodies(state, 0);
-    state.medium.density = state.mixed_density;
-  };
-  rebuild_bodies();
+  state.bodies.start();
+  state.bodies.mix(state.mixed_density, state.medium.viscosity);
+  state.medium.density = state.mixed_density;
+  state.clock.mean_density = mean_density(state);
   if (!state.projection) {
     agree_on(advance_flow(state, 0), state);
     return;
@@ -98,9 +109,33 @@ void start(SimulationState& state) {
   require_finite_velocity(state);
   StepFindings findings = project_initial_velocity(state, *state.projection);
   agree_on(findings, state);
-  rebuild_bodies();  // in the windows that now fit them
   find_initial_acceleration(state, findings);
   agree_on(findings, state);
+}
+
+void adopt_format_1(SimulationState& state) {
+  Clock& clock = state.clock;
+  state.bodies.start();
+  clock.mean_density = mean_density(state);
+  state.shown_time = clock.time;
+  if (state.projection) {
+    // The next early push takes the last step's force, which the stored pressure balances.
+    Scratch force = state.vector_scratch();
+    state.external_force.set_driving(clock.mean_density, clock.time, *force);
+    state.external_force.add_weight(state.medium.density, *force);
+    state.bodies.add_force({clock.time, clock.time}, *force);
+    state.bodies.push_cells_early(state.medium.density, 0, *force, state.flow);
+  } else {
+    state.flow.old_face_velocity = state.flow.face_velocity;
+  }
+  const Diagnostics now = measure(instant_of(state));
+  clock.initial_energy = now.energy_error;
+  clock.flow_balance = now.kinetic_energy + now.dissipated_energy;
+  // Its volumes were measured otherwise.
+  for (std::size_t body = 0; body < now.bodies.size(); ++body) {
+    if (now.bodies[body].volume > 0) state.initial_volumes[body] = now.bodies[body].volume;
+  }
+  state.instant.reset();
 }
 
 }  // namespace refmap::internal

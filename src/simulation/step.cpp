@@ -1,174 +1,125 @@
-// The time step. docs/method.md explains each of its seven lines.
+// The time step. docs/method.md explains each of its lines.
 #include "refmap/flow/sampling.hpp"
 #include "refmap/flow/viscous.hpp"
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/state.hpp"
-#include "refmap/solid/anchors.hpp"
-#include "refmap/solid/cell_push.hpp"
-#include "refmap/solid/extrapolation.hpp"
-#include "refmap/solid/kink_viscosity.hpp"
-#include "refmap/solid/level_set.hpp"
-#include "refmap/solid/map_advection.hpp"
-#include "refmap/solid/mixture.hpp"
-#include "refmap/solid/no_slip.hpp"
-#include "refmap/solid/paper_extrapolation.hpp"
-#include "refmap/solid/seams.hpp"
-#include "refmap/solid/sharp_features.hpp"
 
 namespace refmap::internal {
 namespace {
-
-template <class Work>
-decltype(auto) in_phase(Phase phase, Work work) {
-  const PhaseTimer timer(phase);
-  return work();
-}
-
-/// Mass is conserved, so the start gives it for all times.
-double mean_density(const SimulationState& state) {
-  const Case& setup = state.setup;
-  double excess = 0;
-  for (std::size_t body = 0; body < setup.solids.size(); ++body)
-    excess += (setup.solids[body].density - setup.fluid.density) * state.initial_volumes[body];
-  return setup.fluid.density +
-         (excess / (setup.domain.cell_volume() * static_cast<double>(setup.domain.box().count())));
-}
-
-/// The band forgets more slowly than its shortest waves ring, but before the body has moved far over the grid.
-BandMemory band_memory(const SimulationState& state, double dt) {
-  return [&state, dt](const Solid& solid) {
-    constexpr double cells = 20;
-    const double wave_speed = std::sqrt(solid.shear_modulus / std::max(solid.density, state.setup.fluid.density));
-    return std::exp(-std::abs(dt) * (wave_speed + state.clock.max_speed) / (cells * state.grid.domain().min_spacing()));
-  };
-}
-
-void extrapolate(SimulationState& state, double dt, bool corrected) {
-  switch (state.setup.numerics.extrapolation) {
-    case Extrapolation::wide_fit:
-      return extrapolate_by_wide_fit(state.bodies);
-    case Extrapolation::pde:
-      return extrapolate_by_pde(state.bodies);
-    case Extrapolation::weighted_fit:
-      return corrected ? extrapolate_map(state.bodies, band_memory(state, dt), KeptCells::inset)
-                       : extrapolate_map(state.bodies);
-  }
-}
-
-StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, double dt) {
-  state.flow.old_face_velocity = state.flow.face_velocity;
-  if (dt == 0 || depends_on_time(velocity)) {
-    sample_cells(state.grid, velocity, state.clock.time + dt, state.flow.velocity);
-    sample_faces(state.grid, velocity, state.clock.time + dt, state.flow.face_velocity);
-  }
-  return {.extremes = accelerate_cells(state.grid, state.force, 0, state.flow)};
-}
 
 /// Δt/τ: how far a step renews what couples faces to cells, and the density to the bodies. Viscous stages leave only an
 /// explicit step's worth of the push on the faces, so τ is no longer than that.
 double renewed_share(const SimulationState& state, double dt) {
   constexpr double whole = 0.9;  // equal steps fall a little short, and shall not pay for it
-  return std::min(dt / (whole * std::min(state.unhurried_step(), state.viscous_dt_limit)), 1.0);
+  const Fluid& fluid = state.setup.fluid;
+  const double explicit_limit = explicit_diffusion(state.setup.domain) * fluid.density / fluid.viscosity;
+  return std::min(dt / (whole * std::min(state.unhurried_step(), explicit_limit)), 1.0);
 }
 
-/// Returns this rank's share of the dissipated energy.
-double add_viscous_stress(SimulationState& state, VectorField& advected, double dt, bool has_pressure) {
+Scratch advect_momentum(SimulationState& state, double dt) {
+  const PhaseTimer timer(Phase::advect_momentum);
+  const double renewed = renewed_share(state, dt);
+  Scratch mid_step = state.vector_scratch();
+  extrapolate_faces(state.grid, state.flow, state.clock.dt, dt, *mid_step);
+  state.projection->keep_coupling(state.flow, state.medium.density, state.boundary, 1 - renewed);
+  return state.advection.advect(state.flow, *mid_step, state.medium.density, state.mixed_density.field, dt, renewed,
+                                state.workspace);
+}
+
+/// The forces of a step, per volume on the faces.
+struct Forces {
+  Scratch all;
+  std::optional<Scratch> driving;  ///< The part whose work counts as supplied, if there is any.
+  std::optional<Scratch> staged;   ///< The acceleration by viscous stages, if the step takes them.
+};
+
+Forces external_forces(SimulationState& state, double time) {
+  const PhaseTimer timer(Phase::forces);
+  Forces forces{state.vector_scratch(), {}, {}};
+  state.external_force.set_driving(state.clock.mean_density, time, *forces.all);
+  if (state.external_force.drives()) *forces.driving.emplace(state.vector_scratch()) = *forces.all;
+  state.external_force.add_weight(state.medium.density, *forces.all);
+  return forces;
+}
+
+ViscousWork diffuse(SimulationState& state, Scratch advected, Forces& forces, double dt, bool has_pressure) {
+  const PhaseTimer timer(Phase::viscous);
+  VectorField& force = *forces.all;
   const double ratio = dt / state.viscous_dt_limit;
-  const NoSlip no_slip(state.bodies, state.boundary, state.medium.density,
-                       state.setup.numerics.energy_correction ? state.setup.fluid.viscosity : 0);
+  const NoSlip no_slip = state.bodies.no_slip(state.medium.density);
   // The stages lean on the last pressure. The trial step has none, and is within the explicit limit.
   if (has_pressure && is_stabilized(state.setup, ratio)) {
+    VectorField& viscous = *forces.staged.emplace(state.vector_scratch());
     const StagedStep step{.time = state.clock.time,
                           .dt = dt,
                           .ratio = ratio,
-                          .force = state.force,
-                          .advected = advected,
-                          .scratch = state.advection.spare(),
+                          .force = force,
+                          .advected = *advected,
+                          .viscous = viscous,
                           .take_with_drag = std::bind_front(&NoSlip::apply_to_stage, &no_slip)};
-    return apply_viscous_stages(state.grid, state.medium, state.boundary, step, state.flow);
+    const double supplied = apply_viscous_stages(state.grid, state.medium, state.boundary, step, state.flow);
+    // The stages' own velocities have a divergence. So their work is taken on the mean of the step's first and last.
+    return {supplied - (0.5 * dt * power_of_acceleration(state.grid, state.medium.density, viscous, *advected)),
+            supplied};
   }
-  state.boundary.fill_ghosts(advected);
-  double power = apply_viscous_stress(state.grid, state.medium, advected, dt, state.flow);
-  power += apply_obstacle_drag(state.grid, state.medium, state.boundary, state.force, has_pressure, dt, state.flow);
-  power += no_slip.apply_to_step(state.force, has_pressure, dt, state.flow);
-  return dt * power;
+  state.boundary.fill_ghosts(*advected);
+  double power = apply_viscous_stress(state.grid, state.medium, *advected, dt, state.flow);
+  power += apply_obstacle_drag(state.grid, state.medium, state.boundary, force, has_pressure, dt, state.flow);
+  power += no_slip.apply_to_step(force, has_pressure, dt, state.flow);
+  return {dt * power, dt * viscous_power_of_sides(state.grid, state.boundary, state.medium.viscosity, *advected)};
+}
+
+void project(SimulationState& state, Forces forces, double dt, StepFindings& findings) {
+  FlowState& flow = state.flow;
+  state.boundary.set_time(state.clock.time + dt);
+  const auto [iterations, extremes] =
+      state.projection->project(flow, state.medium.density, state.boundary, std::move(forces.all), dt);
+  const PhaseTimer timer(Phase::project);
+  findings.pressure_iterations = iterations;
+  findings.extremes = extremes;
+  findings.open_work = dt * power_through_open_sides(state.grid, state.boundary, state.medium.density,
+                                                     state.setup.forcing.gravity, flow);
+  if (forces.staged)
+    findings.viscous.dissipated -=
+        0.5 * dt * power_of_acceleration(state.grid, state.medium.density, **forces.staged, flow.velocity);
+  if (forces.driving) findings.driving = power_of_force(state.grid, **forces.driving, flow);
+}
+
+StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, Interval interval) {
+  StepFindings findings;
+  state.flow.old_face_velocity = state.flow.face_velocity;
+  if (interval.end == 0 || depends_on_time(velocity)) {
+    sample_cells(state.grid, velocity, interval.end, state.flow.velocity);
+    sample_faces(state.grid, velocity, interval.end, state.flow.face_velocity);
+  }
+  state.medium.density = state.mixed_density;
+  findings.extremes = share_and_measure(state.grid, state.flow);
+  findings.bodies = state.bodies.add_force(interval, *state.vector_scratch());  // which the flow does not feel
+  return findings;
 }
 
 }  // namespace
 
-void advance_bodies(SimulationState& state, double dt) {
-  Bodies& bodies = state.bodies;
-  const Numerics& numerics = state.setup.numerics;
-  const MapCorrections corrections{.filter = numerics.energy_correction, .volume = state.corrects_stress()};
-  const bool corrected = dt != 0 && state.corrects_stress();
-  if (corrected) {
-    const PhaseTimer timer(Phase::extrapolate);
-    mark_sharp_features(bodies);
-    set_seam_ratios(bodies);
-  }
-  if (dt != 0) {
-    const PhaseTimer timer(Phase::advect_map);
-    advect_map(bodies, dt > 0 ? state.flow.face_velocity : state.flow.old_face_velocity, dt, corrections);
-  }
-  in_phase(Phase::extrapolate, [&] {
-    hold_in_obstacles(bodies, state.boundary.obstacles());
-    extrapolate(state, dt, corrected);
-    slide_walls(state.setup, state.clock.time, dt, state.wall_shifts);
-    hold_on_sides(bodies, state.setup.sides, state.wall_shifts);
-  });
-  in_phase(Phase::level_set, [&] { rebuild_level_set(bodies); });
-  in_phase(Phase::mix, [&] { mix(bodies, state.setup, state.mixed_density, state.medium.viscosity); });
-  if (!state.projection) state.medium.density = state.mixed_density;
-}
-
-double add_body_forces(SimulationState& state, double time, VectorField& force) {
-  state.elastic_force.set_time(time);
-  const double wave_speed = state.elastic_force.add(state.bodies, force);
-  state.contact.add(state.bodies, force);
-  return std::max(wave_speed, add_anchor_forces(state.bodies, time, force));
-}
-
-void set_external_force(const SimulationState& state, double time, VectorField& force) {
-  state.external_force.set(state.medium.density, mean_density(state), time, force);
-}
-
 StepFindings advance_flow(SimulationState& state, double dt, bool has_pressure) {
-  if (!state.projection) return prescribe_flow(state, state.setup.fluid.prescribed_velocity.value(), dt);
-  FlowState& flow = state.flow;
+  const Interval interval{state.clock.time, state.clock.time + dt};
+  if (!state.projection) return prescribe_flow(state, state.setup.fluid.prescribed_velocity.value(), interval);
   StepFindings findings;
-  const double middle = state.clock.time + (dt / 2);
-  state.boundary.set_time(middle);
-  const double renewed = renewed_share(state, dt);
-
-  VectorField& advected = in_phase(Phase::advect_momentum, [&]() -> VectorField& {
-    VectorField& mid_step = state.force;  // which is not in use yet
-    extrapolate_faces(state.grid, flow, state.clock.dt, dt, mid_step);
-    state.projection->keep_coupling(flow, state.medium.density, state.boundary, 1 - renewed);
-    return state.advection.advect(flow, mid_step, state.medium.density, state.mixed_density.field, dt, renewed);
-  });
-  in_phase(Phase::forces, [&] {
-    set_external_force(state, middle, state.force);
-    findings.wave_speed = add_body_forces(state, middle, state.force);
-  });
-  in_phase(Phase::viscous, [&] {
-    if (state.corrects_stress()) {
-      findings.dissipated_energy = damp_kinks(state.bodies, state.boundary.obstacles(), state.medium.density, dt,
-                                              advected, state.advection.spare());
-    }
-    findings.dissipated_energy += add_viscous_stress(state, advected, dt, has_pressure);
-  });
-  if (has_pressure && state.setup.numerics.energy_correction) {
-    in_phase(Phase::forces,
-             [&] { push_cells_early(state.bodies, state.boundary, state.medium.density, dt, state.force, flow); });
-  }
-  state.boundary.set_time(state.clock.time + dt);
-  findings.pressure_iterations =
-      state.projection->project_faces(flow, state.medium.density, state.boundary, state.force, dt);
-  findings.extremes = in_phase(Phase::project, [&] { return accelerate_cells(state.grid, state.force, dt, flow); });
-  for (VectorField* field : {&flow.velocity, &flow.acceleration})
-    state.boundary.obstacles().stop_cells(state.grid, *field);
+  state.boundary.set_time(interval.middle());
+  Scratch advected = advect_momentum(state, dt);
+  Forces forces = external_forces(state, interval.middle());
+  findings.bodies = state.bodies.add_force(interval, *forces.all);  // elastic, contact, anchors
+  findings.viscous = diffuse(state, std::move(advected), forces, dt, has_pressure);
+  state.bodies.push_cells_early(state.medium.density, has_pressure ? dt : 0, *forces.all, state.flow);
+  project(state, std::move(forces), dt, findings);
   return findings;
+}
+
+StepFindings step(SimulationState& state, double dt) {
+  // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
+  state.bodies.advance(state.flow.face_velocity, state.clock.time, (state.clock.dt + dt) / 2);
+  state.bodies.mix(state.mixed_density, state.medium.viscosity);
+  return advance_flow(state, dt);
 }
 
 }  // namespace refmap::internal

@@ -6,7 +6,7 @@
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/anchors.hpp"
-#include "refmap/solid/level_set.hpp"
+#include "refmap/solid/elements.hpp"
 #include "refmap/solid/mixture.hpp"
 
 namespace refmap::internal {
@@ -14,15 +14,13 @@ namespace {
 
 /// The largest (face μ)/(cell ρ) across an interface. φ differs by at most one between neighbours.
 double max_kinematic_viscosity(const Case& setup, const Solid& solid) {
-  const auto viscosity = [&](double phi) {
-    return std::lerp(setup.fluid.viscosity, viscosity_of(setup, solid, phi), solid_fraction(phi));
-  };
-  constexpr int samples = 64;
+  const auto viscosity = [&](double phi) { return viscosity_at(setup, solid, phi); };
+  constexpr int samples = 128;
   double most = 0;
   for (int n = -samples; n <= samples; ++n) {
-    const double phi = (transition_half_width + 1) * n / samples;
+    const double phi = distance_limit * n / samples;
     const double on_face = 0.5 * (viscosity(phi) + std::max(viscosity(phi - 1), viscosity(phi + 1)));
-    most = std::max(most, on_face / std::lerp(setup.fluid.density, solid.density, solid_fraction(phi)));
+    most = std::max(most, on_face / std::lerp(setup.fluid.density, solid.density, solid_fraction(setup, phi)));
   }
   return most;
 }
@@ -45,6 +43,22 @@ double sampled_rate(const Domain& domain, const VectorExpression& velocity, cons
   return most;
 }
 
+double wave_speed_at_rest(const Case& setup) {
+  double speed = 0;
+  for (const Solid& solid : setup.solids) {
+    speed = std::max(speed, shear_wave_speed(setup, solid, solid.shear_modulus));
+    for (const Anchor& anchor : solid.anchors) speed = std::max(speed, anchor_wave_speed(setup.domain, solid, anchor));
+  }
+  return speed;
+}
+
+/// Explicit viscosity and elasticity both overshoot the shortest wave, so they share one limit:
+/// Δt/`viscous` + d(cΔt/Δx)² ≤ 1.
+double shared_with_waves(const Domain& domain, double viscous, double squared_speed) {
+  if (std::isinf(viscous) || squared_speed <= 0) return viscous;
+  return 2 * viscous / (1 + std::sqrt(1 + (4 * domain.dim * squared_speed * square(viscous / domain.min_spacing()))));
+}
+
 /// How many explicit limits a stabilised step may span. Accuracy sets this, not stability.
 double largest_viscous_ratio(const Domain& domain) {
   // The number of steps that the lagged pressure takes to settle grows with the ratio.
@@ -55,16 +69,19 @@ double largest_viscous_ratio(const Domain& domain) {
 }
 
 /// The viscous limit of the method that is cheaper per unit of time, given the least of the other limits.
-double lifted_viscous_limit(const Case& setup, double explicit_limit, double others) {
+double lifted_viscous_limit(const Case& setup, double explicit_limit, double wave_speed, double others) {
   const ViscousMethod method = setup.numerics.viscosity;
-  if (method == ViscousMethod::explicit_euler || std::isinf(explicit_limit)) return explicit_limit;
+  // The explicit limit allows for the waves at rest. Strain makes them faster.
+  const double strained =
+      shared_with_waves(setup.domain, explicit_limit, square(wave_speed) - square(wave_speed_at_rest(setup)));
+  if (method == ViscousMethod::explicit_euler || std::isinf(explicit_limit)) return strained;
   const double lifted = explicit_limit * largest_viscous_ratio(setup.domain);
   if (method == ViscousMethod::stabilized || setup.time.dt) return lifted;
   // A fixed model, in explicit steps: timings would make the answer depend on the machine.
   constexpr double stage_cost = 0.15;
   constexpr double least_gain = 1.3;
   const double ratio = std::min({lifted, others, setup.time.max_dt.value_or(lifted)}) / explicit_limit;
-  return ratio >= least_gain * (1 + (stage_cost * viscous_stages_for(ratio))) ? lifted : explicit_limit;
+  return ratio >= least_gain * (1 + (stage_cost * viscous_stages_for(ratio))) ? lifted : strained;
 }
 
 }  // namespace
@@ -76,11 +93,8 @@ double viscous_limit(const Case& setup) {
     if (materials.emplace(solid.density, solid.viscosity).second)
       diffusivity = std::max(diffusivity, max_kinematic_viscosity(setup, solid));
   }
-  // The normal stress is doubled, so the finest axis counts twice: Δx²/6ν in 2D, Δx²/8ν in 3D.
-  double stencil = 1 / square(setup.domain.min_spacing());
-  for (int axis = 0; axis < setup.domain.dim; ++axis) stencil += 1 / square(setup.domain.spacing(axis));
-  constexpr double safety = 0.95;  // at the limit itself a checkerboard would not decay
-  return safety / (2 * diffusivity * stencil);
+  const double speed = setup.fluid.prescribed_velocity ? 0 : wave_speed_at_rest(setup);
+  return shared_with_waves(setup.domain, explicit_diffusion(setup.domain) / diffusivity, square(speed));
 }
 
 StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate, double wave_speed,
@@ -90,7 +104,7 @@ StepLimits step_limits(const Case& setup, double courant_rate, double accelerati
   StepLimits limits{.advective = cfl / courant_rate,
                     .elastic = cfl * setup.domain.min_spacing() / wave_speed,
                     .acceleration = std::sqrt(cfl / acceleration_rate)};
-  limits.viscous = lifted_viscous_limit(setup, explicit_viscous, limits.least());
+  limits.viscous = lifted_viscous_limit(setup, explicit_viscous, wave_speed, limits.least());
   return limits;
 }
 
@@ -111,14 +125,10 @@ StepLimits estimate_step_limits(const Case& setup) {
       rate = std::max(rate, sampled_rate(domain, setup.sides[axis][side].velocity, wall));
     }
   }
-  double wave_speed = 0;
   for (const Solid& solid : setup.solids) {
-    wave_speed = std::max(wave_speed, std::sqrt(solid.shear_modulus / solid.density));
-    for (const Anchor& anchor : solid.anchors)
-      wave_speed = std::max(wave_speed, anchor_wave_speed(domain, solid, anchor));
     if (solid.velocity) rate = std::max(rate, sampled_rate(domain, *solid.velocity, solid.shape->bounds()));
   }
-  return step_limits(setup, rate, 0, wave_speed, viscous_limit(setup));
+  return step_limits(setup, rate, 0, wave_speed_at_rest(setup), viscous_limit(setup));
 }
 
 double equal_step(double remaining, double limit) {

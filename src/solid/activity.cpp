@@ -4,12 +4,13 @@
 #include <fmt/ranges.h>
 
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/solid/element.hpp"
 
 namespace refmap::internal {
 namespace {
 
-/// The nearest point that is just within the shape. So formulas need not hold beyond the body, and Fₐ is constant
-/// across the band, like the strain of the extrapolated ξ.
+/// The nearest point that is just within the shape. So formulas need not hold beyond the body, where the middle of a
+/// cut element may lie.
 Vector nearest_within(const Domain& domain, const Shape& shape, const Vector& xi) {
   const double step = 0.01 * domain.min_spacing();
   const double distance = shape.level(xi) + step;
@@ -21,16 +22,6 @@ Vector nearest_within(const Domain& domain, const Shape& shape, const Vector& xi
   }
   constexpr double least_slope = 0.5;  // midway between two surfaces there is none
   return moved(xi, -distance / larger(squared_norm(slope), square(least_slope)), slope);
-}
-
-/// Where the material at ξ lies in the shape that the case file gives.
-Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi) {
-  Vector position = minus(xi, body.solid->shift);
-  for (int axis = 0; axis < domain.dim; ++axis) {
-    const double period = domain.length(axis);
-    if (body.spans[axis]) position[axis] -= period * std::floor((position[axis] - domain.lower[axis]) / period);
-  }
-  return position;
 }
 
 }  // namespace
@@ -62,44 +53,46 @@ std::array<double, 6> Contraction::change(int dim) const {
   return entries;
 }
 
-std::optional<std::string> ActiveStretch::sample(const Bodies& bodies, const Patch& patch, const Box& cells,
-                                                 double time) {
+ActiveStretch::ActiveStretch(const Bodies& bodies, const Patch& patch, const Field& weights, Interval interval) {
   const Body& body = bodies[patch.body];
-  const std::optional<Activity>& activity = body.solid->activity;
-  if (!activity) return std::nullopt;
+  if (!body.solid->activity) return;
   const Domain& domain = bodies.grid().domain();
-  const int count = domain.dim * (domain.dim + 1) / 2;
-  for (int n = 0; n < count; ++n) change_[n].reshape(patch.layout);
-
-  std::optional<std::string> fault;
-  const auto change_at = [&](const Cell& cell, Offset at) {
-    std::array<double, 6> entries{};
-    if (patch.layer[at] == layer::none || patch.phi[at] >= distance_limit) return entries;
-    Vector xi = domain.center(cell);
-    for (int axis = 0; axis < domain.dim; ++axis) xi[axis] += patch.displacement[axis][at];
-    if (patch.phi[at] > -1) xi = nearest_within(domain, *body.solid->shape, xi);
-    const Vector position = position_for_formulas(domain, body, xi);
-    const Contraction contraction(*activity, position, time);
-    if (contraction.fault() == nullptr) return contraction.change(domain.dim);
-    if (patch.phi[at] >= 0 || patch.layer[at] == layer::beyond_side) return entries;
-    if (!fault) {
-      fault = fmt::format("has an impossible activity at the reference position ({:.4g}): {}. Mend its key 'active'",
-                          fmt::join(std::span(position).first(domain.dim), ", "), contraction.fault());
+  for (int n = 0; n < 4; ++n) entries_.push_back(bodies.scratch_for(patch, n % 2 == 0 || domain.dim == 3 ? 3 : 0));
+  const int corners = 1 << domain.dim;
+  for_each_index(bodies.elements(patch), [&](const Cell& element) {
+    const Offset at = patch.layout.offset(element);
+    Vector position{};
+    if (weights[at] > 0) {
+      Vector xi = midpoint(domain.center(element), domain.center(element + Cell{1, 1, 1}));
+      for (int corner = 0; corner < corners; ++corner) {
+        for (int i = 0; i < domain.dim; ++i)
+          xi[i] += patch.displacement[i][at + corner_offset(corner, patch.layout.strides())] / corners;
+      }
+      position =
+          position_for_formulas(domain, body, weights[at] < 1 ? nearest_within(domain, *body.solid->shape, xi) : xi);
     }
-    entries.fill(std::numeric_limits<double>::quiet_NaN());
-    return entries;
-  };
-  for_each_index(cells, [&](const Cell& cell) {
-    const Offset at = patch.layout.offset(cell);
-    const std::array<double, 6> entries = change_at(cell, at);
-    for (int n = 0; n < count; ++n) change_[n][at] = entries[n];
+    for (int end = 0; end < 2; ++end) {
+      std::array<double, 6> change{};
+      if (weights[at] > 0) {
+        const Contraction contraction(*body.solid->activity, position, end == 0 ? interval.start : interval.end);
+        if (contraction.fault() == nullptr) change = contraction.change(domain.dim);
+        if (contraction.fault() != nullptr && weights[at] == 1 && !fault_) {
+          fault_ =
+              fmt::format("has an impossible activity at the reference position ({:.4g}): {}. Mend its key 'active'",
+                          fmt::join(std::span(position).first(domain.dim), ", "), contraction.fault());
+        }
+      }
+      for (int n = 0; n < 3 * (domain.dim - 1); ++n) entry(end, n)[at] = change[n];
+    }
   });
-  return fault;
 }
 
 Contracted ActiveStretch::view() const {
   Contracted view{};
-  for (std::size_t n = 0; n < change_.size(); ++n) view.change[n] = change_[n].data();
+  for (int n = 0; n < 6; ++n) {
+    view.first[n] = (*entries_[n / 3])[n % 3].data();
+    view.last[n] = (*entries_[2 + (n / 3)])[n % 3].data();
+  }
   return view;
 }
 

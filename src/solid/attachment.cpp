@@ -3,41 +3,35 @@
 #include <cmath>
 
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/grid/loops.hpp"
 #include "refmap/model/sides.hpp"
+#include "refmap/solid/constants.hpp"
 
 namespace refmap::internal {
 namespace {
 
-/// In cells. Material that started farther from its support, such as a flap's tip, is free even if it comes near.
-constexpr double root_depth = 2;
-
-void hold_on_side(const Domain& domain, int axis, int side, bool slip, const Vector& shift, Patch& patch) {
+/// Calls `visit(cell, offset, stride inward)` for the owned cells beyond a side.
+void for_each_cell_beyond(const Domain& domain, const Patch& patch, int axis, int side, const auto& visit) {
+  if (domain.periodic[axis]) return;
   const int index = side == 0 ? -1 : domain.cells[axis];
-  const Box& held = patch.layout.box();
   const Offset inward = (side == 0 ? 1 : -1) * patch.layout.stride(axis);
-  for_each_index(intersection(held, patch.owned.grown(ghost_width, domain.dim).with(axis, index, index + 1)),
-                 [&](const Cell& cell) {
-                   const Offset at = patch.layout.offset(cell);
-                   if (patch.layer[at] != layer::beyond_side || !held.contains(patch.layout.cell(at + inward))) return;
-                   const Offset inner = at + inward;
-                   if (patch.layer[inner] == layer::none ||
-                       std::abs(patch.displacement[axis][inner]) > root_depth * domain.spacing(axis))
-                     return;
-                   for (int i = 0; i < domain.dim; ++i) {
-                     // The band may lift off a wall: held down, it would stir the fluid at the foot of a body that
-                     // bends.
-                     if (!slip && i == axis && patch.layer[inner] != layer::solid) continue;
-                     Field& d = patch.displacement[i];
-                     d[at] = slip && i != axis ? d[inner] : (-2 * shift[i]) - d[inner];
-                   }
-                 });
+  for_each_index(intersection(patch.owned, patch.owned.with(axis, index, index + 1)),
+                 [&](const Cell& cell) { visit(cell, patch.layout.offset(cell), inward); });
 }
+
+/// Whether the image of a component in a side keeps its sign.
+bool slides(const Side& side, int axis, int component) { return side.type == SideType::slip && component != axis; }
 
 }  // namespace
 
 bool has_body_on_a_side(const Case& setup) {
   return std::ranges::any_of(setup.solids,
                              [](const Solid& solid) { return solid.attached.sides != Attachments{}.sides; });
+}
+
+bool is_joined(const Solid& solid, int axis, int side) {
+  const Bounds bounds = solid.shape->bounds();
+  return solid.attached.sides[axis][side] || std::isinf(side == 0 ? bounds.lower[axis] : bounds.upper[axis]);
 }
 
 void slide_walls(const Case& setup, double time, double dt, WallShifts& shifts) {
@@ -47,30 +41,62 @@ void slide_walls(const Case& setup, double time, double dt, WallShifts& shifts) 
   });
 }
 
-void hold_in_obstacles(Bodies& bodies, const ObstacleFields& obstacles) {
-  const int dim = bodies.grid().dim();
+void extend_beyond_sides(Bodies& bodies, const Sides& sides, const WallShifts& shifts) {
+  const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches()) {
-    for (const std::size_t index : bodies.solid_of(patch).attached.obstacles) {
-      for_each_index(patch.inside, [&](const Cell& cell) {
-        const Offset on_grid = patch.on_grid.offset(cell);
-        if (obstacles.distance[on_grid] >= 0 || obstacles.nearest[on_grid] != static_cast<double>(index)) return;
-        Vector moved_by{};
-        for (int axis = 0; axis < dim; ++axis) moved_by[axis] = patch.displacement[axis](cell);
-        if (norm(moved_by) > root_depth * bodies.grid().domain().max_spacing()) return;
-        for (int axis = 0; axis < dim; ++axis) patch.displacement[axis](cell) = 0;
+    const Solid& solid = bodies.solid_of(patch);
+    for_each_side(domain.dim, [&](int axis, int side) {
+      const Side& wall = sides[axis][side];
+      const bool holds = wall.type == SideType::slip ? is_joined(solid, axis, side) : solid.attached.sides[axis][side];
+      for_each_cell_beyond(domain, patch, axis, side, [&](const Cell&, Offset at, Offset inward) {
+        const Offset inner = at + inward;
+        patch.layer[at] = layer::none;
+        if (patch.layer[inner] == layer::none) return;
+        const bool mirrors = holds && patch.layer[inner] != layer::beyond_side &&
+                             std::abs(patch.displacement[axis][inner]) <= chosen::root_depth * domain.spacing(axis);
+        const Offset behind = patch.layer[inner + inward] == layer::none ? inner : inner + inward;
+        patch.layer[at] = mirrors ? layer::mirrored : layer::beyond_side;
+        for (int i = 0; i < domain.dim; ++i) {
+          Field& d = patch.displacement[i];
+          const double image = slides(wall, axis, i) ? d[inner] : (-2 * shifts[axis][side][i]) - d[inner];
+          d[at] = mirrors ? image : (2 * d[inner]) - d[behind];
+        }
       });
-    }
+    });
   }
 }
 
-void hold_on_sides(Bodies& bodies, const Sides& sides, const WallShifts& shifts) {
-  const Domain& domain = bodies.grid().domain();
-  for (Patch& patch : bodies.patches()) {
-    for_each_side(domain.dim, [&](int axis, int side) {
-      if (!bodies.solid_of(patch).attached.sides[axis][side]) return;
-      hold_on_side(domain, axis, side, sides[axis][side].type == SideType::slip, shifts[axis][side], patch);
+void fold_at_sides(const Case& setup, const Patch& patch, VectorField& field) {
+  for (int number = (2 * setup.domain.dim) - 1; number >= 0; --number) {
+    const int axis = number / 2;
+    for_each_cell_beyond(setup.domain, patch, axis, number % 2, [&](const Cell&, Offset at, Offset inward) {
+      for (int i = 0; i < setup.domain.dim; ++i) {
+        const double value = std::exchange(field[i][at], 0);
+        field[i][at + inward] += slides(setup.sides[axis][number % 2], axis, i) ? value : -value;
+      }
     });
   }
+}
+
+void report_side_forces(const Case& setup, const Patch& patch, const VectorField& force, Interval interval,
+                        BodyReport& report) {
+  const Domain& domain = setup.domain;
+  for_each_side(domain.dim, [&](int axis, int side) {
+    const Side& wall = setup.sides[axis][side];
+    Vector total{};
+    for_each_cell_beyond(domain, patch, axis, side, [&](const Cell& cell, Offset at, Offset) {
+      if (patch.layer[at] != layer::mirrored) return;
+      Vector taken{};
+      for (int i = 0; i < domain.dim; ++i) taken[i] = slides(wall, axis, i) ? 0 : 2 * force[i][at];
+      report.react({Reaction::On::side, static_cast<std::size_t>((2 * axis) + side),
+                    static_cast<std::size_t>(patch.body), cell, taken});
+      total = plus(total, taken);
+    });
+    for (int i = 0; i < domain.dim && total != Vector{}; ++i) {
+      const double way = (interval.end - interval.start) * wall.velocity[i](domain.lower, interval.middle());
+      report.supplied_energy -= total[i] * way * domain.cell_volume();
+    }
+  });
 }
 
 Bounds reference_limits(const Domain& domain, const Solid& solid) {

@@ -74,21 +74,15 @@ Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned,
   patch.inside = intersection(owned, tile_box);
   patch.layout = Layout(owned.grown(ghosts, grid.dim()));
   patch.on_grid = Layout(tile_box.grown(ghost_width, grid.dim()));
-  patch.displacement = make_vector_field(patch.layout, grid.dim());
-  patch.layer = Field(patch.layout, layer::none);
-  patch.phi = Field(patch.layout, distance_limit);
-  patch.level = Field(patch.layout);
-  patch.fraction = Field(patch.layout);
-  patch.sharpness = Field(patch.layout);
-  patch.stages = {patch.displacement, patch.displacement};
+  for (const auto& [field, far_away] : patch.carried(grid.dim())) *field = Field(patch.layout, far_away);
   return patch;
 }
 
-void carry_over(const Patch& from, Patch& to, int dim) {
-  const Box common = intersection(from.owned, to.owned);
-  for (int axis = 0; axis < dim; ++axis) copy_cells(common, from.displacement[axis], to.displacement[axis]);
-  copy_cells(common, from.layer, to.layer);
-  copy_cells(common, from.phi, to.phi);
+void carry_over(Patch& from, Patch& to, int dim) {
+  const auto sources = from.carried(dim);
+  const auto targets = to.carried(dim);
+  for (std::size_t n = 0; n < sources.size(); ++n)
+    copy_cells(intersection(from.owned, to.owned), *sources[n].field, *targets[n].field);
 }
 
 Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<const Patch> patches, int ghosts) {
@@ -120,7 +114,18 @@ Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<
 
 }  // namespace
 
-Bodies::Bodies(const Grid& grid, std::span<const Solid> solids, int ghosts) : grid_(&grid), ghosts_(ghosts) {
+Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi) {
+  Vector position = xi;
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const double period = domain.length(axis);
+    position[axis] -= body.solid->shift[axis];
+    if (body.spans[axis]) position[axis] -= period * std::floor((position[axis] - domain.lower[axis]) / period);
+  }
+  return position;
+}
+
+Bodies::Bodies(const Grid& grid, std::span<const Solid> solids, int layers, int ghosts)
+    : grid_(&grid), layers_(layers), ghosts_(ghosts) {
   const Domain& domain = grid.domain();
   for (const Solid& solid : solids) {
     Body& body = bodies_.emplace_back(body_at_rest(domain, solid));
@@ -130,14 +135,35 @@ Bodies::Bodies(const Grid& grid, std::span<const Solid> solids, int ghosts) : gr
   for (Patch& patch : patches_) {
     const Shape& shape = *solid_of(patch).shape;
     for_each_index(intersection(patch.inside, bodies_[patch.body].core), [&](const Cell& cell) {
-      if (shape.level(domain.center(cell)) < -surface_margin(domain)) patch.phi(cell) = -1;
+      if (shape.level(domain.center(cell)) >= -surface_margin(domain)) return;
+      patch.layer(cell) = layer::solid;
+      patch.phi(cell) = -1;
     });
   }
 }
 
 Box Bodies::reach(const Patch& patch, int farther) const {
-  // The solid gains a cell at most, its surface lies within the next, and χ ends two cells from that.
-  return intersection(patch.inside, bodies_[patch.body].core.grown(4 + farther, grid_->dim()));
+  // The solid gains a cell at most.
+  return intersection(patch.inside, bodies_[patch.body].core.grown(1 + layers_ + farther, grid_->dim()));
+}
+
+Box Bodies::elements(const Patch& patch) const {
+  const Box cells = reach(patch);
+  return cells.empty() ? Box{} : Box{cells.grown(1, grid_->dim()).lo, cells.hi};
+}
+
+Scratch Bodies::scratch(int components) const {
+  std::vector<Layout> layouts(patches_.size());
+  std::ranges::transform(patches_, layouts.begin(), &Patch::layout);
+  return workspaces_->for_all.take(layouts, components);
+}
+
+Scratch Bodies::zeros(int components) const {
+  Scratch fields = scratch(components);
+  for (const Patch& patch : patches_) {
+    for (int i = 0; i < components; ++i) fields[patch.number][i].fill(0);
+  }
+  return fields;
 }
 
 void Bodies::exchange(int count, const FieldOf& field_of) {
@@ -145,8 +171,33 @@ void Bodies::exchange(int count, const FieldOf& field_of) {
   exchange_.copy(count, by_block, by_block);
 }
 
-void Bodies::add_ghosts_back(int count, const FieldOf& field_of) {
-  exchange_.add_back(count, [&](int block, int number) -> Field& { return field_of(patches_[block], number); });
+void Bodies::exchange(Scratch& scratch, int components) {
+  exchange(components, [&](Patch& patch, int i) -> Field& { return scratch[patch.number][i]; });
+}
+
+void Bodies::add_ghosts_back(Scratch& scratch, int components) {
+  exchange_.add_back(components, [&](int block, int i) -> Field& { return scratch[block][i]; });
+}
+
+void Bodies::exchange_state() {
+  const int dim = grid_->dim();
+  exchange(carried_fields(dim), [dim](Patch& patch, int n) -> Field& { return *patch.carried(dim)[n].field; });
+}
+
+std::vector<WindowRow> Bodies::window_rows() {
+  std::vector<std::int64_t> starts{0};
+  for (const Body& body : bodies_) starts.push_back(starts.back() + body.window.count());
+  std::vector<WindowRow> rows;
+  for (Patch& patch : patches_) {
+    const Layout window(bodies_[patch.body].window);
+    const auto carried = patch.carried(grid_->dim());
+    for_each_row(patch.owned, [&](const Cell& first) {
+      rows.push_back({starts[patch.body] + window.offset(first), patch.owned.extent(0), {}});
+      for (const Patch::Carried& one : carried) rows.back().fields.push_back(&(*one.field)(first));
+    });
+  }
+  std::ranges::sort(rows, {}, &WindowRow::first);
+  return rows;
 }
 
 void Bodies::exchange_map(Field Patch::* also) {
@@ -157,7 +208,7 @@ void Bodies::exchange_map(Field Patch::* also) {
   });
 }
 
-void Bodies::follow(std::span<const Box> cores) {
+bool Bodies::follow(std::span<const Box> cores) {
   bool moved = false;
   for (std::size_t number = 0; number < bodies_.size(); ++number) {
     Body& body = bodies_[number];
@@ -166,9 +217,10 @@ void Bodies::follow(std::span<const Box> cores) {
     moved = moved || window != body.window;
     body.window = window;
   }
-  if (!moved) return;
+  if (!moved) return false;
   cut_windows();
   exchange_state();
+  return true;
 }
 
 void Bodies::cut_windows() {
@@ -188,8 +240,7 @@ void Bodies::cut_windows() {
         // Its ghosts may no longer lie in the window, and then nobody would renew them.
         Patch& patch = patches_.emplace_back(std::move(*same));
         for_each_ghost_box(owned, ghosts_, grid_->dim(), [&](const Box& ghosts) {
-          fill_cells(ghosts, patch.layer, layer::none);
-          fill_cells(ghosts, patch.phi, distance_limit);
+          for (const auto& [field, far_away] : patch.carried(grid_->dim())) fill_cells(ghosts, *field, far_away);
         });
         return;
       }
@@ -197,6 +248,7 @@ void Bodies::cut_windows() {
       if (same != before.end()) carry_over(*same, patches_.back(), grid_->dim());
     });
   }
+  for (int number = 0; number < std::ssize(patches_); ++number) patches_[number].number = number;
   exchange_ = link_patches(*grid_, bodies_, patches_, ghosts_);
 }
 

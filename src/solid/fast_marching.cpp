@@ -11,13 +11,25 @@ namespace {
 
 constexpr double unknown = std::numeric_limits<double>::infinity();
 
+/// Patches march one after the other, and share this memory.
+struct Memory {
+  using Trial = std::pair<double, Offset>;
+  struct Farther {
+    bool operator()(const Trial& a, const Trial& b) const { return a.first > b.first; }
+  };
+  std::priority_queue<Trial, std::vector<Trial>, Farther> front;
+  std::vector<std::uint8_t> open;
+  std::vector<Offset> seeds;
+};
+
 /// Marches both sides of one patch's contour at once. Cells next to the contour keep their start values, so no other
 /// cell has a neighbour of the other sign, and |φ| is all that matters.
 template <int D>
 class Marcher {
  public:
-  Marcher(Patch& patch, const Vector& spacing, double limit)
+  Marcher(Patch& patch, const Vector& spacing, double limit, Memory& memory)
       : patch_(&patch),
+        memory_(&memory),
         level_(patch.level.data()),
         phi_(patch.phi.data()),
         stride_(patch.layout.strides()),
@@ -30,16 +42,16 @@ class Marcher {
   void start() {
     patch_->phi.fill(limit_);
     find_open_cells();
-    seeds().clear();
+    memory_->seeds.clear();
     for_each_row(patch_->owned, [&](const Cell& first) {
       const Offset begin = patch_->layout.offset(first);
       for (Offset at = begin; at < begin + patch_->owned.extent(0); ++at) {
-        const bool is_seed = open()[at] == 0;
+        const bool is_seed = memory_->open[at] == 0;
         phi_[at] = std::copysign(is_seed ? start_value(at) : limit_, level_[at]);
-        if (is_seed) seeds().push_back(at);
+        if (is_seed) memory_->seeds.push_back(at);
       }
     });
-    for (const Offset seed : seeds()) update_neighbors(seed);
+    for (const Offset seed : memory_->seeds) update_neighbors(seed);
     march();
   }
 
@@ -57,30 +69,12 @@ class Marcher {
         });
       }
     }
-    const bool changed = !front().empty();
+    const bool changed = !memory_->front.empty();
     march();
     return changed;
   }
 
  private:
-  // Patches march one after the other, and share this memory.
-  using Trial = std::pair<double, Offset>;
-  struct Farther {
-    bool operator()(const Trial& a, const Trial& b) const { return a.first > b.first; }
-  };
-  static auto& front() {
-    static std::priority_queue<Trial, std::vector<Trial>, Farther> heap;
-    return heap;
-  }
-  static auto& open() {
-    static std::vector<std::uint8_t> flags;
-    return flags;
-  }
-  static auto& seeds() {
-    static std::vector<Offset> cells;
-    return cells;
-  }
-
   [[nodiscard]] double distance(Offset at) const { return std::abs(phi_[at]); }
 
   [[nodiscard]] static bool crosses(double here, double there) {
@@ -89,15 +83,16 @@ class Marcher {
 
   /// Open cells are the owned ones that are not next to the contour.
   void find_open_cells() {
-    open().assign(patch_->layout.size(), 0);
-    for_each_cell(patch_->owned, patch_->layout, [level = level_, stride = stride_, flags = open().data()](Offset at) {
-      int crossings = 0;
-      for_each_axis<D>([&](int axis) {
-        crossings += static_cast<int>(crosses(level[at], level[at - stride[axis]])) +
-                     static_cast<int>(crosses(level[at], level[at + stride[axis]]));
-      });
-      flags[at] = crossings == 0 ? 1 : 0;
-    });
+    memory_->open.assign(patch_->layout.size(), 0);
+    for_each_cell(patch_->owned, patch_->layout,
+                  [level = level_, stride = stride_, flags = memory_->open.data()](Offset at) {
+                    int crossings = 0;
+                    for_each_axis<D>([&](int axis) {
+                      crossings += static_cast<int>(crosses(level[at], level[at - stride[axis]])) +
+                                   static_cast<int>(crosses(level[at], level[at + stride[axis]]));
+                    });
+                    flags[at] = crossings == 0 ? 1 : 0;
+                  });
   }
 
   /// |φ|/|∇φ|, which is second order; but no farther than the nearest linear crossing, which also guards kinks.
@@ -149,11 +144,11 @@ class Marcher {
   }
 
   void update(Offset at) {
-    if (open()[at] == 0) return;
+    if (memory_->open[at] == 0) return;
     const double value = upwind_value(at);
     if (!(value < distance(at))) return;
     phi_[at] = std::copysign(value, phi_[at]);
-    front().emplace(value, at);
+    memory_->front.emplace(value, at);
   }
 
   void update_neighbors(Offset at) {
@@ -165,14 +160,15 @@ class Marcher {
   }
 
   void march() {
-    while (!front().empty()) {
-      const auto [value, at] = front().top();
-      front().pop();
+    while (!memory_->front.empty()) {
+      const auto [value, at] = memory_->front.top();
+      memory_->front.pop();
       if (value == distance(at)) update_neighbors(at);  // else it has been reached by a shorter way since
     }
   }
 
   Patch* patch_;
+  Memory* memory_;
   const double* level_;
   double* phi_;
   Strides stride_;
@@ -185,14 +181,15 @@ class Marcher {
 
 void march_distance(Bodies& bodies, const Vector& spacing, double limit) {
   if (bodies.size() == 0) return;
+  Memory memory;
   with_dimension(bodies.grid().dim(), [&](auto dim) {
-    for (Patch& patch : bodies.patches()) Marcher<dim>(patch, spacing, limit).start();
+    for (Patch& patch : bodies.patches()) Marcher<dim>(patch, spacing, limit, memory).start();
     // A shortest way rarely crosses more cuts than there are axes, so asking all ranks any sooner would be wasted.
     bool changed = true;
     for (int round = 0; changed; ++round) {
       bodies.exchange(1, [](Patch& patch, int) -> Field& { return patch.phi; });
       changed = false;
-      for (Patch& patch : bodies.patches()) changed = Marcher<dim>(patch, spacing, limit).resume() || changed;
+      for (Patch& patch : bodies.patches()) changed = Marcher<dim>(patch, spacing, limit, memory).resume() || changed;
       changed = round < dim || global_max(bodies.grid().comm(), changed ? 1 : 0) > 0;
     }
   });

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "refmap/parallel/error.hpp"
-#include "refmap/solid/laws.hpp"
+#include "refmap/solid/laws/laws.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -5,26 +5,24 @@
 
 #include "refmap/flow/push.hpp"
 #include "refmap/grid/loops.hpp"
+#include "refmap/solid/constants.hpp"
 
 namespace refmap::internal {
 namespace {
 
-// These borrow a patch's memory, which has ghosts that reach as far as the crossings do.
-VectorField& velocity_of(Patch& patch) { return patch.load(); }
-VectorField& force_of(Patch& patch) { return patch.fixed_load(); }
-VectorField& older_velocity_of(Patch& patch) { return force_of(patch); }
-Field& inverse_density_of(Patch& patch) { return patch.level; }
+/// Whether a cell's velocity is the solid's. That of a shallower one is the fluid's, and does not move ξ.
+bool is_held(const Patch& patch, Offset at) {
+  return patch.layer[at] == layer::solid && patch.phi[at] < -chosen::own_face_depth;
+}
 
-/// θ/(1 − θ) for a solid cell along one axis, or zero where no surface lies between it and a neighbour.
+/// θ/(1 − θ) for such a cell along one axis, or zero where no surface lies between it and a neighbour.
 double cut_ratio(const Patch& patch, Offset at, Offset stride) {
-  const Offset outward = patch.layer[at + stride] == layer::solid ? -stride : stride;
-  const double outer_layer = patch.layer[at + outward];
-  if (patch.layer[at - outward] != layer::solid || outer_layer == layer::solid || outer_layer > layer::outermost)
+  const Offset outward = is_held(patch, at + stride) ? -stride : stride;
+  if (!is_held(patch, at - outward) || is_held(patch, at + outward) || patch.layer[at + outward] > layer::outermost)
     return 0;
   const double depth = -patch.phi[at];
   const double height = patch.phi[at + outward];
-  if (depth <= 0) return 0;
-  constexpr double most = 4;  // more could overshoot, and would move the mean surface by only 0.02 cells
+  constexpr double most = chosen::largest_surface_drag;
   const double ratio = depth < most * height ? depth / height : most;
   // Across a body two cells thick, the cell behind is no deeper, and says nothing of this side.
   const double deepening = patch.phi[at] - patch.phi[at - outward];
@@ -72,12 +70,12 @@ NoSlip::Surface NoSlip::find_surface(Patch& patch) const {
         surface.crossings.push_back({patch.layout.offset(cell), axis, drag[axis], drag[0] + drag[1] + drag[2]});
     }
   };
-  const Box near_solid = intersection(patch.inside, (*bodies_)[patch.body].core.grown(1, domain.dim));
+  const Box near_solid = bodies_->reach(patch);
   if (near_solid.empty()) return surface;
   const Box cells = near_solid.grown(1, domain.dim);
   for_each_row(cells, [&](Cell cell) {
     for (Offset at = patch.layout.offset(cell); cell[0] < cells.hi[0]; ++cell[0], ++at) {
-      if (patch.phi[at] > -2 && patch.layer[at] == layer::solid) add_crossings(cell);
+      if (patch.phi[at] > -2 && is_held(patch, at)) add_crossings(cell);
     }
   });
   return surface;
@@ -89,22 +87,23 @@ void NoSlip::for_each_place(const auto& visit) const {
   }
 }
 
-void NoSlip::find_forces(const Surface& surface, double dt) const {
-  Patch& patch = *surface.patch;
+void NoSlip::find_forces(const Surface& surface, const Scratch& velocity, const Scratch& inverse_densities, double dt,
+                         VectorField& forces) const {
+  const Patch& patch = *surface.patch;
   const int dim = bodies_->grid().dim();
   for (int i = 0; i < dim; ++i) {
-    for (const Place& cell : surface.cells) force_of(patch)[i][cell.at] = 0;
+    for (const Place& cell : surface.cells) forces[i][cell.at] = 0;
   }
-  const Field& inverse_density = inverse_density_of(patch);
+  const Field& inverse_density = inverse_densities[patch.number][0];
   for (const auto& [at, axis, drag, total_drag] : surface.crossings) {
     const Offset s = patch.layout.stride(axis);
     // Backward Euler, as if the crossings around this one bore the same load.
     const double response = inverse_density[at - s] + (4 * inverse_density[at]) + inverse_density[at + s];
     const double implicit_drag = drag / (1 + (dt * total_drag * response));
     for (int i = 0; i < dim; ++i) {
-      const Field& u = velocity_of(patch)[i];
+      const Field& u = velocity[patch.number][i];
       const double pull = implicit_drag * ((u[at - s] + u[at + s]) - (2 * u[at]));
-      Field& force = force_of(patch)[i];
+      Field& force = forces[i];
       force[at - s] -= pull;
       force[at] += 2 * pull;
       force[at + s] -= pull;
@@ -112,65 +111,72 @@ void NoSlip::find_forces(const Surface& surface, double dt) const {
   }
 }
 
-/// Takes the velocity that the patches hold, and calls `add(component, offset in the grid's fields, acceleration)`.
-double NoSlip::add_impulses(double dt, const auto& add) const {
+/// Takes the velocity at the places, and calls `add(component, offset in the grid's fields, acceleration)`.
+double NoSlip::add_impulses(Scratch& velocity, double dt, const auto& add) const {
+  Scratch inverse_densities = bodies_->scratch(1);
   const int dim = bodies_->grid().dim();
   with_values(*density_, [&](auto density) {
-    for_each_place(
-        [&](Patch& patch, Offset at, Offset on_grid) { inverse_density_of(patch)[at] = density.inverse_at(on_grid); });
+    for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
+      inverse_densities[patch.number][0][at] = density.inverse_at(on_grid);
+    });
   });
   bodies_->exchange(dim + 1, [&](Patch& patch, int i) -> Field& {
-    return i < dim ? velocity_of(patch)[i] : inverse_density_of(patch);
+    return i < dim ? velocity[patch.number][i] : inverse_densities[patch.number][0];
   });
 
   double power = 0;
   for (const Surface& surface : surfaces_) {
-    find_forces(surface, dt);
-    Patch& patch = *surface.patch;
+    const Patch& patch = *surface.patch;
+    Scratch scratch = bodies_->scratch_for(patch, dim);
+    VectorField& forces = *scratch;
+    find_forces(surface, velocity, inverse_densities, dt, forces);
     for (int i = 0; i < dim; ++i) {
       for (const auto& [at, on_grid] : surface.cells) {
-        const double force = std::exchange(force_of(patch)[i][at], 0);  // so that a cell acts once
-        const double acceleration = force * inverse_density_of(patch)[at];
+        const double force = std::exchange(forces[i][at], 0);  // so that a cell acts once
+        const double acceleration = force * inverse_densities[patch.number][0][at];
         add(i, on_grid, acceleration);
-        power -= force * (velocity_of(patch)[i][at] + (dt * acceleration));
+        power -= force * (velocity[patch.number][i][at] + (dt * acceleration));
       }
     }
   }
   return power * bodies_->grid().domain().cell_volume();
 }
 
-double NoSlip::apply_to_stage(const ViscousStage& stage) const {
+void NoSlip::apply_to_stage(const ViscousStage& stage) const {
   const int dim = bodies_->grid().dim();
   VectorField& z = stage.velocity;
+  Scratch older = bodies_->scratch(dim);
+  Scratch velocity = bodies_->scratch(dim);
   for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
-    for (int i = 0; i < dim; ++i) older_velocity_of(patch)[i][at] = z[i][on_grid];
+    for (int i = 0; i < dim; ++i) older[patch.number][i][at] = z[i][on_grid];
   });
   stage.take();
-  if (surfaces_.empty()) return 0;
+  if (viscosity_ == 0) return;
   const double weight = 1 + stage.overshoot;  // of the Euler step, in the stage
   for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
     for (int i = 0; i < dim; ++i)
-      velocity_of(patch)[i][at] = (z[i][on_grid] + (stage.overshoot * older_velocity_of(patch)[i][at])) / weight;
+      velocity[patch.number][i][at] = (z[i][on_grid] + (stage.overshoot * older[patch.number][i][at])) / weight;
   });
-  return add_impulses(stage.dt,
-                      [&](int i, Offset at, double acceleration) { z[i][at] += weight * stage.dt * acceleration; });
+  add_impulses(velocity, stage.dt,
+               [&](int i, Offset at, double acceleration) { z[i][at] += weight * stage.dt * acceleration; });
 }
 
 double NoSlip::apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const {
-  if (surfaces_.empty()) return 0;
+  if (viscosity_ == 0 || bodies_->size() == 0) return 0;
   const Grid& grid = bodies_->grid();
   boundary_->close_faces(force);
+  Scratch velocity = bodies_->scratch(grid.dim());
   with_values(*density_, [&](auto density) {
     for (int i = 0; i < grid.dim(); ++i) {
       with_apertures(*boundary_, i, [&](auto open) {
         const auto push = push_of(grid, open, density, force, flow.pressure, i);
         for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
-          velocity_of(patch)[i][at] = flow.velocity[i][on_grid] + (has_pressure ? dt * push(on_grid) : 0);
+          velocity[patch.number][i][at] = flow.velocity[i][on_grid] + (has_pressure ? dt * push(on_grid) : 0);
         });
       });
     }
   });
-  return add_impulses(dt, [&](int i, Offset at, double acceleration) {
+  return add_impulses(velocity, dt, [&](int i, Offset at, double acceleration) {
     flow.velocity[i][at] += dt * acceleration;
     flow.acceleration[i][at] += acceleration;
   });

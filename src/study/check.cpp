@@ -6,9 +6,10 @@
 
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/partition.hpp"
-#include "refmap/simulation/step_size.hpp"
 #include "refmap/simulation/driving.hpp"
+#include "refmap/simulation/step_size.hpp"
 #include "refmap/solid/anchors.hpp"
+#include "refmap/solid/elements.hpp"
 #include "refmap/study/footprint.hpp"
 #include "refmap/study/progress.hpp"
 
@@ -64,7 +65,7 @@ std::optional<std::string> stiffness_warning(const Case& setup, const StepLimits
   if (steps <= many_steps || limits.elastic > limits.least() || time.max_steps.value_or(many_steps + 1) <= many_steps)
     return std::nullopt;
   const auto wave_speed = [&](const Solid& solid) {
-    double speed = std::sqrt(solid.shear_modulus / solid.density);
+    double speed = shear_wave_speed(setup, solid, solid.shear_modulus);
     for (const Anchor& anchor : solid.anchors) speed = std::max(speed, anchor_wave_speed(setup.domain, solid, anchor));
     return speed;
   };
@@ -73,8 +74,8 @@ std::optional<std::string> stiffness_warning(const Case& setup, const StepLimits
       "'{}' is so stiff that the run will take about {:.3g} million steps; they grow with the square root of {}. "
       "Lower it, or use an [[obstacle]] for a rigid body at rest",
       stiffest.name, steps / 1e6,
-      wave_speed(stiffest) > std::sqrt(stiffest.shear_modulus / stiffest.density) ? "its anchor's stiffness"
-                                                                                  : "its shear_modulus");
+      wave_speed(stiffest) > shear_wave_speed(setup, stiffest, stiffest.shear_modulus) ? "its anchor's stiffness"
+                                                                                       : "its shear_modulus");
 }
 
 std::string describe_steps(const Case& setup) {

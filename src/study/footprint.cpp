@@ -7,7 +7,8 @@
 
 #include "refmap/io/hdf5.hpp"
 #include "refmap/io/snapshot_index.hpp"
-#include "refmap/solid/patch.hpp"
+#include "refmap/solid/bodies.hpp"
+#include "refmap/solid/plane_fit.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -111,16 +112,16 @@ std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& parti
   for (const Solid& solid : setup.solids) {
     const Box window = window_at_rest(setup.domain, solid);
     if (window.empty()) continue;
-    // The band of the ellipsoid that fills the window; each of its cells keeps a plane fit.
-    const double band = cells_in(window.grown(-1, dim)) - cells_in(window.grown(-1 - layer::outermost, dim));
-    const double fit_bytes = sizeof(PlaneFit) * (dim == 2 ? 0.8 : 0.5) * band / cells_in(window);
+    // On the surface of the ellipsoid that fills the window, each face of about three layers keeps a plane fit.
+    const double band = cells_in(window.grown(-4, dim)) - cells_in(window.grown(-7, dim));
+    const double fit_bytes = sizeof(PlaneFit) * dim * (dim == 2 ? 0.8 : 0.5) * band / cells_in(window);
     for_each_index(tiles_near(partition, window), [&](const Cell& tile) {
       if (!partition.has_tile(tile)) return;
       const Box piece = intersection(window, partition.tile_box(tile));
       const double cells = cells_in(piece.grown(ghost_width, dim));
       Patches& patches = ranks[partition.rank_of_tile(tile)];
       patches.cells += cells;
-      patches.bytes += (cells * sizeof(double) * ((3 * dim) + 5)) + (cells_in(piece) * fit_bytes);
+      patches.bytes += (cells * sizeof(double) * (carried_fields(dim) + (3 * dim))) + (cells_in(piece) * fit_bytes);
       patches.largest = std::max(patches.largest, cells);
     });
   }
@@ -148,10 +149,9 @@ MemoryUse predict_memory(const Case& setup, const Partition& partition) {
   const double at_start = field * dim;  // the trial step keeps the velocity
   const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
   const auto peak = [&](const Patches& patches) {
-    const double stresses = sizeof(double) * patches.largest * dim * (dim + 1);
-    // Output sets the bodies' state aside.
-    const double running = lasting + patches.bytes + stresses +
-                           std::max(at_start, at_output + (patches.bytes * (dim + 3) / ((3 * dim) + 6)));
+    const double for_one_patch = sizeof(double) * patches.largest * dim;
+    // Output works on a copy of the bodies.
+    const double running = lasting + patches.bytes + for_one_patch + std::max(at_start, at_output + patches.bytes);
     return std::max(running, library_bytes + setup.shapes.peak_bytes);
   };
 
@@ -178,12 +178,13 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   use.per_snapshot =
       output.format == SnapshotFormat::vti ? (values * 4 / 3) + (ranks * header_bytes) : values + header_bytes;
 
-  const double columns = 11 + dim + (static_cast<double>(setup.solids.size()) * (6 + (4 * dim)));
+  const double columns = 13 + dim + (static_cast<double>(setup.solids.size()) * (6 + (4 * dim)));
   use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
 
   use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
   double doubles = cells * ((4 * dim) + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 1));
-  for (const Solid& solid : setup.solids) doubles += cells_in(window_at_rest(setup.domain, solid)) * (dim + 2);
+  for (const Solid& solid : setup.solids)
+    doubles += cells_in(window_at_rest(setup.domain, solid)) * carried_fields(dim);
   use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
   return use;
 }

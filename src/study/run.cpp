@@ -13,7 +13,6 @@
 #include "refmap/parallel/petsc_options.hpp"
 #include "refmap/study/capacity.hpp"
 #include "refmap/study/check.hpp"
-#include "refmap/study/energy_watch.hpp"
 #include "refmap/study/progress.hpp"
 #include "refmap/study/resume.hpp"
 #include "refmap/study/schedule.hpp"
@@ -173,7 +172,6 @@ class Run {
     }
     if (setup_->measurements) write_readings();
     if (row.time >= time() - (same_step * simulation_->dt())) record_.last_row_step = simulation_->steps();
-    if (const auto warning = energy_watch_.look_at(row)) progress_.say("warning: " + *warning);
     if (options_->observe) options_->observe(row);
   }
 
@@ -250,7 +248,6 @@ class Run {
   std::unique_ptr<Simulation> simulation_;
   MPI_Comm comm_;
   const Case* setup_;
-  EnergyWatch energy_watch_{*setup_};
   const RunOptions* options_;
   StopWatch* watch_;
   Schedule schedule_;

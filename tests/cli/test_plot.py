@@ -207,7 +207,7 @@ class Plot(ProgramTest):
             del file["VTKHDF/CellData/solid_id"]
         self.write("damaged/summary.json", '{"status": "failed"}')
         with open(results / "diagnostics.csv", "a") as file:
-            file.write("98,0.3,0.1,1e308" + ",-nan" * 9 + "\n99,0.4,1e-")
+            file.write("98,0.3,0.1,1e308" + ",-nan" * 11 + "\n99,0.4,1e-")
         self.write("damaged/solids.csv", "time,name,volume,x,y\n0,a,?,oops,0\n")
         pictures, messages = self.plot("damaged", status=2)
         self.assertEqual(set(pictures), {"vorticity.png", "energy.png"})

@@ -22,7 +22,8 @@ class Results(ProgramTest):
     def test_headers(self):
         self.assertEqual(",".join(self.diagnostics[0]),
                          "step,time,dt,kinetic_energy,strain_energy,potential_energy,dissipated_energy,total_energy,"
-                         "momentum_x,momentum_y,max_speed,max_divergence,pressure_iterations")
+                         "momentum_x,momentum_y,max_speed,max_divergence,pressure_iterations,"
+                         "supplied_energy,energy_error")
         self.assertRegex(",".join(self.solids[0]),
                          "^time,name,volume,x,y,u,v,strain_energy,det_f_mean_error,det_f_max_error,")
 

@@ -24,7 +24,8 @@ class VerifyTest(ProgramTest):
         self.assertEqual(series, {"conservative", "non-conservative"})
 
     def test_nonconservative_blend_misses(self):
-        self.refmap("verify", "blending", "-o", "blend", "--set", "numerics.blending=nonconservative", status=1)
+        self.refmap("verify", "blending", "-o", "blend", "--set", "numerics.blending=nonconservative",
+                    "--set", "numerics.energy_tolerance=1e6", "--set", "numerics.volume_tolerance=0.5", status=1)
         self.assertIn("conservative: drift of momentum", self.misses("blend"))
 
     def test_wrong_shear_modulus_misses(self):

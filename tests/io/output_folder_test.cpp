@@ -57,11 +57,11 @@ TEST(Tables, HaveTheDocumentedColumnsAllDigitsAndQuotedNames) {
   const Tables tables(MPI_COMM_WORLD, setup);
   const BodyDiagnostics body{"a \"b\", c", 1, {2, 3, 0}, {4, 5, 0}, 6, 7, 8, {9, 11, 0}, {10, 12, 0}};
   const BodyDiagnostics has_left{.name = "gone"};
-  tables.add({5'000'000'000, 0.1, 0.5, 1, 2, 3, 4, {5, 6, 0}, 7, 8, 9, {body, has_left}});
+  tables.add({5'000'000'000, 0.1, 0.5, 1, 2, 3, 4, 11, 12, {5, 6, 0}, 7, 8, 9, {body, has_left}});
   EXPECT_EQ(folder.read("diagnostics.csv"),
             "step,time,dt,kinetic_energy,strain_energy,potential_energy,dissipated_energy,total_energy,momentum_x,"
-            "momentum_y,max_speed,max_divergence,pressure_iterations\n"
-            "5000000000,0.10000000000000001,0.5,1,2,3,4,10,5,6,7,8,9\n");
+            "momentum_y,max_speed,max_divergence,pressure_iterations,supplied_energy,energy_error\n"
+            "5000000000,0.10000000000000001,0.5,1,2,3,4,10,5,6,7,8,9,11,12\n");
   EXPECT_EQ(folder.read("solids.csv"),
             "time,name,volume,x,y,u,v,strain_energy,det_f_mean_error,det_f_max_error,x_min,x_max,y_min,y_max\n"
             "0.10000000000000001,\"a \"\"b\"\", c\",1,2,3,4,5,6,7,8,9,10,11,12\n");

@@ -7,6 +7,7 @@
 #include "refmap/io/case/user_file.hpp"
 #include "refmap/io/case_changes.hpp"
 #include "refmap/io/checkpoint.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/loads.hpp"
 #include "refmap/study/run.hpp"
 #include "support/cases.hpp"
@@ -84,7 +85,7 @@ TEST(RanksShapeFiles, AVesselFromStlBearsTheLoadOfTheAnalyticOne) {
     Simulation simulation(MPI_COMM_WORLD, parse_case(text, folder.path() / "case.toml",
                                                      {"obstacle=[{invert=true,shape={" + shape + "}}]"}));
     run_until(simulation, 0.2);
-    return measure_loads(simulation.state()).back();
+    return measure_loads(instant_of(simulation.state())).back();
   };
   const Load from_file = load_on("type='stl', file='ball.stl'");
   const Load analytic = load_on("type='sphere', center=[0.1,0.013,0], radius=1");

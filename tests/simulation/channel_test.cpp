@@ -4,8 +4,8 @@
 
 #include <numbers>
 
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/loads.hpp"
-#include "refmap/simulation/shown_state.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
@@ -16,8 +16,7 @@ using testing::HasSubstr;
 std::vector<Load> loads_at_end(const Case& setup) {
   Simulation simulation(MPI_COMM_WORLD, setup);
   run_until(simulation, setup.time.end);
-  const ShownState now(simulation.state());
-  return measure_loads(simulation.state());
+  return measure_loads(instant_of(simulation.state()));
 }
 
 TEST(Channel, PoiseuilleFlowHasItsProfileAndPressureInEveryDirection) {

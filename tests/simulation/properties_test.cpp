@@ -1,31 +1,11 @@
 // What must hold for any case. Grids, partitions, shapes and sides are drawn from fixed seeds.
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
-#include <random>
-
+#include "support/dice.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
 namespace {
-
-/// The standard fixes the generator's output, but not that of its distributions.
-class Dice {
- public:
-  explicit Dice(int seed) : generator_(seed) {}
-  int below(int count) { return static_cast<int>(generator_() % count); }
-  double between(double low, double high) { return std::lerp(low, high, below(10000) / 10000.0); }
-  /// A TOML list with an entry for each axis.
-  template <class Entry>
-  static std::string list(int dim, Entry entry) {
-    std::vector<std::string> entries(dim);
-    for (int axis = 0; axis < dim; ++axis) entries[axis] = fmt::format("{}", entry(axis));
-    return fmt::format("[{}]", fmt::join(entries, ", "));
-  }
-
- private:
-  std::mt19937 generator_;
-};
 
 /// It fits into a ball of radius 0.26.
 std::string random_shape(Dice& dice, int dim, const Vector& center) {

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "support/cases.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -97,10 +98,11 @@ TEST(Readings, TakeNothingFromInsideAnObstacle) {
   });
   std::vector<Vector> points(24);
   for (int n = 0; n < 24; ++n) points[n] = {0.5 + (0.2 * std::cos(n)), 0.5 + (0.2 * std::sin(n)), 0};
-  const std::vector<PointSample> samples = sample_points(state, points);
+  state.instant.reset();
+  const std::vector<PointSample> samples = sample_points(instant_of(state), points);
   for (int n = 0; n < 24; ++n) EXPECT_NEAR(samples[n].pressure, points[n][0] + (3 * points[n][1]), 1e-9);
   EXPECT_EQ(samples[0].solid_id, 0);
-  EXPECT_EQ(sample_points(state, std::vector<Vector>{{1.5, 0.5, 0}})[0].solid_id, -1);
+  EXPECT_EQ(sample_points(instant_of(state), std::vector<Vector>{{1.5, 0.5, 0}})[0].solid_id, -1);
 }
 
 TEST(Readings, FollowAShearedDiscAndItsCopyAcrossAPeriodicSide) {

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/loads.hpp"
-#include "refmap/simulation/shown_state.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
@@ -29,10 +29,7 @@ Case anchored_disc(const std::vector<std::string>& overrides) {
                     "case.toml", overrides);
 }
 
-std::vector<Load> loads_of(Simulation& simulation) {
-  const ShownState now(simulation.state());
-  return measure_loads(simulation.state());
-}
+std::vector<Load> loads_of(Simulation& simulation) { return measure_loads(instant_of(simulation.state())); }
 
 TEST(Anchor, HoldsABodyAndBearsItsWeight) {
   Simulation simulation(MPI_COMM_WORLD,

@@ -1,8 +1,8 @@
 // The same case in other units gives the same answer.
 #include <fmt/format.h>
 
+#include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/loads.hpp"
-#include "refmap/simulation/shown_state.hpp"
 #include "support/cases.hpp"
 
 namespace refmap::internal {
@@ -62,8 +62,8 @@ std::vector<double> answer(const char* text, const Units& units) {
     for (int axis = 0; axis < dim; ++axis) numbers.push_back(flow.velocity[axis](cell) / speed);
     numbers.push_back(flow.pressure(cell) / pressure);
   });
-  const ShownState now(simulation.state());
-  for (const Load& load : measure_loads(simulation.state())) numbers.push_back(load.force[0] * units.length / energy);
+  for (const Load& load : measure_loads(instant_of(simulation.state())))
+    numbers.push_back(load.force[0] * units.length / energy);
   return numbers;
 }
 

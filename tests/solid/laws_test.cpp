@@ -1,5 +1,5 @@
 // The elastic laws at one point, against derivatives of their own energy.
-#include "refmap/solid/laws.hpp"
+#include "refmap/solid/laws/laws.hpp"
 
 #include <gtest/gtest.h>
 
@@ -37,13 +37,9 @@ class Sample {
 
   /// The elastic strain after a further shear, F → (I + amount a⊗n) F.
   [[nodiscard]] Deformation<D> strain(double amount = 0, const Vector& a = {}, const Vector& n = {}) const {
-    Matrix<D> gradient = sheared(amount, a, n);
     Contracted rest{};
-    for (std::size_t k = 0; k < change_.size(); ++k) rest.change[k] = &change_[k];
-    for_each_axis<D>([&](int i) { gradient[i][i] -= 1; });
-    rest.make_elastic<D>(gradient, 0);
-    for_each_axis<D>([&](int i) { gradient[i][i] += 1; });
-    return Deformation<D>(gradient);
+    for (std::size_t k = 0; k < change_.size(); ++k) rest.first[k] = rest.last[k] = &change_[k];
+    return Deformation<D>(rest.elastic_part<D>(sheared(amount, a, n), 0));
   }
 
  private:

@@ -11,8 +11,9 @@ namespace {
 
 Change change_by_drag(int dim, double dt, const VelocityAt& velocity_at) {
   return change_by(dim, velocity_at, [dt](SimulationState& state) {
-    const NoSlip no_slip(state.bodies, state.boundary, state.medium.density, 1);
-    return dt * no_slip.apply_to_stage({.dt = dt, .overshoot = 0, .velocity = state.flow.velocity, .take = [] {}});
+    Scratch force = state.vector_scratch();
+    for (Field& component : *force) component.fill(0);
+    return dt * state.bodies.no_slip(state.medium.density).apply_to_step(*force, false, dt, state.flow);
   });
 }
 

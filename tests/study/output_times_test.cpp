@@ -97,9 +97,9 @@ TEST(OutputTimes, SliverOfAStepLeavesThePressureOfADenseSphereAlone) {
     line = [{ from = [0.5, 0.5, 0], to = [0.5, 0.5, 1], points = 21 }]
     time.end = 1)toml");
   Simulation simulation(MPI_COMM_WORLD, setup);
-  run_until(simulation, 0.2);
+  run_until(simulation, 0.25);  // no cell turns solid just then, which would change its pressure
   const Readings before = take_readings(simulation.state());
-  run_until(simulation, 0.200001);
+  run_until(simulation, 0.250001);
   const Readings after = take_readings(simulation.state());
   for (std::size_t n = 0; n < before.line_points.size(); ++n)
     EXPECT_NEAR(after.line_points[n].pressure, before.line_points[n].pressure, 0.01) << n;

@@ -3,6 +3,7 @@
 
 #include "refmap/flow/boundary.hpp"
 #include "refmap/flow/state.hpp"
+#include "refmap/grid/workspace.hpp"
 
 namespace refmap::internal {
 
@@ -19,19 +20,15 @@ class MomentumAdvection {
   MomentumAdvection(const Grid& grid, const Medium& medium, const Boundary& boundary);
 
   /// The cell velocity after `dt` of advection alone. A density that varies is advanced too, and drawn towards the
-  /// target, with the share `pull` of a whole step's strength. The flow's ghosts must be filled. It stays valid until
-  /// the next call.
-  [[nodiscard]] VectorField& advect(FlowState& flow, const VectorField& face_velocity, Property& density,
-                                    const Field& target_density, double dt, double pull);
-  /// A field that is free until the next call, and is not the one that `advect` returns.
-  [[nodiscard]] VectorField& spare() { return stage_velocity_[0]; }
+  /// target, with the share `pull` of a whole step's strength. The flow's ghosts must be filled.
+  [[nodiscard]] Scratch advect(FlowState& flow, const VectorField& face_velocity, Property& density,
+                               const Field& target_density, double dt, double pull, Workspace& workspace);
 
  private:
   /// Exchanges and mirrors one of the two stages.
-  void share_stage(std::size_t number, int width, const Exchange::Meanwhile& meanwhile = {});
+  void share_stage(VectorField& velocity, Field& density, int width, const Exchange::Meanwhile& meanwhile = {}) const;
   const Grid* grid_;
   const Boundary* boundary_;
-  std::array<VectorField, 2> stage_velocity_;
   std::array<Field, 2> stage_density_;
 };
 

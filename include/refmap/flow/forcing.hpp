@@ -11,16 +11,20 @@ namespace refmap::internal {
 /// weight of the mixture instead.
 class ExternalForce {
  public:
-  ExternalForce(const Grid& grid, const Forcing& forcing);
+  ExternalForce(const Grid& grid, const Forcing& forcing, double fluid_density);
 
-  /// Overwrites `force`.
-  void set(const Property& density, double mean_density, double time, VectorField& force) const;
+  /// Overwrites `force` with all but the weight: the body force, and the mean pressure gradients.
+  void set_driving(double mean_density, double time, VectorField& force) const;
+  /// Whether that can be other than zero.
+  [[nodiscard]] bool drives() const;
+  void add_weight(const Property& density, VectorField& force) const;
   /// With zero mean.
-  [[nodiscard]] double hydrostatic_pressure(double fluid_density, const Vector& x) const;
+  [[nodiscard]] double hydrostatic_pressure(const Vector& x) const;
 
  private:
   const Grid* grid_;
   const Forcing* forcing_;
+  double fluid_density_;
   VectorField steady_;  // of a body force that varies in space only
 };
 

@@ -3,9 +3,17 @@
 
 #include "refmap/flow/boundary.hpp"
 #include "refmap/flow/state.hpp"
+#include "refmap/grid/workspace.hpp"
 #include "refmap/pressure/solver.hpp"
 
 namespace refmap::internal {
+
+/// This rank's largest values. They are infinite where the flow is not finite.
+struct FlowExtremes {
+  double courant_rate = 0;       ///< Σ|uᵢ|/Δxᵢ
+  double acceleration_rate = 0;  ///< Σ|aᵢ|/Δxᵢ
+  double speed = 0;
+};
 
 class Projection {
  public:
@@ -17,10 +25,13 @@ class Projection {
   /// the cells' velocity changes. It overwrites the old face velocity.
   void keep_coupling(FlowState& flow, const Property& density, const Boundary& boundary, double share);
 
+  struct Outcome {
+    int iterations = 0;  ///< Of the pressure solver.
+    FlowExtremes extremes;
+  };
   /// Makes new face velocities without divergence from the cell velocities, `dt` of `force` (per volume, on faces) and
-  /// the pressure. The boundary's time must be the step's end. Leaves each face's net acceleration in `force`. Returns
-  /// the pressure solver's iterations.
-  int project_faces(FlowState& flow, const Property& density, const Boundary& boundary, VectorField& force, double dt);
+  /// the pressure. Each cell gets the mean of its faces' accelerations. The boundary's time must be the step's end.
+  Outcome project(FlowState& flow, const Property& density, const Boundary& boundary, Scratch force, double dt);
 
  private:
   [[nodiscard]] double residual_tolerance(const VectorField& face_velocity, double dt) const;
@@ -31,19 +42,12 @@ class Projection {
   double kept_coupling_ = 0;
 };
 
-/// This rank's largest values. They are infinite where the flow is not finite.
-struct FlowExtremes {
-  double courant_rate = 0;       ///< Σ|uᵢ|/Δxᵢ
-  double acceleration_rate = 0;  ///< Σ|aᵢ|/Δxᵢ
-  double speed = 0;
-};
-
 /// Fills the ghosts of the cell velocity. A face on a cut takes the value of the rank above it, since the two ranks may
 /// have summed its forces in different orders.
 void share_velocities(const Grid& grid, FlowState& flow);
 
-/// Gives each cell the mean of its faces' accelerations, for `dt`, and shares the result.
-FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow);
+/// The same, for a flow that is given.
+FlowExtremes share_and_measure(const Grid& grid, FlowState& flow);
 
 /// This rank's largest |∇·u| of the face velocities.
 [[nodiscard]] double max_divergence(const Grid& grid, const VectorField& face_velocity);

@@ -5,9 +5,12 @@
 #include <functional>
 
 #include "refmap/flow/boundary.hpp"
-#include "refmap/flow/state.hpp"
+#include "refmap/flow/work.hpp"
 
 namespace refmap::internal {
+
+/// The largest Δt μ/ρ of an explicit step.
+[[nodiscard]] double explicit_diffusion(const Domain& domain);
 
 /// The fewest stages that are stable for a step of `ratio` times the explicit limit: s stages reach (s² + s − 2)/4.
 [[nodiscard]] int viscous_stages_for(double ratio);
@@ -25,14 +28,14 @@ struct StagedStep {
   double dt;
   double ratio;           ///< Of `dt` to the explicit limit.
   VectorField& force;     ///< Per volume, on faces. It becomes what the projection has left to add.
-  VectorField& advected;  ///< The flow's velocity after `dt` of advection alone. It is overwritten.
-  VectorField& scratch;
-  /// Takes a stage, with a further viscous force. Returns this rank's share of the power that this force dissipates.
-  std::function<double(const ViscousStage&)> take_with_drag;
+  VectorField& advected;  ///< The flow's velocity after `dt` of advection alone. It becomes that at the start.
+  VectorField& viscous;   ///< It becomes the mean acceleration by viscosity and drags.
+  /// Takes a stage, with a further viscous force.
+  std::function<void(const ViscousStage&)> take_with_drag;
 };
 
 /// Sets the flow's acceleration to the step's mean viscous one, with most of that by force and pressure, and its
-/// velocity to `advected` after `dt` of that. Returns this rank's share of the dissipated energy, ∫∫τ:∇u dt.
+/// velocity to `advected` after `dt` of that. Returns this rank's share of the sides' work.
 double apply_viscous_stages(const Grid& grid, const Medium& medium, Boundary& boundary, const StagedStep& step,
                             FlowState& flow);
 

@@ -46,6 +46,7 @@ class Tables {
  private:
   MPI_Comm comm_;
   const Case* setup_;
+  bool has_budget_ = true;  // on rank 0
 };
 
 }  // namespace refmap::internal

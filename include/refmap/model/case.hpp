@@ -141,7 +141,9 @@ struct Numerics {
   Blending blending = Blending::conservative;
   ContactModel contact = ContactModel::stress;
   ViscousMethod viscosity = ViscousMethod::automatic;
-  bool energy_correction = true;  ///< All that keeps energy at the interface: see docs/method.md.
+  bool energy_correction = true;   ///< False gives the paper's blended stress: see docs/method.md.
+  double energy_tolerance = 0.05;  ///< A run stops at such a gain, relative to the most energy that it has been given.
+  double volume_tolerance = 0.1;   ///< And at such a change of a body's volume.
 };
 
 struct Measurements;

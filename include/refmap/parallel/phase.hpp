@@ -42,6 +42,12 @@ class PhaseTimer {
   double start_ = 0;
 };
 
+template <class Work>
+decltype(auto) in_phase(Phase phase, Work work) {
+  const PhaseTimer timer(phase);
+  return work();
+}
+
 /// That of the outermost living timer.
 [[nodiscard]] std::optional<Phase> current_phase();
 

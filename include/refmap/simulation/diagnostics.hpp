@@ -31,6 +31,8 @@ struct Diagnostics {
   double strain_energy = 0;
   double potential_energy = 0;
   double dissipated_energy = 0;
+  double supplied_energy = 0;
+  double energy_error = 0;
   Vector momentum{};
   double max_speed = 0;
   double max_divergence = 0;
@@ -42,9 +44,9 @@ struct Diagnostics {
   }
 };
 
-struct SimulationState;
+struct Instant;
 
 /// Collective.
-[[nodiscard]] Diagnostics measure(SimulationState& state);
+[[nodiscard]] Diagnostics measure(const Instant& now);
 
 }  // namespace refmap::internal

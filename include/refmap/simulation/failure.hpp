@@ -7,6 +7,8 @@ namespace refmap::internal {
 
 [[noreturn]] void fail_with_blow_up(SimulationState& state, const std::string& symptom);
 [[noreturn]] void fail_with_lost_body(SimulationState& state, std::size_t body, double volume);
+/// `share` is of the most energy that the run has been given.
+[[noreturn]] void fail_with_energy_gain(SimulationState& state, double share);
 /// The centre of the fastest cell, or of the first whose velocity is not finite, as text.
 [[nodiscard]] std::string place_of_fastest_cell(const SimulationState& state);
 

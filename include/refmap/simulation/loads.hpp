@@ -14,9 +14,9 @@ struct Load {
   Vector torque{};   ///< About the middle of a side, an obstacle's pivot, or the moving middle of an anchor's region.
 };
 
-struct SimulationState;
+struct Instant;
 
-/// Collective. Walls and slip sides, then obstacles, then anchors. It needs a `ShownState`.
-[[nodiscard]] std::vector<Load> measure_loads(SimulationState& state);
+/// Collective. Walls and slip sides, then obstacles, then anchors.
+[[nodiscard]] std::vector<Load> measure_loads(const Instant& now);
 
 }  // namespace refmap::internal

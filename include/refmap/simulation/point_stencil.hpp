@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "refmap/grid/domain.hpp"
-#include "refmap/solid/patch.hpp"
+#include "refmap/solid/view.hpp"
 
 namespace refmap::internal {
 
@@ -51,9 +51,9 @@ class PointStencil {
     return sum;
   }
   /// Whether all cells have a ξ.
-  [[nodiscard]] bool has_map(const Patch& patch) const {
+  [[nodiscard]] bool has_map(const BodyPart& part) const {
     bool all = true;
-    for_each_index(cells_, [&](const Cell& cell) { all = all && patch.layer(cell) < layer::none; });
+    for_each_index(cells_, [&](const Cell& cell) { all = all && part.has_map(cell); });
     return all;
   }
 

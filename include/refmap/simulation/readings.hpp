@@ -39,18 +39,18 @@ struct Readings {
   std::vector<Load> loads;
 };
 
+struct Instant;
 struct SimulationState;
 
 /// Collective. The case must have measurements.
 [[nodiscard]] Readings take_readings(SimulationState& state);
 
-// Its parts. All are collective, and need a `ShownState`.
+// Its parts. All are collective.
 
-[[nodiscard]] std::vector<PointSample> sample_points(SimulationState& state, std::span<const Vector> points);
-[[nodiscard]] std::vector<std::optional<Vector>> locate_markers(const SimulationState& state,
-                                                                std::span<const Marker> markers);
-[[nodiscard]] std::vector<std::optional<BodyForm>> measure_forms(const SimulationState& state);
+[[nodiscard]] std::vector<PointSample> sample_points(const Instant& now, std::span<const Vector> points);
+[[nodiscard]] std::vector<std::optional<Vector>> locate_markers(const Instant& now, std::span<const Marker> markers);
+[[nodiscard]] std::vector<std::optional<BodyForm>> measure_forms(const Instant& now);
 /// Volume per time, along the normal axis.
-[[nodiscard]] std::vector<double> measure_flow_rates(const SimulationState& state, std::span<const Section> sections);
+[[nodiscard]] std::vector<double> measure_flow_rates(const Instant& now, std::span<const Section> sections);
 
 }  // namespace refmap::internal

@@ -32,7 +32,7 @@ class Simulation {
   /// Returns the largest `vote` of all ranks, which rides in the step's own reduction.
   double step_toward(double target, double vote = 0, double next_output = std::numeric_limits<double>::infinity());
   /// Makes diagnostics, readings and fields those of a time within the last step, until the next. The step must have
-  /// been told of it, or of an earlier one, as its `next_output`. Times must be shown in their order.
+  /// been told of it, or of an earlier one, as its `next_output`.
   void show(double time);
 
   [[nodiscard]] const Grid& grid() const;

@@ -7,12 +7,11 @@
 #include "refmap/flow/boundary.hpp"
 #include "refmap/flow/forcing.hpp"
 #include "refmap/flow/projection.hpp"
+#include "refmap/flow/work.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/simulation/driving.hpp"
 #include "refmap/simulation/step_size.hpp"
-#include "refmap/solid/attachment.hpp"
-#include "refmap/solid/contact.hpp"
-#include "refmap/solid/elastic_force.hpp"
+#include "refmap/solid/solids.hpp"
 
 namespace refmap::internal {
 
@@ -26,26 +25,35 @@ struct Clock {
   double dissipated_energy = 0;
   double max_speed = 0;
   int pressure_iterations = 0;
+  double mean_density = 0;  ///< Of the mixture at the start.
+  double supplied_energy = 0;
+  double initial_energy = 0;  ///< With what contact and anchors store.
+  // What `watch_energy` keeps
+  double most_given = 0;
+  double flow_balance = 0;
+  double excessive_looks = 0;
 };
 
 /// What a rank learns in a step, before all ranks agree on it.
 struct StepFindings {
   FlowExtremes extremes;
-  double wave_speed = 0;
-  double vote = 0;
-  double dissipated_energy = 0;
+  BodyReport bodies;
+  ViscousWork viscous;
+  ForcePower driving;
+  double open_work = 0;
   int pressure_iterations = 0;
+  double vote = 0;
 };
 
 /// What output needs of the time before the last step. It is no part of the solution.
 struct EarlierFlow {
-  double time = 0;
-  double dissipated_energy = 0;
+  Clock clock;
   VectorField velocity;  ///< Kept only for a step that passes an output time, like the density.
   Field density;
   Field pressure;  ///< Empty until a step is taken.
-  double pressure_time = 0;
 };
+
+struct Instant;
 
 struct SimulationState {
   /// `blocks` gives the ranks along each axis, as for a `Grid`.
@@ -56,9 +64,7 @@ struct SimulationState {
   SimulationState& operator=(SimulationState&&) = delete;
   ~SimulationState() = default;
 
-  /// A prescribed velocity need not keep volume, and feels no stress.
-  [[nodiscard]] bool corrects_stress() const { return setup.numerics.energy_correction && projection; }
-
+  [[nodiscard]] Scratch vector_scratch() { return workspace.take(grid.layout(), grid.dim()); }
   /// The Δt that the flow would take if neither its driving nor a time to land on cut it short.
   [[nodiscard]] double unhurried_step() const {
     return setup.time.dt.value_or(std::min(clock.dt_limit, setup.time.max_dt.value_or(setup.time.end)));
@@ -66,38 +72,35 @@ struct SimulationState {
 
   Case setup;
   Grid grid;
+  Workspace workspace;
+  Boundary boundary;
+  Driving driving;
+  ExternalForce external_force;
+  double viscous_dt_limit;
+
+  // What passes from step to step
   Clock clock;
   FlowState flow;
-  Bodies bodies;
+  Solids bodies;
   std::vector<double> initial_volumes;
-  WallShifts wall_shifts{};  ///< At ξ's time.
+  Medium medium;  ///< Its density is carried by the flow. Like ξ, it lags the velocity by half a step.
   bool failed = false;
-  double viscous_dt_limit;
-  Driving driving;
-  EarlierFlow earlier;
-  double shown_time = 0;  ///< Of output. It lies within the last step.
-
-  Medium medium;  ///< Its density is carried from step to step. Like ξ, it lags the velocity by half a step.
 
   // Made anew in each step
   Property mixed_density;  ///< As φ has it.
-  Boundary boundary;
-  VectorField force;
-  ExternalForce external_force;
-  ElasticForce elastic_force;
-  Contact contact;
   MomentumAdvection advection;
   std::optional<Projection> projection;  ///< Absent where the velocity is prescribed.
   Reduction reduction;
+
+  // For output
+  EarlierFlow earlier;
+  double shown_time = 0;                   ///< It lies within the last step.
+  std::shared_ptr<const Instant> instant;  ///< Of that time, once it has been asked for.
 };
 
-/// Steps 1 to 4: advects ξ by `dt`, which may be negative, extrapolates it, rebuilds φ and mixes the medium.
-void advance_bodies(SimulationState& state, double dt);
-/// Adds the elastic, contact and anchor forces of bodies that stand at `time`. Returns this rank's largest wave speed.
-double add_body_forces(SimulationState& state, double time, VectorField& force);
-/// Sets gravity and the other external forces.
-void set_external_force(const SimulationState& state, double time, VectorField& force);
-/// Steps 5 to 7, or the prescribed velocity. With `dt` = 0, only the latter. Only the trial step at t = 0 has no
+/// Advances bodies and flow, but not the clock.
+StepFindings step(SimulationState& state, double dt);
+/// The flow alone, or the prescribed velocity. With `dt` = 0, only the latter. Only the trial step at t = 0 has no
 /// earlier pressure.
 StepFindings advance_flow(SimulationState& state, double dt, bool has_pressure = true);
 /// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.
@@ -106,5 +109,7 @@ double agree_on(const StepFindings& findings, SimulationState& state);
 [[nodiscard]] Reduction make_step_reduction(std::size_t bodies);
 /// Sets up t = 0.
 void start(SimulationState& state);
+/// Takes a state from a checkpoint of format 1, which has a wider band and no energy budget, as if it started there.
+void adopt_format_1(SimulationState& state);
 
 }  // namespace refmap::internal

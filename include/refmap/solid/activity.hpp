@@ -5,6 +5,7 @@
 #include <string>
 
 #include "refmap/solid/bodies.hpp"
+#include "refmap/solid/body_forces.hpp"
 #include "refmap/solid/deformation.hpp"
 
 namespace refmap::internal {
@@ -14,29 +15,47 @@ namespace refmap::internal {
   return (std::max(i, j) * (std::max(i, j) + 1) / 2) + std::min(i, j);
 }
 
-/// The stress-free state of an active body, for a `MapGradient`. It turns ∇ξ − I into Fₑ⁻¹ − I = Fₐ∇ξ − I.
+/// The stress-free state of a body without activity: its shape at the start.
+struct Passive {
+  template <int D>
+  [[nodiscard]] Matrix<D> elastic_part(const Matrix<D>& gradient, Offset /*element*/) const {
+    return gradient;
+  }
+  template <int D>
+  [[nodiscard]] double work(const auto&... /*state*/) const {
+    return 0;
+  }
+};
+
+/// That of an active body, in the middle of an interval.
 struct Contracted {
-  std::array<const double*, 6> change;  ///< Fₐ − I
+  using Entries = std::array<const double*, 6>;
+  Entries first;  ///< Fₐ − I at the interval's start, by `symmetric_index`.
+  Entries last;
 
+  /// Fₑ⁻¹ = Fₐ∇ξ
   template <int D>
-  void make_elastic(Matrix<D>& gradient, Offset cell) const {
-    apply<D>(gradient, [&](const double* entry) { return entry[cell]; });
-  }
-  template <int D>
-  void make_elastic(Matrix<D>& gradient, Offset cell, Offset a, Offset b) const {
-    apply<D>(gradient, [&](const double* entry) { return edge_mean(entry, cell, a, b); });
-  }
-
- private:
-  template <int D>
-  void apply(Matrix<D>& gradient, const auto& value_of) const {
+  [[nodiscard]] Matrix<D> elastic_part(const Matrix<D>& gradient, Offset element) const {
     Matrix<D> active{};
-    for_each_entry<D>([&](int i, int j) { active[i][j] = value_of(change[symmetric_index(i, j)]); });
-    const Matrix<D> total = gradient;
     for_each_entry<D>([&](int i, int j) {
-      gradient[i][j] += active[i][j];
-      for_each_axis<D>([&](int k) { gradient[i][j] += active[i][k] * total[k][j]; });
+      const int n = symmetric_index(i, j);
+      active[i][j] = (0.5 * (first[n][element] + last[n][element])) + (i == j ? 1 : 0);
     });
+    return product<D>(active, gradient);
+  }
+
+  /// What the change of Fₐ over the interval adds to the energy: −σ : (Fₑ ΔFₐ ∇ξ).
+  template <int D>
+  [[nodiscard]] double work(const Matrix<D>& stress, const Matrix<D>& elastic, double map_det,
+                            const Matrix<D>& gradient, Offset element) const {
+    Matrix<D> change{};
+    for_each_entry<D>([&](int i, int j) {
+      change[i][j] = last[symmetric_index(i, j)][element] - first[symmetric_index(i, j)][element];
+    });
+    const Matrix<D> strain = product<D>(adjugate_of<D>(elastic), product<D>(change, gradient));
+    double sum = 0;
+    for_each_entry<D>([&](int i, int j) { sum -= stress[i][j] * strain[i][j]; });
+    return sum / larger(map_det, 1e-12);
   }
 };
 
@@ -52,17 +71,21 @@ struct Contraction {
   [[nodiscard]] std::array<double, 6> change(int dim) const;
 };
 
-/// Fₐ at the cells of one patch at a time.
+/// Fₐ at the middles of a patch's elements, at both ends of an interval.
 class ActiveStretch {
  public:
-  /// Evaluates the body's activity, if it has one, on `cells`. If it is impossible within the body, Fₐ is NaN there,
-  /// and the result says why.
-  [[nodiscard]] std::optional<std::string> sample(const Bodies& bodies, const Patch& patch, const Box& cells,
-                                                  double time);
+  /// Evaluates the body's activity, if it has one, where the `weights` are not zero.
+  ActiveStretch(const Bodies& bodies, const Patch& patch, const Field& weights, Interval interval);
+
+  /// Why the activity is impossible within the body, if it is.
+  [[nodiscard]] const std::optional<std::string>& fault() const { return fault_; }
   [[nodiscard]] Contracted view() const;
 
  private:
-  std::array<Field, 6> change_;
+  [[nodiscard]] Field& entry(int end, int index) { return (*entries_[(2 * end) + (index / 3)])[index % 3]; }
+
+  std::vector<Scratch> entries_;
+  std::optional<std::string> fault_;
 };
 
 }  // namespace refmap::internal

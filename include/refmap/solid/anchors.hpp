@@ -3,20 +3,15 @@
 #pragma once
 
 #include "refmap/solid/bodies.hpp"
+#include "refmap/solid/body_forces.hpp"
 
 namespace refmap::internal {
-
-/// Takes the anchor's index in its body, a cell of the patch, and the force per volume on the body there.
-using SpringVisitor = std::function<void(std::size_t, const Cell&, const Vector&)>;
-
-/// Visits those of `cells` that an anchor holds. The map stands at `time`.
-void for_each_spring(const Bodies& bodies, const Patch& patch, const Box& cells, double time,
-                     const SpringVisitor& visit);
 
 /// The wave speed that limits the step as much as the springs do.
 [[nodiscard]] double anchor_wave_speed(const Domain& domain, const Solid& solid, const Anchor& anchor);
 
-/// Adds the springs' force to the faces. Returns this rank's largest such speed.
-double add_anchor_forces(const Bodies& bodies, double time, VectorField& force);
+/// Adds the springs' force to the solid cells of a patch.
+void add_anchor_forces(const Bodies& bodies, const Patch& patch, Interval interval, VectorField& force,
+                       BodyReport& report);
 
 }  // namespace refmap::internal

@@ -1,8 +1,9 @@
-// Bodies that are joined to a side or an obstacle. There ξ is given, and the body's own stress holds it.
+// Bodies at the sides of the domain. A side that holds a body gives ξ in the cells beyond it, and takes their force.
+// An obstacle needs neither: the faces within it are at rest, and so is the material.
 #pragma once
 
-#include "refmap/flow/obstacles.hpp"
 #include "refmap/solid/bodies.hpp"
+#include "refmap/solid/body_forces.hpp"
 
 namespace refmap::internal {
 
@@ -10,16 +11,21 @@ namespace refmap::internal {
 using WallShifts = std::array<std::array<Vector, 2>, 3>;
 
 [[nodiscard]] bool has_body_on_a_side(const Case& setup);
+/// Whether the body is attached to a side, or has no end there.
+[[nodiscard]] bool is_joined(const Solid& solid, int axis, int side);
 
 /// Moves the walls by `dt` of their velocity at `time`.
 void slide_walls(const Case& setup, double time, double dt, WallShifts& shifts);
 
-/// Puts the material within an obstacle back where it started. It comes before the extrapolation.
-void hold_in_obstacles(Bodies& bodies, const ObstacleFields& obstacles);
+/// Sets ξ in the owned cells beyond the sides. The material on a wall that holds it moves with that wall, and a slip
+/// side is a mirror. Elsewhere ξ goes on in a straight line.
+void extend_beyond_sides(Bodies& bodies, const Sides& sides, const WallShifts& shifts);
 
-/// Sets ξ beyond the sides, so that the material on a wall moves with it, and a slip side is a mirror. It comes after
-/// the extrapolation.
-void hold_on_sides(Bodies& bodies, const Sides& sides, const WallShifts& shifts);
+/// The transpose: hands what stands in the mirrored cells to the cells inside, and clears all beyond the sides.
+void fold_at_sides(const Case& setup, const Patch& patch, VectorField& field);
+/// Reports what the sides take of a force that is yet to be folded, and their work.
+void report_side_forces(const Case& setup, const Patch& patch, const VectorField& force, Interval interval,
+                        BodyReport& report);
 
 /// Where φ₀ is to be taken of ξ. A shape that ends on a side to which it is joined must have no surface there, so it is
 /// drawn out from a cell inside.

@@ -1,9 +1,11 @@
 // The bodies, each with a window of the grid that follows it.
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "refmap/grid/grid.hpp"
+#include "refmap/grid/workspace.hpp"
 #include "refmap/model/case.hpp"
 #include "refmap/solid/patch.hpp"
 
@@ -17,13 +19,26 @@ struct Body {
   Box window;                   ///< The core and the band around it.
 };
 
+/// Where the material at ξ lies in the shape that the case file gives.
+[[nodiscard]] Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi);
+
+/// How many numbers a cell of a window keeps from step to step.
+[[nodiscard]] inline int carried_fields(int dim) { return static_cast<int>(Patch().carried(dim).size()); }
+
+/// A row of cells along x that this rank owns.
+struct WindowRow {
+  std::int64_t first = 0;  ///< Counted through the bodies' windows, one after the other.
+  int cells = 0;
+  std::vector<double*> fields;  ///< The row's start in each carried field.
+};
+
 /// A window is cut into patches by the grid's partition, repeated across periodic sides. So a cell of a window lives on
 /// the rank that has its velocity, and never has to move. A copy is independent of the original.
 class Bodies {
  public:
-  /// Marks the solid cells of the shapes at rest; band and distances are yet to be built. Both arguments must outlive
-  /// it.
-  Bodies(const Grid& grid, std::span<const Solid> solids, int ghosts = ghost_width);
+  /// Marks the solid cells of the shapes at rest; band and distances are yet to be built. The grid and the solids
+  /// must outlive it. A step will use this many `layers` of the band.
+  Bodies(const Grid& grid, std::span<const Solid> solids, int layers = layer::first, int ghosts = ghost_width);
 
   [[nodiscard]] const Grid& grid() const { return *grid_; }
   [[nodiscard]] std::size_t size() const { return bodies_.size(); }
@@ -32,27 +47,47 @@ class Bodies {
   /// This rank's, in the order of the bodies.
   [[nodiscard]] std::span<Patch> patches() { return patches_; }
   [[nodiscard]] std::span<const Patch> patches() const { return patches_; }
-  /// The cells of a patch that can feel its body in this step, and `farther` cells around them.
+  [[nodiscard]] int ghosts() const { return ghosts_; }
+  /// The cells of a patch that the solid and the band can hold in this step, and `farther` cells around them.
   [[nodiscard]] Box reach(const Patch& patch, int farther = 0) const;
+  /// The elements that have one of those as a corner.
+  [[nodiscard]] Box elements(const Patch& patch) const;
+
+  /// A block for each patch.
+  [[nodiscard]] Scratch scratch(int components) const;
+  [[nodiscard]] Scratch zeros(int components) const;
+  [[nodiscard]] Scratch scratch_for(const Patch& patch, int components) const {
+    return workspaces_->for_one.take(patch.layout, components);
+  }
 
   /// Picks a patch's field by its number.
   using FieldOf = std::function<Field&(Patch&, int)>;
   /// Fills the ghosts of `count` fields of all patches, with one message to each neighbour.
   void exchange(int count, const FieldOf& field_of);
+  void exchange(Scratch& scratch, int components);
   /// The transpose: adds the ghosts to the cells that they stand for.
-  void add_ghosts_back(int count, const FieldOf& field_of);
+  void add_ghosts_back(Scratch& scratch, int components);
   /// Exchanges the displacement and the layers, and one more field if given.
   void exchange_map(Field Patch::* also = nullptr);
-  /// The same, with φ: all that passes from one step to the next.
-  void exchange_state() { exchange_map(&Patch::phi); }
+  /// Exchanges all carried fields.
+  void exchange_state();
 
-  /// Moves the windows to the bodies' new cores. All ranks give the same list.
-  void follow(std::span<const Box> cores);
+  /// Moves the windows to the bodies' new cores. All ranks give the same list. Returns whether any has moved.
+  bool follow(std::span<const Box> cores);
+  /// In the order of their `first`.
+  [[nodiscard]] std::vector<WindowRow> window_rows();
 
  private:
   void cut_windows();
 
+  struct Workspaces {
+    Workspace for_all;
+    Workspace for_one;
+  };
+
   const Grid* grid_;
+  std::shared_ptr<Workspaces> workspaces_ = std::make_shared<Workspaces>();  // copies share them
+  int layers_;
   int ghosts_;
   std::vector<Body> bodies_;
   std::vector<Patch> patches_;

@@ -1,12 +1,10 @@
-// From the reference map to the strain, at cell centres and edges.
+// From the reference map to the strain.
 #pragma once
 
 #include <bit>
 #include <cmath>
 
 #include "refmap/grid/loops.hpp"
-#include "refmap/solid/patch.hpp"
-#include "refmap/solid/stencils.hpp"
 
 namespace refmap::internal {
 
@@ -42,6 +40,13 @@ template <int D>
     });
   }
   return adjugate;
+}
+
+template <int D>
+[[nodiscard]] Matrix<D> product(const Matrix<D>& a, const Matrix<D>& b) {
+  Matrix<D> result{};
+  for_each_entry<D>([&](int i, int j) { for_each_axis<D>([&](int k) { result[i][j] += a[i][k] * b[k][j]; }); });
+  return result;
 }
 
 /// A symmetric measure of strain with determinant one: b̄, or its inverse.
@@ -83,61 +88,6 @@ struct Deformation : Strain<D> {
       this->b[i][j] *= scale;
     });
   }
-};
-
-/// The stress-free state of a body without activity: its shape at the start.
-struct Passive {
-  template <int D>
-  void make_elastic(Matrix<D>& /*gradient*/, Offset /*cell*/, Offset /*a*/ = 0, Offset /*b*/ = 0) const {}
-};
-
-/// Differences of a patch's ξ, as the strain from the stress-free state that `Rest` gives. Where the stencil leaves the
-/// band, the material counts as undeformed.
-template <int D, class Rest = Passive>
-class MapGradient {
- public:
-  MapGradient(const Patch& patch, const Vector& inverse_spacing, const Rest& rest = {})
-      : displacement_(pointers(patch.displacement)),
-        layer_(patch.layer.data()),
-        stride_(patch.layout.strides()),
-        inverse_spacing_(inverse_spacing),
-        rest_(rest) {}
-
-  [[nodiscard]] Deformation<D> at_center(Offset cell) const { return deformation(center_stencil(cell, stride_), cell); }
-  [[nodiscard]] Deformation<D> at_vertex(Offset cell) const
-    requires std::is_same_v<Rest, Passive>
-  {
-    return deformation(vertex_stencil<D>(cell, stride_), cell);
-  }
-  template <int A, int B>
-  [[nodiscard]] Deformation<D> at_edge(Offset cell) const {
-    return deformation(edge_stencil<A, B>(cell, stride_), cell, stride_[A], stride_[B]);
-  }
-
- private:
-  /// `place` is a cell, and for an edge the strides across it.
-  template <class Stencil, class... Place>
-  [[nodiscard]] Deformation<D> deformation(Stencil stencil, Place... place) const {
-    Matrix<D> gradient{};
-    double last_layer = 0;
-    for_each_axis<D>([&](auto j) {
-      const double weight = stencil(j, [&](Offset low, Offset high) {
-        last_layer = larger(last_layer, larger(layer_[low], layer_[high]));
-        for_each_axis<D>([&](int i) { gradient[i][j] += displacement_[i][high] - displacement_[i][low]; });
-      });
-      for_each_axis<D>([&](int i) { gradient[i][j] *= weight * inverse_spacing_[j]; });
-    });
-    rest_.template make_elastic<D>(gradient, place...);
-    const double known = last_layer < layer::none ? 1 : 0;
-    for_each_entry<D>([&](int i, int j) { gradient[i][j] = (known * gradient[i][j]) + (i == j ? 1 : 0); });
-    return Deformation<D>(gradient);
-  }
-
-  std::array<const double*, 3> displacement_;
-  const double* layer_;
-  Strides stride_;
-  Vector inverse_spacing_;
-  [[no_unique_address]] Rest rest_;
 };
 
 }  // namespace refmap::internal

@@ -1,25 +1,16 @@
-// The level set of each body, from its reference map.
+// The level set of each body, φ₀(ξ), and which cells it makes solid.
 #pragma once
-
-#include <cmath>
-#include <numbers>
 
 #include "refmap/solid/bodies.hpp"
 
 namespace refmap::internal {
 
-/// w_T, in cells.
-inline constexpr double transition_half_width = 2;
+/// After transport: makes the cells with φ₀(ξ) < 0 the solid. Other cells that have a ξ join the first layer if they
+/// may `keep` it. Fills the map's ghosts.
+void find_solid_cells(Bodies& bodies, bool keep);
 
-/// χ = 1 − Ĥ(φ)
-[[nodiscard]] inline double solid_fraction(double phi) {
-  const double x = phi / transition_half_width;
-  if (x <= -1) return 1;
-  if (x >= 1) return 0;
-  return std::max(0.0, 0.5 * (1 - x - (std::sin(std::numbers::pi * x) / std::numbers::pi)));
-}
-
-/// Evaluates φ₀(ξ), and restores distance without moving the contour.
-void rebuild_level_set(Bodies& bodies);
+/// Sets `level` for the map and its layers, and fills all their ghosts.
+/// If `guarded`, cells of false solid lose their ξ.
+void evaluate_levels(Bodies& bodies, bool guarded = false);
 
 }  // namespace refmap::internal

@@ -9,11 +9,17 @@ namespace refmap::internal {
 /// The fluid's properties, with fields for those in which a solid differs from it.
 [[nodiscard]] Medium make_medium(const Grid& grid, const Case& setup);
 
-/// What a body brings to the mixture at `phi`. Mixing alone would put a thin, runny layer around a body that is less
-/// viscous than the fluid, and the fluid would slip on it. So the fluid's viscosity reaches into the outermost cells.
-[[nodiscard]] double viscosity_of(const Case& setup, const Solid& solid, double phi);
+/// χ: a body's share in the density at φ.
+[[nodiscard]] double solid_fraction(const Case& setup, double phi);
+/// The viscosity of the mixture at a body's φ.
+[[nodiscard]] double viscosity_at(const Case& setup, const Solid& solid, double phi);
 
-/// Sets each patch's χ, scaled down where bodies overlap, and mixes density and viscosity by it.
-void mix(Bodies& bodies, const Case& setup, Property& density, Property& viscosity);
+/// Sets the fields that vary.
+void mix(const Case& setup, const Bodies& bodies, Property& density, Property& viscosity);
+
+/// Takes a body's excess weight from the flow's faces, and puts it on the body's cells. What the mixing spreads outside
+/// the surface would else run down it for ever.
+void take_weight(const Case& setup, const Bodies& bodies, const Patch& patch, VectorField& on_cells,
+                 VectorField& force);
 
 }  // namespace refmap::internal

@@ -21,11 +21,12 @@ class NoSlip {
   /// `viscosity` is the fluid's.
   NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity);
 
-  // Both are collective, and return this rank's share of the dissipated power.
+  // Both are collective.
   /// Takes the stage, with the drag in its Euler step. So a steady flow is the same as with explicit steps.
-  [[nodiscard]] double apply_to_stage(const ViscousStage& stage) const;
+  void apply_to_stage(const ViscousStage& stage) const;
   /// Adds to the flow's velocity and acceleration. Like the drag of obstacles, it acts on the velocity that `force` and
-  /// the last pressure will leave. That pressure's ghosts must be filled.
+  /// the last pressure will leave. That pressure's ghosts must be filled. Returns this rank's share of the dissipated
+  /// power.
   double apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const;
 
  private:
@@ -49,8 +50,9 @@ class NoSlip {
 
   [[nodiscard]] Surface find_surface(Patch& patch) const;
   void for_each_place(const auto& visit) const;
-  void find_forces(const Surface& surface, double dt) const;
-  double add_impulses(double dt, const auto& add) const;
+  void find_forces(const Surface& surface, const Scratch& velocity, const Scratch& inverse_densities, double dt,
+                   VectorField& forces) const;
+  double add_impulses(Scratch& velocity, double dt, const auto& add) const;
 
   Bodies* bodies_;
   const Boundary* boundary_;

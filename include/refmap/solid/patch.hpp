@@ -1,66 +1,63 @@
 // The part of a body's window that one rank holds.
 #pragma once
 
-#include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "refmap/grid/field.hpp"
 
 namespace refmap::internal {
 
-/// Values of `Patch::layer`. Between `solid` and `outermost` lie the layers of the band, where ξ is extrapolated.
+/// Values of `Patch::layer`. From `first` to `outermost` they are the layers of the band around the solid.
 namespace layer {
 inline constexpr int solid = 0;
+inline constexpr int first = 1;  ///< Touches the solid, if only by a corner. The step needs no other.
 inline constexpr int outermost = 5;
-inline constexpr int beyond_side = 6;  ///< Has a ξ for gradients at a wall; is never advected or extrapolated from.
-inline constexpr int none = 7;         ///< Has no ξ.
+inline constexpr int mirrored = 6;     ///< Beyond a side that holds the body there.
+inline constexpr int beyond_side = 7;  ///< Beyond one that does not.
+inline constexpr int none = 8;         ///< Has no ξ.
 }  // namespace layer
 
 /// φ is the signed distance in cells, so that the interface is as well resolved along every axis. It is cut off here.
 inline constexpr double distance_limit = 4;
 
-/// The plane fit that gave a band cell its ξ. The cell at r from it had the weight 2^−|r|₁ (c₀ + c·r), if it was read.
-struct PlaneFit {
-  Offset cell = 0;
-  std::array<double, 4> coefficients{};
-  std::array<std::uint8_t, 25> rows{};  ///< For each row of the stencil, a bit for each cell that was read.
-};
-
 /// All boxes are in the window's indices, which run on unwrapped across periodic sides.
 struct Patch {
   int body = 0;
+  int number = 0;  ///< Among this rank's patches. It finds the patch's block of a `Scratch`.
   Cell tile{};
   Box owned;       ///< With one cell beyond each side that is not periodic.
   Box inside;      ///< The owned cells within the domain.
   Layout layout;   ///< Of the fields below: the owned cells and their ghosts.
   Layout on_grid;  ///< Finds the same cell in this rank's grid fields.
 
-  VectorField displacement;  ///< ξ − x. Unlike ξ, it is periodic in a body that spans a periodic axis.
   Field layer;
   Field phi;
+  VectorField displacement;  ///< ξ − x. Unlike ξ, it is periodic in a body that spans a periodic axis.
+  Field level;               ///< φ₀(ξ), where a cut element needs it. Its sign is that of the layer.
+  VectorField slope;         ///< ∂E/∂ξ per volume, at the last force. Corrections of ξ only go down it.
+  VectorField last_force;    ///< All that the last projection was given, on the faces.
 
-  Field level;      ///< φ₀(ξ), where it is needed.
-  Field fraction;   ///< χ
-  Field sharpness;  ///< s: how far a band cell follows the fluid, and not its fit. It is zero along a smooth surface.
-  std::array<VectorField, 2> stages;
-  std::array<std::vector<PlaneFit>, layer::outermost> fits;
+  struct Carried {
+    Field* field;
+    double far_away;  ///< Its value outside the band.
+  };
+  /// All that passes from step to step. Moving a window, exchanges, checkpoints and predicted memory follow this list.
+  /// A checkpoint stores it in this order, so a new field goes last.
+  [[nodiscard]] std::vector<Carried> carried(int dim) {
+    std::vector<Carried> fields{{&layer, layer::none}, {&phi, distance_limit}};
+    for (int axis = 0; axis < dim; ++axis) fields.push_back({&displacement[axis], 0});
+    fields.push_back({&level, std::numeric_limits<double>::infinity()});
+    for (int axis = 0; axis < dim; ++axis) fields.push_back({&slope[axis], 0});
+    for (int axis = 0; axis < dim; ++axis) fields.push_back({&last_force[axis], 0});
+    return fields;
+  }
 
-  /// For a sharp cell, the |Δξ|/|Δx| between neighbours above which a seam parts them. It borrows χ's memory, from the
-  /// start of a step until χ is mixed.
-  [[nodiscard]] Field& seam_ratio() { return fraction; }
-  [[nodiscard]] const Field& seam_ratio() const { return fraction; }
-
-  /// The smoothness of ξ, within the body's reach. It borrows φ₀'s memory, from the elastic force until the viscous.
-  [[nodiscard]] Field& smoothness() { return level; }
-  [[nodiscard]] const Field& smoothness() const { return level; }
-
-  // These borrow the memory of ξ's advection.
-  /// From the advection to the extrapolation: ξ − x of the last step.
-  [[nodiscard]] VectorField& earlier_displacement() { return stages[0]; }
-  [[nodiscard]] const VectorField& earlier_displacement() const { return stages[0]; }
-  // Forces per volume at cell centres
-  [[nodiscard]] VectorField& load() { return stages[0]; }        ///< On its way from the band to the solid.
-  [[nodiscard]] VectorField& fixed_load() { return stages[1]; }  ///< The change of force that stays in its cell.
+  [[nodiscard]] Vector map(const Vector& center, Offset at, int dim) const {
+    Vector xi = center;
+    for (int axis = 0; axis < dim; ++axis) xi[axis] += displacement[axis][at];
+    return xi;
+  }
 };
 
 }  // namespace refmap::internal

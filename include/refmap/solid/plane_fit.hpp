@@ -2,9 +2,20 @@
 #pragma once
 
 #include <cstring>
+#include <span>
 
 #include "refmap/grid/loops.hpp"
-#include "refmap/solid/patch.hpp"
+
+namespace refmap::internal {
+
+/// The cell at r from this one has the weight 2^−|r|₁ (c₀ + c·r) in the plane's value here, if it is read.
+struct PlaneFit {
+  Offset cell = 0;
+  std::array<double, 4> coefficients{};  ///< c₀ is the leverage: how strongly the value follows the cells read.
+  std::array<std::uint8_t, 25> rows{};   ///< For each row of the stencil, a bit for each cell that is read.
+};
+
+}  // namespace refmap::internal
 
 namespace refmap::internal::plane_fit {
 
@@ -57,9 +68,10 @@ inline constexpr auto row_moments = [] {
   return table;
 }();
 
-/// Finds the coefficients from `fit.rows`. False if those cells lie in a line or, in 3D, a plane.
+/// Finds the coefficients from `fit.rows`. False if those cells lie in a line or, in 3D, a plane; the fit is then
+/// their weighted mean.
 template <int D>
-bool solve_fit(PlaneFit& fit) {
+bool solve(PlaneFit& fit) {
   using Lanes [[gnu::vector_size(sizeof(Moments))]] = std::int16_t;
   Lanes sums{};
   for (int row = 0; row < stencil_rows<D>; ++row) {
@@ -78,6 +90,7 @@ bool solve_fit(PlaneFit& fit) {
   const Vector row_y{row_x[1], (c(0, 0) * c(2, 2)) - (c(0, 2) * c(0, 2)), (c(0, 1) * c(0, 2)) - (c(0, 0) * c(1, 2))};
   const Vector row_z{row_x[2], row_y[2], (c(0, 0) * c(1, 1)) - (c(0, 1) * c(0, 1))};
   const double determinant = (c(0, 0) * row_x[0]) + (c(0, 1) * row_x[1]) + (c(0, 2) * row_x[2]);
+  fit.coefficients = {1 / total, 0, 0, 0};
   if (determinant <= 1e-10 * c(0, 0) * c(1, 1) * c(2, 2)) return false;
 
   const auto slope = [&](const Vector& row) {
@@ -90,11 +103,6 @@ bool solve_fit(PlaneFit& fit) {
   c0 = (1 - (cx * first[0]) - (cy * first[1]) - (cz * first[2])) / total;
   return true;
 }
-
-/// A fit's constant coefficient is its leverage: how strongly its value follows the cells that it reads. This is just
-/// above that of the cell off a square corner, (1 + 8D)/0.75ᴰ. Only the fits around a sharp tip have more.
-template <int D>
-inline constexpr double largest_leverage = D == 2 ? 31 : 60;
 
 /// The first four cells of a row, in one register.
 using Quad [[gnu::vector_size(4 * sizeof(double))]] = double;
@@ -119,28 +127,31 @@ void for_each_weighted_row(const PlaneFit& fit, const Strides& stride, const Vis
   });
 }
 
-/// The plane's value at the fit's cell.
-template <int D>
-std::array<double, D> fitted(const PlaneFit& fit, const Strides& stride, const VectorField& field) {
-  const auto values = pointers(field);
+/// The plane's value at the fit's cell, for each of `Count` fields of one layout.
+template <int D, int Count>
+std::array<double, Count> fitted(const PlaneFit& fit, const Field* fields) {
   struct Sum {
     Quad four{};
     double fifth = 0;
   };
-  std::array<Sum, D> sums{};
-  for_each_weighted_row<D>(fit, stride, [&](Offset first, const Quad& weights, double fifth) {
-    for_each_axis<D>([&](int i) {
+  std::array<Sum, Count> sums{};
+  for_each_weighted_row<D>(fit, fields->layout().strides(), [&](Offset first, const Quad& weights, double fifth) {
+    for (int i = 0; i < Count; ++i) {
       Quad four;
-      load(values[i] + first, four);
+      load(fields[i].data() + first, four);
       sums[i].four += weights * four;
-      sums[i].fifth += fifth * values[i][first + 4];
-    });
+      sums[i].fifth += fifth * fields[i][first + 4];
+    }
   });
-  std::array<double, D> result{};
-  for_each_axis<D>([&](int i) {
+  std::array<double, Count> result{};
+  for (int i = 0; i < Count; ++i)
     result[i] = (sums[i].four[0] + sums[i].fifth) + (sums[i].four[1] + sums[i].four[3]) + sums[i].four[2];
-  });
   return result;
 }
+
+/// Gives each fit's cell its value. No fit may read the cell of another.
+void apply(int dim, std::span<const PlaneFit> fits, Field& field);
+/// The transpose: hands what stands in each fit's cell to the cells that it reads.
+void apply_transposed(int dim, std::span<const PlaneFit> fits, Field& field);
 
 }  // namespace refmap::internal::plane_fit

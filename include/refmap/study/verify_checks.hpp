@@ -35,5 +35,8 @@ void check_oscillating_wall(Check& check);
 void check_elastic_layer(Check& check);
 void check_cylinder_in_channel(Check& check);
 void check_flag(Check& check);
+void check_light_flag(Check& check);
+void check_hanging_flag(Check& check);
+void check_cooks_membrane(Check& check);
 
 }  // namespace refmap::internal

@@ -1,4 +1,4 @@
-// The cylinder of Schäfer and Turek, and the flag of Turek and Hron.
+// The cylinder of Schäfer and Turek, the flags of Turek and Hron, and Cook's membrane.
 #include "refmap/study/verify_checks.hpp"
 #include "refmap/study/verify_measure.hpp"
 
@@ -53,6 +53,43 @@ void check_flag(Check& check) {
     check.report(tip.name + ": amplitude of the tip", flutter.amplitude, "published: 0.0806");
   }
   check.figure("tip", "t", "y of the tip", tips);
+}
+
+void check_light_flag(Check& check) {
+  const RunResult run = check.run("fsi3", "flag",
+                                  {"constants.speed=2", "constants.young=5.6e6", "solid.flag.density=1000",
+                                   "time.end=4.5", "domain.cells=[625,103]", "output.diagnostics_every=0.002"});
+  Curve tip = check.recorded(run, "markers.csv", "tip", "y");
+  tip.name = "FSI3";
+  const Oscillation flutter = last_oscillation(tip, run.setup.time.end - 0.6);
+  check.require("frequency", flutter.frequency, within_percent(5.5, 5), turek);
+  check.require("amplitude of the tip", flutter.amplitude, within_percent(0.03499, 5), turek);
+  check.report("mean rise of the tip", flutter.mean - tip.y.front(), "published: 0.00147");
+  check.figure("tip", "t", "y of the tip", {tip});
+}
+
+void check_hanging_flag(Check& check) {
+  const RunResult run = check.run("csm1", "hanging_flag");
+  for (const auto& [axis, published] : {std::pair{"x", -0.007187}, std::pair{"y", -0.06610}}) {
+    const Curve tip = check.recorded(run, "markers.csv", "tip", axis);
+    check.require(fmt::format("the tip's move along {}", axis), tip.y.back() - tip.y.front(),
+                  within_percent(published, 5), turek);
+  }
+}
+
+void check_cooks_membrane(Check& check) {
+  constexpr double load = 100;
+  const auto load_of = [&](const RunResult& run) {
+    return -check.recorded(run, "forces.csv", "panel.edge", "force_y").y.back();
+  };
+  // The grid samples the loaded strip, so a first run finds what share of the load it takes.
+  const double share = load_of(check.run("first", "cooks_membrane")) / load;
+  const RunResult run = check.run("scaled", "cooks_membrane", {fmt::format("constants.traction={}", 6.25 / share)});
+  const Curve corner = check.recorded(run, "markers.csv", "corner", "y");
+  check.require("load", load_of(run), within_percent(load, 2), "the benchmark's");
+  const double settled = last_oscillation(corner, run.setup.time.end - 50).mean;  // it still swings a little
+  check.require("rise of the top corner", settled - corner.y.front(), within_percent(6.908, 5),
+                "Cook's membrane at finite strain, in Krysl's FinEALE");
 }
 
 }  // namespace refmap::internal

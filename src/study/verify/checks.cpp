@@ -26,6 +26,9 @@ std::span<const NamedCheck> all_checks() {
       NamedCheck{"cylinder_in_channel", "Drag and shedding of Schäfer and Turek's cylinder", check_cylinder_in_channel},
       NamedCheck{"flag", "Turek and Hron's fluttering flag; slow, so it runs only by name or with --full", check_flag,
                  true},
+      NamedCheck{"light_flag", "Their flag FSI3, as light as the fluid; slow too", check_light_flag, true},
+      NamedCheck{"hanging_flag", "Their flag CSM1, bent by its weight; slow too", check_hanging_flag, true},
+      NamedCheck{"cooks_membrane", "Cook's tapered panel under a shear load; slow too", check_cooks_membrane, true},
   };
   return checks;
 }

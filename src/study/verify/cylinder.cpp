@@ -18,8 +18,6 @@ Curve energy_history(const RunResult& run, const std::string& body, const std::s
 void check_cylinder(Check& check) {
   // The equations are the same, the schemes not quite: b̄ and its deviator depend on the dimension, by terms that vanish
   // with det F − 1 or belong to the pressure. So the runs may differ by a part of the grid's error, which must fall.
-  double bound = 0.01;
-  std::string source = "the 2D run; the paper's bound on the energy's error";
   std::vector<Curve> curves;
   for (const int cells : {32, 64, 128}) {
     const std::string step = fmt::format("time.dt={}", 0.16 / cells);  // the automatic step depends on the dimension
@@ -36,10 +34,8 @@ void check_cylinder(Check& check) {
     curves[1].style = curves[3].style = Style::points;
     const double difference =
         std::max(largest_difference(curves[0], curves[1]), largest_difference(curves[2], curves[3])) / curves[0].y[0];
-    check.require(fmt::format("difference in energies / initial energy, {} cells", cells), difference, at_most(bound),
-                  source);
-    bound = difference / 2;
-    source = "first order or better";
+    check.require(fmt::format("difference in energies / initial energy, {} cells", cells), difference,
+                  at_most(0.032 / cells), "the 2D run; 0.1 % on 32 cells, and of first order");
     const Curve axial = history(cylinder, "w", [](const Diagnostics& row) { return row.bodies[0].velocity[2]; });
     check.require(fmt::format("the body's speed along z / the flow's, {} cells", cells),
                   largest_departure(axial, 0) / cylinder.rows[0].max_speed, at_most(1e-10), "symmetry");

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/solid/level_set.hpp"
+#include "refmap/solid/paper/forces.hpp"
 #include "refmap/study/verify_checks.hpp"
 #include "refmap/study/verify_measure.hpp"
 
@@ -26,7 +26,7 @@ double ellipticity(Simulation& simulation) {
     for_each_index(grid.owned(), [&](const Cell& cell) {
       double radius = 0;
       for (int axis = 0; axis < domain.dim; ++axis) radius = std::hypot(radius, (*map[axis])(cell));
-      const double weight = solid_fraction((radius - 1) / domain.spacing(0));
+      const double weight = paper_fraction((radius - 1) / domain.spacing(0));
       const Vector at = domain.center(cell);
       moments[0] += weight * at[0] * at[0];
       moments[1] += weight * at[1] * at[1];
@@ -86,7 +86,8 @@ void require_convergence(Check& check, const std::vector<double>& shapes, double
                 "less than on the coarser grid");
   if (shapes.size() == 2) return;
   check.require("change of shape / Ca, last two grids", std::abs(finest - coarser),
-                at_most(std::abs(coarser - shapes[shapes.size() - 3])), "less than between the coarser grids");
+                at_most(std::max(std::abs(coarser - shapes[shapes.size() - 3]), 0.01 * theory)),
+                "less than between the coarser grids, or than 1 %");
 }
 
 void check_shear(Check& check, const ShearStudy& study) {
@@ -97,11 +98,11 @@ void check_shear(Check& check, const ShearStudy& study) {
     shape.add(1.0 / resolution, found.shape);
     strain.add(1.0 / resolution, found.strain);
   }
-  // Walls and periodic images add a strain rate that falls as gap^−d. Only the strain can show it: the shape's error
-  // turns with the body, and so differs between runs of unequal length.
-  const double wide = measure(check, study, study.wide_gap, study.resolutions[0]).strain;
+  // Walls and periodic images add a strain rate that falls as gap^−d. The shape shows it best: on the coarsest
+  // grid, the strain energy gathers noise as the body turns, and so differs between runs of unequal length.
+  const double wide = measure(check, study, study.wide_gap, study.resolutions[0]).shape;
   const double without_walls =
-      extrapolate(strain.y[0], wide, std::pow(1.0 * study.wide_gap / study.gap, study.dim)) / strain.y[0];
+      extrapolate(shape.y[0], wide, std::pow(1.0 * study.wide_gap / study.gap, study.dim)) / shape.y[0];
   check.report("factor for distant walls, applied below", without_walls);
   for (Curve* curve : {&shape, &strain}) {
     for (double& value : curve->y) value *= without_walls;

@@ -1,0 +1,38 @@
+// The state at an output time. Steps take no notice of such times, so asking for output never changes the solution.
+#pragma once
+
+#include "refmap/simulation/state.hpp"
+#include "refmap/solid/view.hpp"
+
+namespace refmap::internal {
+
+/// Comes before each step. Only a step that `passes_output` keeps more than the pressure.
+void keep_earlier_flow(SimulationState& state, bool passes_output);
+
+/// A read-only copy of the state at its `shown_time`: flow and pressure on the straight lines through their last two
+/// values, and the bodies moved there from the middle of the step. All first ghosts are filled.
+struct Instant {
+  /// Collective.
+  explicit Instant(SimulationState& state);
+
+  /// The external force at this time, on the faces.
+  [[nodiscard]] Scratch external_force() const;
+  /// With the hydrostatic part.
+  [[nodiscard]] double whole_pressure(const Cell& cell) const;
+
+  const SimulationState& live;
+  const Case& setup;
+  const Grid& grid;
+  Workspace& workspace;
+  Clock clock;
+  Medium medium;
+  Scratch velocity;
+  Scratch face_velocity;
+  Field pressure;
+  BodyView bodies;
+};
+
+/// Collective. It is made once for each time that is shown.
+[[nodiscard]] const Instant& instant_of(SimulationState& state);
+
+}  // namespace refmap::internal

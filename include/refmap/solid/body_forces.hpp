@@ -1,0 +1,47 @@
+// What the forces on the bodies have in common.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "refmap/grid/box.hpp"
+
+namespace refmap::internal {
+
+/// A step, in whose middle ξ stands. At an instant, both ends are the same.
+struct Interval {
+  double start = 0;
+  double end = 0;
+
+  [[nodiscard]] double middle() const { return (start + end) / 2; }
+};
+
+/// A force per volume that a body's cell exerts on what holds or stops it.
+struct Reaction {
+  enum class On : std::uint8_t { side, obstacle, anchor };
+  On on;
+  std::size_t
+      index;  ///< Twice the side's axis, plus one if it is high; or the obstacle's; or the anchor's in its body.
+  std::size_t body;
+  Cell cell;  ///< Unwrapped.
+  Vector force;
+};
+
+/// This rank's part of what the forces find on their way.
+struct BodyReport {
+  explicit BodyReport(std::size_t bodies = 0) : volumes(bodies), strain_energies(bodies) {}
+
+  std::vector<double> volumes;  ///< By body, like the next.
+  std::vector<double> strain_energies;
+  double potential_energy = 0;
+  double stored_energy = 0;    ///< In contact and anchors.
+  double supplied_energy = 0;  ///< Over the interval, by anchors, activity and the walls that hold a body.
+  double wave_speed = 0;
+  std::function<void(const Reaction&)> on_reaction;  ///< May be empty.
+
+  void react(const Reaction& reaction) const {
+    if (on_reaction) on_reaction(reaction);
+  }
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,64 @@
+// All that the step asks of the bodies. Each member that computes is collective.
+#pragma once
+
+#include <optional>
+
+#include "refmap/solid/attachment.hpp"
+#include "refmap/solid/extension.hpp"
+#include "refmap/solid/no_slip.hpp"
+
+namespace refmap::internal {
+
+class BodyView;
+
+/// A copy is independent of the original.
+class Solids {
+ public:
+  /// The arguments must outlive it. The bodies are yet to be started, or read from a checkpoint.
+  Solids(const Grid& grid, const Case& setup, const Boundary& boundary);
+
+  [[nodiscard]] std::size_t size() const { return bodies_.size(); }
+  [[nodiscard]] const Body& operator[](std::size_t body) const { return bodies_[body]; }
+
+  /// Builds layers and distances around the cells with φ < 0, without moving anything.
+  void start();
+  /// Transports ξ by `dt` of a velocity that stands at `time`, extrapolates it, and rebuilds φ.
+  void advance(const VectorField& face_velocity, double time, double dt);
+  void mix(Property& density, Property& viscosity) const;
+  /// Adds the elastic, contact and anchor forces to the faces. Throws if a material has failed.
+  BodyReport add_force(Interval interval, VectorField& force, std::function<void(const Reaction&)> on_reaction = {});
+  /// The drag with which the fluid sticks to the surfaces.
+  [[nodiscard]] NoSlip no_slip(const Property& density);
+  /// In and around the bodies, moves the push by `force` and the last pressure from the faces to the cells.
+  void push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow);
+
+  /// The bounds of each body's solid cells on this rank.
+  [[nodiscard]] std::vector<Box> own_cores() const;
+  /// Moves the windows to the bodies' new cores. All ranks give the same list.
+  void follow(std::span<const Box> cores);
+
+  // For checkpoints
+  [[nodiscard]] WallShifts& wall_shifts() { return wall_shifts_; }
+  [[nodiscard]] std::vector<WindowRow> window_rows() { return bodies_.window_rows(); }
+  /// Comes after the rows have been read.
+  void share_windows() { bodies_.exchange_state(); }
+
+ private:
+  friend class BodyView;
+
+  /// False for the paper's own variants.
+  [[nodiscard]] bool is_default() const { return setup_->numerics.energy_correction; }
+  [[nodiscard]] const Extension& extension();
+  /// `corrected_dt` is the time over which ξ is filtered, and the band relaxes.
+  void move(const VectorField& face_velocity, double time, double dt, double corrected_dt);
+  void rebuild(const Scratch& velocity, double corrected_dt);
+  [[nodiscard]] Scratch element_weights();
+
+  const Case* setup_;
+  const Boundary* boundary_;
+  Bodies bodies_;
+  WallShifts wall_shifts_{};            // at ξ's time
+  std::optional<Extension> extension_;  // of the present ξ and windows, once it has been asked for
+};
+
+}  // namespace refmap::internal

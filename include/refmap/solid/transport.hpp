@@ -1,0 +1,15 @@
+// Transport of the reference map: ∂ξ/∂t + u·∇ξ = 0.
+#pragma once
+
+#include "refmap/solid/bodies.hpp"
+
+namespace refmap::internal {
+
+/// Advances ξ in the solid and the band by RK4 with central fluxes. `velocity` is on the patches' faces.
+void transport_map(Bodies& bodies, const Scratch& velocity, double dt);
+
+/// Removes the sawtooth, which no stress resists, within the solid. It is a fourth difference, written as a descent of
+/// the energy, and scales with the speed.
+void filter_map(Bodies& bodies, const Scratch& velocity, double dt);
+
+}  // namespace refmap::internal

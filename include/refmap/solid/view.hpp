@@ -1,0 +1,88 @@
+// A read-only view of the bodies at one time, for measurements and output.
+#pragma once
+
+#include "refmap/solid/deformation.hpp"
+#include "refmap/solid/solids.hpp"
+
+namespace refmap::internal {
+
+/// What one rank holds of one body. Cells are unwrapped across periodic sides. Those of `cells()` and two around them
+/// may be asked for their map and distance.
+class BodyPart {
+ public:
+  BodyPart(const Bodies& bodies, const Patch& patch, const Field& shares, const VectorField& velocity)
+      : bodies_(&bodies), patch_(&patch), shares_(&shares), velocity_(&velocity) {}
+
+  [[nodiscard]] int body() const { return patch_->body; }
+  [[nodiscard]] const Box& cells() const { return patch_->inside; }
+  /// Those of them that can have a share in the body.
+  [[nodiscard]] Box near_cells() const { return bodies_->reach(*patch_); }
+  /// From a cell of the grid to the same cell here.
+  [[nodiscard]] Cell shift() const { return patch_->on_grid.box().lo - bodies_->grid().layout().box().lo; }
+  /// Where a cell lies in this rank's grid fields.
+  [[nodiscard]] Offset on_grid(const Cell& cell) const { return patch_->on_grid.offset(cell); }
+
+  [[nodiscard]] bool has_map(const Cell& cell) const { return patch_->layer(cell) < layer::none; }
+  /// 0 in the solid, and larger the farther ξ is extrapolated.
+  [[nodiscard]] const Field& layers() const { return patch_->layer; }
+  /// ξ − x
+  [[nodiscard]] const Field& displacement(int axis) const { return patch_->displacement[axis]; }
+  /// φ, in cells.
+  [[nodiscard]] double distance(const Cell& cell) const { return patch_->phi(cell); }
+  /// ∇ξ, by central differences where both neighbours have a ξ. In 2D it is the identity along z.
+  [[nodiscard]] Matrix<3> map_gradient(const Cell& cell) const;
+  [[nodiscard]] double det_f(const Cell& cell) const { return 1 / Deformation<3>(map_gradient(cell)).map_det; }
+
+  // Of the near cells
+  /// The cell's share in the body's volume.
+  [[nodiscard]] double share(const Cell& cell) const { return (*shares_)(cell); }
+  /// The solid's own.
+  [[nodiscard]] double velocity(const Cell& cell, int axis) const {
+    const Offset at = patch_->layout.offset(cell);
+    return 0.5 * ((*velocity_)[axis][at] + (*velocity_)[axis][at + patch_->layout.stride(axis)]);
+  }
+
+ private:
+  const Bodies* bodies_;
+  const Patch* patch_;
+  const Field* shares_;
+  const VectorField* velocity_;
+};
+
+/// It works on a copy, so the live bodies never know of it. All members but `parts` and `[]` are collective.
+class BodyView {
+ public:
+  /// The bodies `dt` after their own time, carried by `carrier`. `face_velocity` is the flow's at the new `time`.
+  BodyView(Solids solids, const VectorField& carrier, double dt, double time, const VectorField& face_velocity);
+  BodyView(const BodyView&) = delete;
+  BodyView& operator=(const BodyView&) = delete;
+  BodyView(BodyView&&) = delete;
+  BodyView& operator=(BodyView&&) = delete;
+  ~BodyView() = default;
+
+  [[nodiscard]] std::size_t size() const { return solids_.size(); }
+  [[nodiscard]] const Body& operator[](std::size_t body) const { return solids_[body]; }
+  /// This rank's, in the order of the bodies.
+  [[nodiscard]] std::span<const BodyPart> parts() const { return parts_; }
+
+  void mix(Property& density, Property& viscosity) const { solids_.mix(density, viscosity); }
+  BodyReport add_force(VectorField& force, std::function<void(const Reaction&)> on_reaction = {}) const {
+    return solids_.add_force({time_, time_}, force, std::move(on_reaction));
+  }
+  /// Adds to the grid's fields xx, yy, zz, xy, yz and xz, of which 2D needs none with z.
+  void add_stress(std::span<Field> stress) const;
+  /// On the grid: the distance to the nearest body, in lengths, cut off at four cells.
+  [[nodiscard]] Field level_set() const;
+
+ private:
+  /// Transport alone: the corrections of ξ belong to the step.
+  [[nodiscard]] static Solids moved(Solids solids, const VectorField& carrier, double dt, double time);
+
+  mutable Solids solids_;  // forces take its scratch, and renew what it derives
+  double time_;
+  Scratch velocity_;
+  Scratch shares_;
+  std::vector<BodyPart> parts_;
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,209 @@
+#include "refmap/solid/elements.hpp"
+
+#include "refmap/model/sides.hpp"
+#include "refmap/solid/attachment.hpp"
+#include "refmap/solid/element.hpp"
+#include "refmap/solid/laws/laws.hpp"
+#include "refmap/solid/material_faults.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// An element that a side cuts counts by half if the side holds the body, and else bears no stress.
+void cut_at_sides(const Domain& domain, const Patch& patch, const Box& elements, Field& weights) {
+  for_each_side(domain.dim, [&](int axis, int side) {
+    if (domain.periodic[axis]) return;
+    const int index = side == 0 ? -1 : domain.cells[axis] - 1;
+    for_each_index(intersection(elements, elements.with(axis, index, index + 1)), [&](const Cell& element) {
+      const Offset at = patch.layout.offset(element);
+      weights[at] *= 0.5;
+      for (int corner = 0; corner < 1 << domain.dim; ++corner) {
+        if (patch.layer[at + corner_offset(corner, patch.layout.strides())] == layer::beyond_side) weights[at] = 0;
+      }
+    });
+  });
+}
+
+struct Totals {
+  double energy = 0;
+  double active_work = 0;
+  double wave_modulus = 0;
+  double share_of_limit = 0;
+};
+
+/// Takes a piece of a row at a time. Neighbours share corners, so their results are added in a second loop.
+template <int D>
+class RowOfElements {
+ public:
+  static constexpr Offset longest = 32;
+
+  [[REFMAP_FLATTEN, gnu::noinline]] void evaluate(const auto law, const auto rest, const Patch& patch,
+                                                  const Corners<D> scale, const double* weights, Offset first,
+                                                  Offset count) {
+    const auto displacement = pointers(patch.displacement);
+    const Strides stride = patch.layout.strides();
+    const double* phi = patch.phi.data();
+    REFMAP_INDEPENDENT_ITERATIONS
+    for (Offset n = 0; n < count; ++n) {
+      const Offset at = first + n;
+      const Response<D> response =
+          respond<D>(law, rest, Element<D>(displacement, at, stride, scale), at, scale, weights[at]);
+      for_each_axis<D>([&](int i) {
+        for_each_corner<D>([&](int corner) {
+          force_[i][corner][n] = response.force[i][corner];
+          slope_[i][corner][n] = response.slope[i][corner];
+        });
+      });
+      energy_[n] = response.energy;
+      active_work_[n] = response.active_work;
+      wave_modulus_[n] = response.wave_modulus;
+      // Nearer to the surface, the strain is in part extrapolated.
+      share_of_limit_[n] = mean_of<D>(corners_of<D>(phi, at, stride)) < -1 ? response.share_of_limit : 0;
+    }
+  }
+
+  void add_to(Patch& patch, VectorField& force, Offset first, Offset count) const {
+    for (int corner = (1 << D) - 1; corner >= 0; --corner) {
+      const Offset at = first + corner_offset(corner, patch.layout.strides());
+      for (int i = 0; i < D; ++i) {
+        double* f = force[i].data() + at;
+        double* slope = patch.slope[i].data() + at;
+        REFMAP_INDEPENDENT_ITERATIONS
+        for (Offset n = 0; n < count; ++n) {
+          f[n] += force_[i][corner][n];
+          slope[n] += slope_[i][corner][n];
+        }
+      }
+    }
+  }
+
+  void add_to(Totals& totals, Offset from, Offset count) const {
+    for (Offset n = from; n < count; ++n) {
+      totals.energy += energy_[n];
+      totals.active_work += active_work_[n];
+      totals.wave_modulus = larger(totals.wave_modulus, wave_modulus_[n]);
+      totals.share_of_limit = larger(totals.share_of_limit, share_of_limit_[n]);
+    }
+  }
+
+ private:
+  using Values = std::array<double, longest>;
+  std::array<std::array<Values, 1U << D>, D> force_, slope_;
+  Values energy_, active_work_, wave_modulus_, share_of_limit_;
+};
+
+/// Elements on a cut are evaluated by both ranks, and counted by the one that owns them.
+template <int D>
+Totals evaluate_patch(const Domain& domain, auto law, auto rest, const Box& elements, const Field& weights,
+                      Patch& patch, VectorField& force) {
+  const Corners<D> scale = Element<D>::scales(domain);
+  Totals totals;
+  RowOfElements<D> row;
+  for_each_row(elements, [&](Cell cell) {
+    const Offset begin = patch.layout.offset(cell);
+    Offset end = begin + elements.extent(0);
+    Offset first = begin;
+    while (first < end && weights[first] == 0) ++first;
+    while (first < end && weights[end - 1] == 0) --end;
+    const Offset first_owned = begin + (patch.owned.lo[0] - std::exchange(cell[0], patch.owned.lo[0]));
+    for (; first < end; first += row.longest) {
+      const Offset count = std::min(end - first, row.longest);
+      row.evaluate(law, rest, patch, scale, weights.data(), first, count);
+      row.add_to(patch, force, first, count);
+      if (patch.owned.contains(cell)) row.add_to(totals, std::max<Offset>(first_owned - first, 0), count);
+    }
+  });
+  return totals;
+}
+
+}  // namespace
+
+double shear_wave_speed(const Case& setup, const Solid& solid, double modulus) {
+  return std::sqrt(modulus / std::min(solid.density, (solid.density + setup.fluid.density) / 2));
+}
+
+void weigh_elements(const Bodies& bodies, const Patch& patch, Field& weights) {
+  weights.fill(0);
+  with_dimension(bodies.grid().dim(), [&](auto dim) {
+    constexpr int dimension = dim;
+    for_each_cell(bodies.elements(patch), patch.layout,
+                  [stride = patch.layout.strides(), level = patch.level.data(), w = weights.data()](Offset at) {
+                    double within = 0;
+                    double all = 0;
+                    for_each_corner<dimension>([&](int corner) {
+                      const double value = level[at + corner_offset(corner, stride)];
+                      within += larger(-value, 0);
+                      all += std::abs(value);
+                    });
+                    w[at] = within / all;
+                  });
+  });
+}
+
+void lump_weights(const Bodies& bodies, const Patch& patch, const Field& weights, Field& shares) {
+  with_dimension(bodies.grid().dim(), [&](auto dim) {
+    constexpr int dimension = dim;
+    for_each_cell(bodies.reach(patch), patch.layout,
+                  [stride = patch.layout.strides(), w = weights.data(), out = shares.data()](Offset at) {
+                    const Offset lowest = at - corner_offset((1 << dimension) - 1, stride);
+                    out[at] = mean_of<dimension>(corners_of<dimension>(w, lowest, stride));
+                  });
+  });
+}
+
+void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights, Interval interval, Scratch& force,
+                       BodyReport& report) {
+  const Domain& domain = setup.domain;
+  MaterialFaults faults(bodies, interval.middle());
+  for (Patch& patch : bodies.patches()) {
+    const Solid& solid = bodies.solid_of(patch);
+    const Box elements = bodies.elements(patch);
+    Scratch bearing = bodies.scratch_for(patch, 1);
+    copy_cells(elements, weights[patch.number][0], (*bearing)[0]);
+    cut_at_sides(domain, patch, elements, (*bearing)[0]);
+    const ActiveStretch active(bodies, patch, (*bearing)[0], interval);
+    faults.note(patch, active.fault());
+    for (int i = 0; i < domain.dim; ++i) patch.slope[i].fill(0);
+    const Totals totals = with_dimension(domain.dim, [&](auto dim) {
+      return with_material(solid, active, [&](auto law, auto rest) {
+        return evaluate_patch<dim>(domain, law, rest, elements, (*bearing)[0], patch, force[patch.number]);
+      });
+    });
+    faults.note_share_of_limit(patch, totals.share_of_limit);
+    report.strain_energies[patch.body] += totals.energy * domain.cell_volume();
+    report.supplied_energy += totals.active_work * domain.cell_volume();
+    report.wave_speed = std::max(report.wave_speed, shear_wave_speed(setup, solid, totals.wave_modulus));
+    report_side_forces(setup, patch, force[patch.number], interval, report);
+    fold_at_sides(setup, patch, force[patch.number]);
+    fold_at_sides(setup, patch, patch.slope);
+  }
+  faults.throw_if_any();
+  bodies.exchange(domain.dim, [](Patch& patch, int i) -> Field& { return patch.slope[i]; });
+}
+
+void add_cell_stress(Bodies& bodies, const Scratch& weights, double time, std::span<Field> stress) {
+  constexpr std::array<std::array<int, 2>, 6> entries{{{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};
+  const Domain& domain = bodies.grid().domain();
+  for (const Patch& patch : bodies.patches()) {
+    const Field& w = weights[patch.number][0];
+    const ActiveStretch active(bodies, patch, w, {time, time});
+    with_dimension(domain.dim, [&](auto dim) {
+      const Corners<dim> scale = Element<dim>::scales(domain);
+      with_material(bodies.solid_of(patch), active, [&](auto law, auto rest) {
+        for_each_index(bodies.elements(patch), [&](const Cell& lowest) {
+          const Offset at = patch.layout.offset(lowest);
+          if (w[at] == 0) return;
+          const Element<dim> element(pointers(patch.displacement), at, patch.layout.strides(), scale);
+          const Matrix<dim> sigma = respond<dim>(law, rest, element, at, scale, w[at] / (1 << dim)).stress;
+          for_each_index(intersection(patch.inside, {lowest, lowest + Cell{2, 2, dim - 1}}), [&](const Cell& cell) {
+            for (std::size_t n = 0; n < entries.size(); ++n) {
+              if (const auto [i, j] = entries[n]; j < dim) stress[n][patch.on_grid.offset(cell)] += sigma[i][j];
+            }
+          });
+        });
+      });
+    });
+  }
+}
+
+}  // namespace refmap::internal

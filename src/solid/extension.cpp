@@ -1,0 +1,209 @@
+#include "refmap/solid/extension.hpp"
+
+#include <bit>
+
+#include "refmap/solid/constants.hpp"
+#include "refmap/solid/known_cells.hpp"
+
+namespace refmap::internal {
+namespace {
+
+using Outlet = Extension::Outlet;
+
+// A face's mark is the round of its fit, or one of these.
+constexpr double own = 0;
+constexpr double wanted = Extension::rounds + 1;
+constexpr double unused = Extension::rounds + 2;
+
+constexpr double far = 8;
+
+/// The fewest steps along different axes from a solid cell: at most D in the first layer, and else `far`.
+template <int D>
+void count_steps(const Patch& patch, Field& steps, Field& before) {
+  for_each_cell(patch.layout.box(), patch.layout, [layers = patch.layer.data(), out = steps.data()](Offset at) {
+    out[at] = layers[at] == layer::solid ? 0 : far;
+  });
+  Box cells = patch.inside.grown(1, D);
+  for (int axis = 0; axis < D; ++axis) {
+    std::swap(steps, before);
+    if (axis == D - 1) steps.fill(far);
+    cells = cells.with(axis, patch.inside.lo[axis], patch.inside.hi[axis]);
+    for_each_cell(cells, patch.layout,
+                  [s = patch.layout.stride(axis), in = before.data(), out = steps.data()](Offset at) {
+                    out[at] = smaller(in[at], 1 + smaller(in[at - s], in[at + s]));
+                  });
+  }
+}
+
+void mark_faces(const Patch& patch, const Field& steps, int axis, Field& marks) {
+  marks.fill(unused);
+  for_each_cell(patch.owned, patch.layout,
+                [=, s = patch.layout.stride(axis), step = steps.data(), layers = patch.layer.data(),
+                 phi = patch.phi.data(), out = marks.data()](Offset at) {
+                  const double nearer = smaller(step[at - s], step[at]);
+                  const double in_solid = phi[at - s] + phi[at] < -2 * chosen::own_face_depth ? nearer : far;
+                  const double on_support = larger(layers[at - s], layers[at]) == layer::mirrored ? 0 : far;
+                  const double mark = smaller(in_solid, on_support) == 0 ? own : wanted;
+                  out[at] = nearer < far ? mark : unused;
+                });
+}
+
+template <int D>
+[[REFMAP_FLATTEN]] void fit_faces(const Patch& patch, int round, Field& marks, std::vector<PlaneFit>& fits) {
+  const KnownCells<D> known(patch, marks, round);
+  known.for_each_frontier_cell(patch.owned, [&](Offset face) {
+    if (marks[face] != wanted) return;
+    PlaneFit fit = known.stencil_of(face);
+    if (!plane_fit::solve<D>(fit) || fit.coefficients[0] > chosen::largest_leverage<D>) return;
+    marks[face] = round + 1;
+    fits.push_back(fit);
+  });
+}
+
+/// Also of the first ghosts, so that each rank can renew all of its faces.
+void find_outlets(const Patch& patch, int dim, const Field& steps, const VectorField& marks,
+                  Extension::OfPatch& lists) {
+  const Box cells = patch.inside.grown(1, dim);
+  for_each_row(cells, [&](const Cell& first) {
+    const Offset begin = patch.layout.offset(first);
+    for (Offset at = begin; at < begin + cells.extent(0); ++at) {
+      if (steps[at] == far || patch.phi[at] < -1) continue;
+      unsigned faces = 0;
+      for (int n = 0; n < 2 * dim; ++n) {
+        const Offset s = patch.layout.stride(n / 2);
+        const Offset next = n % 2 == 0 ? at - s : at + s;
+        const double mark = marks[n / 2][std::max(at, next)];
+        if (steps[next] > steps[at] && mark != own && mark != wanted) faces |= 1U << n;
+      }
+      if (faces != 0) lists.outlets[static_cast<int>(steps[at])].push_back({at, faces});
+    }
+  });
+}
+
+/// Calls `visit(value on the face, its weight in the cell's divergence, its share in the correction)` for each face.
+void for_each_face(const Domain& domain, const Outlet& outlet, VectorField& faces, const auto& visit) {
+  const double share = 1.0 / std::popcount(outlet.faces);
+  for (int n = 0; n < 2 * domain.dim; ++n) {
+    Field& field = faces[n / 2];
+    const double outward = n % 2 == 0 ? -1 : 1;
+    const double h = domain.spacing(n / 2);
+    visit(field[outlet.cell + ((n % 2) * field.layout().stride(n / 2))], outward / h,
+          ((outlet.faces >> n) & 1U) != 0 ? share * outward * h : 0);
+  }
+}
+
+void pass_divergence(const Domain& domain, const Outlet& outlet, VectorField& velocity) {
+  double divergence = 0;
+  for_each_face(domain, outlet, velocity, [&](double& u, double weight, double) { divergence += weight * u; });
+  for_each_face(domain, outlet, velocity, [&](double& u, double, double share) { u -= share * divergence; });
+}
+
+void pass_divergence_transposed(const Domain& domain, const Outlet& outlet, VectorField& force) {
+  double pressure = 0;
+  for_each_face(domain, outlet, force, [&](double& f, double, double share) { pressure += share * f; });
+  for_each_face(domain, outlet, force, [&](double& f, double weight, double) { f -= weight * pressure; });
+}
+
+}  // namespace
+
+Extension::Extension(Bodies& bodies) : patches_(bodies.patches().size()), is_identity_(false) {
+  const int dim = bodies.grid().dim();
+  Scratch steps = bodies.scratch(1);
+  Scratch marks = bodies.scratch(dim);
+  with_dimension(dim, [&](auto d) {
+    for (const Patch& patch : bodies.patches()) {
+      Scratch before = bodies.scratch_for(patch, 1);
+      count_steps<d>(patch, steps[patch.number][0], (*before)[0]);
+    }
+    bodies.exchange(steps, 1);
+    for (const Patch& patch : bodies.patches()) {
+      for (int axis = 0; axis < d; ++axis) {
+        mark_faces(patch, steps[patch.number][0], axis, marks[patch.number][axis]);
+      }
+    }
+    for (int round = 0; round < rounds; ++round) {
+      bodies.exchange(marks, d);
+      for (const Patch& patch : bodies.patches()) {
+        for (int axis = 0; axis < d; ++axis)
+          fit_faces<d>(patch, round, marks[patch.number][axis], patches_[patch.number].fits[round][axis]);
+      }
+    }
+  });
+  bodies.exchange(marks, dim);
+  for (const Patch& patch : bodies.patches())
+    find_outlets(patch, dim, steps[patch.number][0], marks[patch.number], patches_[patch.number]);
+}
+
+Scratch Extension::extend(Bodies& bodies, const VectorField& face_velocity) const {
+  const Domain& domain = bodies.grid().domain();
+  Scratch velocity = bodies.scratch(domain.dim);
+  for (const Patch& patch : bodies.patches()) {
+    for (int axis = 0; axis < domain.dim; ++axis) {
+      for_each_cell(patch.inside.faces(axis), patch.layout, patch.on_grid,
+                    [flow = face_velocity[axis].data(), u = velocity[patch.number][axis].data()](
+                        Offset at, Offset face) { u[at] = flow[face]; });
+    }
+  }
+  if (is_identity_) return velocity;
+  bodies.exchange(velocity, domain.dim);
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t n = 0; n < patches_.size(); ++n) {
+      for (int axis = 0; axis < domain.dim; ++axis)
+        plane_fit::apply(domain.dim, patches_[n].fits[round][axis], velocity[n][axis]);
+    }
+    bodies.exchange(velocity, domain.dim);
+  }
+  for (int steps = 0; steps <= domain.dim; ++steps) {
+    for (std::size_t n = 0; n < patches_.size(); ++n) {
+      for (const Outlet& outlet : patches_[n].outlets[steps]) pass_divergence(domain, outlet, velocity[n]);
+    }
+    if (steps < domain.dim) bodies.exchange(velocity, domain.dim);
+  }
+  return velocity;
+}
+
+void Extension::add_transposed(Bodies& bodies, Scratch& on_cells, VectorField& force) const {
+  const Domain& domain = bodies.grid().domain();
+  const int dim = domain.dim;
+  bodies.exchange(on_cells, dim);
+  Scratch on_faces = bodies.zeros(dim);
+  for (const Patch& patch : bodies.patches()) {
+    for (int axis = 0; axis < dim; ++axis) {
+      for_each_cell(
+          patch.inside.grown(1, dim).faces(axis), patch.layout,
+          [s = patch.layout.stride(axis), cells = on_cells[patch.number][axis].data(),
+           f = on_faces[patch.number][axis].data()](Offset at) { f[at] = 0.5 * (cells[at - s] + cells[at]); });
+    }
+  }
+  if (!is_identity_) {
+    for (int steps = dim; steps >= 0; --steps) {
+      for (std::size_t n = 0; n < patches_.size(); ++n) {
+        for (const Outlet& outlet : patches_[n].outlets[steps]) pass_divergence_transposed(domain, outlet, on_faces[n]);
+      }
+      if (steps > 0) bodies.exchange(on_faces, dim);
+    }
+    for (int round = rounds - 1; round >= 0; --round) {
+      for (const Patch& patch : bodies.patches()) {
+        for (int axis = 0; axis < dim; ++axis) {
+          Field& faces = on_faces[patch.number][axis];
+          for_each_ghost_box(patch.owned, bodies.ghosts(), dim,
+                             [&](const Box& ghosts) { fill_cells(ghosts, faces, 0); });
+          plane_fit::apply_transposed(dim, patches_[patch.number].fits[round][axis], faces);
+        }
+      }
+      bodies.add_ghosts_back(on_faces, dim);
+    }
+    bodies.exchange(on_faces, dim);
+  }
+  for (const Patch& patch : bodies.patches()) {
+    if (patch.inside.empty()) continue;
+    for (int axis = 0; axis < dim; ++axis) {
+      for_each_cell(patch.inside.faces(axis), patch.layout, patch.on_grid,
+                    [own_force = on_faces[patch.number][axis].data(), f = force[axis].data()](Offset at, Offset to) {
+                      f[to] += own_force[at];
+                    });
+    }
+  }
+}
+
+}  // namespace refmap::internal

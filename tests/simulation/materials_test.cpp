@@ -118,9 +118,9 @@ TEST(SlowSwimmer, SwimsAgainstItsWaveWithNoTotalMomentum) {
     EXPECT_LT(std::hypot(row.momentum[0], row.momentum[1]), 1e-12 * body.volume * rows.back().max_speed);
 }
 
-/// The speed of an endless sheet that bends in a wave, over that of Stokes flow to second order in its amplitude b:
-/// c(kb)²(1 − 2kh − (kh)²)/2, with h its half thickness.
-double sheet_speed_over_theory(int cells) {
+/// The speed of an endless sheet that bends in a wave, over that of Stokes flow with the amplitude b:
+/// c(kb)²(1 − 2kh − (kh)²)/2, with h its half thickness, times 1 − 19(kb)²/16 (Taylor, Proc. R. Soc. A 209, 1951).
+double sheet_speed_over_theory(const std::string& stepping) {
   constexpr double half_thickness = 0.04;
   Simulation simulation(MPI_COMM_WORLD,
                         parse_case(R"toml(
@@ -135,7 +135,7 @@ double sheet_speed_over_theory(int cells) {
     shear_modulus = 1000
     viscosity = 1
     active = { contraction = "2.5*y*tanh(4*t)*sin(2*pi*(x + t))", direction = [1, 0] })toml",
-                                   "case.toml", {fmt::format("domain.cells=[{},{}]", cells, 2 * cells)}));
+                                   "case.toml", {"domain.cells=[64,128]", "numerics.viscosity=" + stepping}));
   std::vector<Vector> stroke;
   for (int n = 0; n <= 50; ++n) {
     run_until(simulation, 1.5 + (n / 50.0));
@@ -145,14 +145,12 @@ double sheet_speed_over_theory(int cells) {
   const double kb = std::numbers::pi * (highest[1] - lowest[1]);
   const double kh = 2 * std::numbers::pi * half_thickness;
   const double speed = (stroke.back()[0] - stroke.front()[0]) / (1 - half_thickness);  // the far fluid flows back
-  return speed / (square(kb) * (1 - (2 * kh) - square(kh)) / 2);
+  return speed / (square(kb) * (1 - (2 * kh) - square(kh)) / 2) / (1 - (19 * square(kb) / 16));
 }
 
-TEST(SlowSwimmer, AWavingSheetApproachesTheSpeedOfStokesFlow) {
-  const double coarse = std::abs(sheet_speed_over_theory(64) - 1);
-  const double fine = std::abs(sheet_speed_over_theory(128) - 1);
-  EXPECT_LT(fine, coarse / 2);
-  EXPECT_LT(fine, 0.1);
+TEST(SlowSwimmer, AWavingSheetHasTheSpeedOfStokesFlow) {
+  EXPECT_NEAR(sheet_speed_over_theory("explicit"), 1, 0.03);
+  EXPECT_NEAR(sheet_speed_over_theory("automatic"), 1, 0.05);
 }
 
 Case twisting(int dim) {

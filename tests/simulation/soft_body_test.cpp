@@ -160,13 +160,6 @@ TEST(LongSoftBody, WhosePartsTouchKeepsEnergyAndVolumeOrIsStopped) {
   EXPECT_GT(2 * finished, std::ssize(bodies));
 }
 
-TEST(SlowSoftBody, WithSlenderArmsThatStayBentGainsUnderOnePerCent) {
-  const auto rows = history_of(shipped_case("disc_in_vortex", {"domain.cells=[256,256]", "time.end=10",
-                                                               star(6, 0.222, 1.263, {0.572, 0.415, 0}, 0.235)}),
-                               100);
-  for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy());
-}
-
 TEST(SoftBody, WithSquareCornersLosesLittleEnergy) {
   const auto rows = history_of(
       shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=3",

@@ -71,8 +71,8 @@ endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 if(NOT fftw_libraries)
-  list(FILTER library_sources EXCLUDE REGEX "/src/pressure/(fft_poisson|line_transform)\\.cpp$")
-  set_source_files_properties(src/io/summary.cpp src/pressure/preconditioners.cpp src/pressure/solver.cpp
+  list(FILTER library_sources EXCLUDE REGEX "/src/pressure/fft/(fft_poisson|line_transform)\\.cpp$")
+  set_source_files_properties(src/output/summary.cpp src/pressure/preconditioners.cpp src/pressure/solver.cpp
     PROPERTIES COMPILE_DEFINITIONS REFMAP_WITHOUT_FFTW)
 endif()
 include(cmake/embed_inputs.cmake)

@@ -8,12 +8,14 @@
 #include <cmath>
 #include <optional>
 
+#include "refmap/case/case_file.hpp"
 #include "refmap/grid/loops.hpp"
-#include "refmap/io/case_file.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/measure/output_fields.hpp"
 #include "refmap/parallel/petsc.hpp"
-#include "refmap/study/capacity.hpp"
-#include "refmap/study/resume.hpp"
-#include "refmap/study/run.hpp"
+#include "refmap/run/capacity.hpp"
+#include "refmap/run/resume.hpp"
+#include "refmap/run/run.hpp"
 
 namespace refmap {
 namespace {
@@ -139,7 +141,7 @@ struct Simulation::State {
 
   internal::Diagnostics diagnostics() {
     repeat_failure();
-    return with_public_errors([&] { return simulation.diagnostics(); });
+    return with_public_errors([&] { return diagnostics_of(simulation); });
   }
 
   OwnCommunicator comm;
@@ -203,7 +205,7 @@ FieldBlock Simulation::field(const std::string& name) {
   const std::array wanted{field_named(name)};
   FieldBlock block;
   with_public_errors([&] {
-    state_->simulation.visit_fields(wanted, [&](internal::OutputField /*field*/, auto components) {
+    visit_fields(state_->simulation, wanted, [&](internal::OutputField /*field*/, auto components) {
       block = copy_block(state_->simulation.grid(), components);
     });
   });

@@ -10,7 +10,7 @@ endforeach()
 set(embedded_inputs ${PROJECT_BINARY_DIR}/embedded_inputs.cpp)
 file(CONFIGURE OUTPUT ${embedded_inputs} @ONLY CONTENT [[
 // Written by cmake/embed_inputs.cmake.
-#include "refmap/study/verify_inputs.hpp"
+#include "refmap/study/verify/inputs.hpp"
 
 std::string_view refmap::internal::shipped_input(std::string_view name) {
 @entries@  return {};

@@ -12,9 +12,9 @@ find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-file(GLOB sources CONFIGURE_DEPENDS ${root}/src/io/case/*.cpp ${root}/src/model/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS ${root}/src/case/*.cpp ${root}/src/model/*.cpp)
 file(GLOB geometry CONFIGURE_DEPENDS ${root}/src/geometry/*.cpp)
-add_library(readers STATIC ${sources} ${geometry} scratch.cpp ${root}/src/io/case_file.cpp
+add_library(readers STATIC ${sources} ${geometry} scratch.cpp
   ${root}/src/parallel/communicator.cpp ${root}/src/parallel/error.cpp ${root}/src/solid/activity.cpp
   ${root}/src/grid/allocator.cpp ${root}/src/study/verify/columns.cpp)
 target_include_directories(readers PUBLIC ${root}/include)
@@ -27,7 +27,7 @@ target_link_libraries(readers
 # Tracing comparisons helps to guess keywords, but only slows arithmetic.
 set_source_files_properties(${geometry} PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
 # scratch.cpp takes the place of this function, and keeps fuzzed cases from reading the machine's files.
-set_source_files_properties(${root}/src/io/case/user_file.cpp PROPERTIES COMPILE_DEFINITIONS read_bytes=read_any_bytes)
+set_source_files_properties(${root}/src/case/user_file.cpp PROPERTIES COMPILE_DEFINITIONS read_bytes=read_any_bytes)
 
 
 add_library(mutator OBJECT mutator.cpp)

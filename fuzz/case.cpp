@@ -2,7 +2,7 @@
 #include <string_view>
 
 #include "harness.hpp"
-#include "refmap/io/case_file.hpp"
+#include "refmap/case/case_file.hpp"
 
 void refmap::internal::read_input(const std::string& bytes) {
   constexpr std::string_view mark = "\n--set ";

@@ -1,5 +1,5 @@
 // Lets the readers open only files that lie directly in the working folder.
-#include "refmap/io/case/user_file.hpp"
+#include "refmap/case/user_file.hpp"
 
 namespace refmap::internal {
 

@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "harness.hpp"
+#include "refmap/case/stl_file.hpp"
 #include "refmap/geometry/mesh.hpp"
 #include "refmap/geometry/overlap.hpp"
-#include "refmap/io/case/stl_file.hpp"
 
 void refmap::internal::read_input(const std::string& bytes) {
   const std::vector<Triangle> triangles = parse_stl(bytes, "fuzzed.stl");

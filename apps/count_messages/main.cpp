@@ -8,7 +8,7 @@
 #include <iostream>
 #include <thread>
 
-#include "refmap/io/case_file.hpp"
+#include "refmap/case/case_file.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/simulation/simulation.hpp"

@@ -1,8 +1,8 @@
 #include <iostream>
 
 #include "commands.hpp"
-#include "refmap/study/benchmark.hpp"
-#include "refmap/study/benchmark_cases.hpp"
+#include "refmap/study/bench/benchmark.hpp"
+#include "refmap/study/bench/cases.hpp"
 
 namespace refmap::internal {
 

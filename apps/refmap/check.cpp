@@ -1,12 +1,12 @@
-#include "refmap/study/check.hpp"
+#include "refmap/run/check.hpp"
 
 #include <iostream>
 
 #include "commands.hpp"
-#include "refmap/io/case_file.hpp"
+#include "refmap/case/case_file.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/error.hpp"
-#include "refmap/study/capacity.hpp"
+#include "refmap/run/capacity.hpp"
 
 namespace refmap::internal {
 

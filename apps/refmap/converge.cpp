@@ -1,6 +1,6 @@
 #include "commands.hpp"
-#include "refmap/study/convergence.hpp"
-#include "refmap/study/stop.hpp"
+#include "refmap/run/stop.hpp"
+#include "refmap/study/converge/convergence.hpp"
 
 namespace refmap::internal {
 namespace {

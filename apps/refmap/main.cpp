@@ -3,7 +3,7 @@
 #include <iostream>
 
 #include "commands.hpp"
-#include "refmap/io/summary.hpp"
+#include "refmap/output/summary.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/launcher.hpp"
 #include "refmap/parallel/petsc.hpp"

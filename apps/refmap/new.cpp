@@ -6,7 +6,7 @@
 #include <system_error>
 
 #include "commands.hpp"
-#include "refmap/io/files.hpp"
+#include "refmap/output/files.hpp"
 
 namespace refmap::internal {
 namespace {

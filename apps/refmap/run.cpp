@@ -1,8 +1,8 @@
-#include "refmap/study/run.hpp"
+#include "refmap/run/run.hpp"
 
 #include "commands.hpp"
-#include "refmap/io/case_file.hpp"
-#include "refmap/study/stop.hpp"
+#include "refmap/case/case_file.hpp"
+#include "refmap/run/stop.hpp"
 
 namespace refmap::internal {
 namespace {

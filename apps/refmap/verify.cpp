@@ -1,9 +1,8 @@
-#include "refmap/study/verify.hpp"
-
 #include <iostream>
 
 #include "commands.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/study/verify/verification.hpp"
 
 namespace refmap::internal {
 

@@ -3,8 +3,8 @@
 #include <petsc/private/pcimpl.h>
 
 #include "refmap/parallel/petsc.hpp"
-#include "refmap/pressure/fft_poisson.hpp"
-#include "refmap/pressure/multigrid.hpp"
+#include "refmap/pressure/fft/fft_poisson.hpp"
+#include "refmap/pressure/multigrid/multigrid.hpp"
 #include "refmap/pressure/operator.hpp"
 
 namespace refmap::internal {

@@ -12,7 +12,7 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/conjugate_gradients.hpp"
-#include "refmap/pressure/fft_poisson.hpp"
+#include "refmap/pressure/fft/fft_poisson.hpp"
 #include "refmap/pressure/in_place_ksp.hpp"
 #include "refmap/pressure/operator.hpp"
 #include "refmap/pressure/preconditioners.hpp"

@@ -2,7 +2,6 @@
 
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/instant.hpp"
-#include "refmap/simulation/output_fields.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -68,15 +67,5 @@ double Simulation::time() const { return state_->clock.time; }
 std::int64_t Simulation::steps() const { return state_->clock.steps; }
 double Simulation::dt() const { return state_->clock.dt; }
 double Simulation::max_speed() const { return state_->clock.max_speed; }
-
-Diagnostics Simulation::diagnostics() {
-  const PhaseTimer timer(Phase::diagnostics);
-  return measure(instant_of(*state_));
-}
-
-void Simulation::visit_fields(std::span<const OutputField> fields, const FieldVisitor& visit) {
-  const PhaseTimer timer(Phase::output);
-  visit_output_fields(instant_of(*state_), fields, visit);
-}
 
 }  // namespace refmap::internal

@@ -4,10 +4,9 @@
 #include "refmap/flow/sampling.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/error.hpp"
-#include "refmap/simulation/diagnostics.hpp"
 #include "refmap/simulation/failure.hpp"
-#include "refmap/simulation/instant.hpp"
 #include "refmap/solid/mixture.hpp"
+#include "refmap/solid/view.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -69,14 +68,6 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
 }
 
-double mean_density(const SimulationState& state) {
-  const Property& density = state.medium.density;
-  if (!density.varies()) return density.uniform;
-  const double mass =
-      sum_cells(state.grid.owned(), state.grid.layout(), [rho = density.field.data()](Offset at) { return rho[at]; });
-  return global_sum(state.grid.comm(), mass) / static_cast<double>(state.grid.domain().box().count());
-}
-
 }  // namespace
 
 SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, std::optional<Cell> blocks)
@@ -113,29 +104,12 @@ void start(SimulationState& state) {
   agree_on(findings, state);
 }
 
-void adopt_format_1(SimulationState& state) {
-  Clock& clock = state.clock;
-  state.bodies.start();
-  clock.mean_density = mean_density(state);
-  state.shown_time = clock.time;
-  if (state.projection) {
-    // The next early push takes the last step's force, which the stored pressure balances.
-    Scratch force = state.vector_scratch();
-    state.external_force.set_driving(clock.mean_density, clock.time, *force);
-    state.external_force.add_weight(state.medium.density, *force);
-    state.bodies.add_force({clock.time, clock.time}, *force);
-    state.bodies.push_cells_early(state.medium.density, 0, *force, state.flow);
-  } else {
-    state.flow.old_face_velocity = state.flow.face_velocity;
-  }
-  const Diagnostics now = measure(instant_of(state));
-  clock.initial_energy = now.energy_error;
-  clock.flow_balance = now.kinetic_energy + now.dissipated_energy;
-  // Its volumes were measured otherwise.
-  for (std::size_t body = 0; body < now.bodies.size(); ++body) {
-    if (now.bodies[body].volume > 0) state.initial_volumes[body] = now.bodies[body].volume;
-  }
-  state.instant.reset();
+double mean_density(const SimulationState& state) {
+  const Property& density = state.medium.density;
+  if (!density.varies()) return density.uniform;
+  const double mass =
+      sum_cells(state.grid.owned(), state.grid.layout(), [rho = density.field.data()](Offset at) { return rho[at]; });
+  return global_sum(state.grid.comm(), mass) / static_cast<double>(state.grid.domain().box().count());
 }
 
 }  // namespace refmap::internal

@@ -49,9 +49,9 @@ TEST(Fluid, CouetteFlowBecomesLinearAndDissipatesTheWallsWork) {
     fluid = { density = 2, viscosity = 2 }
     time.end = 3)"));
   run_until(simulation, 2);
-  const double before = simulation.diagnostics().dissipated_energy;
+  const double before = diagnostics_of(simulation).dissipated_energy;
   run_until(simulation, 2.1);
-  EXPECT_NEAR((simulation.diagnostics().dissipated_energy - before) / 0.1, 2 * 25, 1e-6);
+  EXPECT_NEAR((diagnostics_of(simulation).dissipated_energy - before) / 0.1, 2 * 25, 1e-6);
   const auto error = [&](const Cell& cell) {
     return std::abs(simulation.state().flow.velocity[1](cell) - (4 * simulation.grid().domain().center(cell)[2]));
   };

@@ -51,12 +51,12 @@ TEST(ViscousStages, VortexDecaysAtSecondOrderAndDissipatesItsEnergy) {
   const auto errors = [](const std::string& cells, const std::string& dt) {
     Simulation simulation(MPI_COMM_WORLD,
                           shipped_case("taylor_green", {"constants.nu=20", "domain.cells=" + cells, "time.dt=" + dt}));
-    const double energy = simulation.diagnostics().kinetic_energy;
+    const double energy = diagnostics_of(simulation).kinetic_energy;
     run_until(simulation, 0.05);
     EXPECT_GT(step_ratio(simulation), 8);
     const auto exact = [](const Vector& x) { return std::sin(x[0]) * std::cos(x[1]) * std::exp(-2); };
     return std::array{velocity_error(simulation, 0, exact),
-                      std::abs((simulation.diagnostics().dissipated_energy / energy) - (1 - std::exp(-4)))};
+                      std::abs((diagnostics_of(simulation).dissipated_energy / energy) - (1 - std::exp(-4)))};
   };
   const auto coarse = errors("[32,32]", "0.005");
   const auto fine = errors("[64,64]", "0.0025");
@@ -81,10 +81,10 @@ Case light_viscous_disc() {
 
 TEST(ViscousStages, MomentumIsKeptWithUnequalDensitiesAndViscosities) {
   Simulation simulation(MPI_COMM_WORLD, light_viscous_disc());
-  const Vector before = simulation.diagnostics().momentum;
+  const Vector before = diagnostics_of(simulation).momentum;
   run_until(simulation, 0.02);
   EXPECT_GT(step_ratio(simulation), 10);
-  const Vector after = simulation.diagnostics().momentum;
+  const Vector after = diagnostics_of(simulation).momentum;
   for (int axis = 0; axis < 2; ++axis) EXPECT_NEAR(after[axis], before[axis], 1e-13);
 }
 

@@ -1,4 +1,4 @@
-#include "refmap/pressure/multigrid.hpp"
+#include "refmap/pressure/multigrid/multigrid.hpp"
 
 #include <gtest/gtest.h>
 

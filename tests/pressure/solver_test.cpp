@@ -8,7 +8,7 @@
 #include "pressure/options.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/pressure/pencils.hpp"
+#include "refmap/pressure/fft/pencils.hpp"
 #include "refmap/pressure/preconditioners.hpp"
 #include "support/grids.hpp"
 

@@ -4,8 +4,9 @@
 
 #include <numbers>
 
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/measure/loads.hpp"
 #include "refmap/simulation/instant.hpp"
-#include "refmap/simulation/loads.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {

@@ -3,7 +3,7 @@
 
 #include <numbers>
 
-#include "refmap/simulation/readings.hpp"
+#include "refmap/measure/readings.hpp"
 #include "support/cases.hpp"
 #include "support/restarts.hpp"
 
@@ -39,7 +39,7 @@ TEST(LongDriving, OscillatingChannelKeepsItsAmplitude) {
     time.end = 20.25)toml");
   Simulation simulation(MPI_COMM_WORLD, setup);
   run_until(simulation, setup.time.end);
-  EXPECT_NEAR(take_readings(simulation.state()).probes[0].velocity[0], 1 / (2 * pi), 3e-4);
+  EXPECT_NEAR(take_readings(simulation).probes[0].velocity[0], 1 / (2 * pi), 3e-4);
   EXPECT_LT(simulation.steps(), 100 * 20);
 }
 
@@ -82,14 +82,14 @@ Case plug_flow(const std::string& speed, double end) {
 TEST(Driving, InflowThatOscillatesHasItsPressureOnTime) {
   Simulation simulation(MPI_COMM_WORLD, plug_flow("1e-3*sin(2*pi*t)", 3));
   run_until(simulation, 2.2);
-  EXPECT_NEAR(take_readings(simulation.state()).probes[0].pressure, 2e-3 * pi * std::cos(0.4 * pi), 4e-5);
+  EXPECT_NEAR(take_readings(simulation).probes[0].pressure, 2e-3 * pi * std::cos(0.4 * pi), 4e-5);
 }
 
 TEST(Driving, InflowThatJumpsLeavesNoImpulseInThePressure) {
   Simulation simulation(MPI_COMM_WORLD, plug_flow("t > 1", 1.2));
   while (simulation.time() < 1.2) {
     simulation.step_toward(1.2);
-    const Readings readings = take_readings(simulation.state());
+    const Readings readings = take_readings(simulation);
     EXPECT_NEAR(readings.probes[0].pressure, 0, 1e-5);
     EXPECT_NEAR(readings.probes[0].velocity[0], simulation.time() > 1 ? 1 : 0, 1e-7);
     EXPECT_LE(simulation.dt() * simulation.max_speed() * 12, 0.5001);

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "geometry/shape_files.hpp"
-#include "refmap/simulation/readings.hpp"
+#include "refmap/measure/readings.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
@@ -28,7 +28,7 @@ Case duct(const std::string& obstacle, Strings overrides = {}, const std::filesy
 std::vector<double> flow_rates(const Case& setup) {
   Simulation simulation(MPI_COMM_WORLD, setup);
   run_until(simulation, setup.time.end);
-  return take_readings(simulation.state()).flow_rates;
+  return take_readings(simulation).flow_rates;
 }
 
 std::string inside_box(double length) {

@@ -115,7 +115,7 @@ TEST(Gravity, LeavesANeutralBodyAtRestInHydrostaticPressure) {
   Simulation simulation(MPI_COMM_WORLD, one_disc(1, {"forcing.gravity=[0,-10]"}));
   run_until(simulation, 0.5);
   EXPECT_LT(simulation.max_speed(), 1e-12);
-  simulation.visit_fields(std::array{OutputField::pressure}, [&](OutputField, auto p) {
+  visit_fields(simulation, std::array{OutputField::pressure}, [&](OutputField, auto p) {
     const auto error = [&](const Cell& c) {
       return std::abs((*p[0])(c) + (10 * (simulation.grid().domain().center(c)[1] - 0.5)));
     };

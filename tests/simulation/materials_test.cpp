@@ -4,8 +4,8 @@
 
 #include <numbers>
 
-#include "refmap/io/checkpoint.hpp"
-#include "refmap/simulation/readings.hpp"
+#include "refmap/measure/readings.hpp"
+#include "refmap/output/checkpoint.hpp"
 #include "support/cases.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -73,9 +73,9 @@ TEST(Materials, AGentBodyBeyondItsLimitEndsTheRun) {
 TEST(ActiveBody, HeldInItsFirstShapeHasTheStressOfTheOppositeStretch) {
   Simulation simulation(MPI_COMM_WORLD, ball(3, {gent, "solid.a.active={contraction=0.2,direction=[0,3,4]}"}));
   const double first = square(1.25) + 1.6 - 3;
-  const BodyDiagnostics body = simulation.diagnostics().bodies[0];
+  const BodyDiagnostics body = diagnostics_of(simulation).bodies[0];
   EXPECT_NEAR(body.strain_energy / body.volume, -3 * std::log(1 - (first / 2)), 1e-12);
-  simulation.visit_fields(std::array{OutputField::stress}, [&](OutputField, auto stress) {
+  visit_fields(simulation, std::array{OutputField::stress}, [&](OutputField, auto stress) {
     const double tension = 3 * (square(1.25) - 0.8) / (1 - (first / 2));
     const double most = max_over_cells(simulation.grid(), [&](const Cell& cell) { return (*stress[4])(cell); });
     EXPECT_NEAR(most, tension * 0.6 * 0.8, 1e-12);
@@ -95,7 +95,7 @@ TEST(ActiveBody, FormulasFollowCopiesAndNeedNotHoldOutside) {
   const Case setup = ball(2, {"domain={lower=[-1,-1],upper=[3,1],cells=[48,24]}",
                               "solid.a.active={contraction='sqrt(0.25-x^2-y^2)/2',direction=[1,0]}",
                               "solid.a.copies={counts=[2,1],spacing=[2,0]}"});
-  const auto bodies = Simulation(MPI_COMM_WORLD, setup).diagnostics().bodies;
+  const auto bodies = diagnostics_of(*std::make_unique<Simulation>(MPI_COMM_WORLD, setup)).bodies;
   EXPECT_GT(bodies[0].strain_energy, 0);
   EXPECT_NEAR(bodies[1].strain_energy / bodies[0].strain_energy, 1, 1e-9);
 }
@@ -139,7 +139,7 @@ double sheet_speed_over_theory(const std::string& stepping) {
   std::vector<Vector> stroke;
   for (int n = 0; n <= 50; ++n) {
     run_until(simulation, 1.5 + (n / 50.0));
-    stroke.push_back(take_readings(simulation.state()).markers.at(0).value_or(MarkerState{}).position);
+    stroke.push_back(take_readings(simulation).markers.at(0).value_or(MarkerState{}).position);
   }
   const auto [lowest, highest] = std::ranges::minmax(stroke, {}, [](const Vector& at) { return at[1]; });
   const double kb = std::numbers::pi * (highest[1] - lowest[1]);
@@ -172,9 +172,9 @@ TEST(RanksActiveBody, KeepsMomentumAndGoesOnFromACheckpointBitForBit) {
     const auto resumed = load_checkpoint(MPI_COMM_WORLD, folder.path() / "state.h5", twisting(dim));
     run_until(unbroken, 0.06);
     run_until(*resumed, 0.06);
-    const Diagnostics row = resumed->diagnostics();
+    const Diagnostics row = diagnostics_of(*resumed);
     EXPECT_GT(row.kinetic_energy, 0);
-    EXPECT_EQ(row.total_energy(), unbroken.diagnostics().total_energy());
+    EXPECT_EQ(row.total_energy(), diagnostics_of(unbroken).total_energy());
     for (const double momentum : row.momentum) EXPECT_LT(std::abs(momentum), 1e-12 * row.max_speed);
   }
 }

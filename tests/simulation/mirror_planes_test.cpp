@@ -1,6 +1,6 @@
 // A body that ends on a slip side is measured with its mirror image.
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/simulation/readings.hpp"
+#include "refmap/measure/readings.hpp"
 #include "support/cases.hpp"
 
 namespace refmap::internal {
@@ -9,7 +9,7 @@ namespace {
 BodyForm form_at(double time, const Case& setup) {
   Simulation simulation(MPI_COMM_WORLD, setup);
   run_until(simulation, time);
-  return take_readings(simulation.state()).forms.at(0).value();
+  return take_readings(simulation).forms.at(0).value();
 }
 
 TEST(MirrorPlanes, QuarterOfABeadIsASphereThatNeverTurns) {

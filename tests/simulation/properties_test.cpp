@@ -102,7 +102,7 @@ TEST_P(RanksProperties, HoldInARandomCase) {
 
   const auto shared = cut_into(random_blocks(dice, dim), setup);
   Simulation alone(MPI_COMM_SELF, setup);
-  const Diagnostics first = shared->diagnostics();
+  const Diagnostics first = diagnostics_of(*shared);
   for (Simulation* simulation : {shared.get(), &alone}) take_steps(*simulation);
   write_checkpoint(folder.path() / "cut.h5", *shared, "{}");
   const auto resumed = load_checkpoint(MPI_COMM_WORLD, folder.path() / "cut.h5", setup);
@@ -110,7 +110,7 @@ TEST_P(RanksProperties, HoldInARandomCase) {
   const auto resumed_twice = load_checkpoint(MPI_COMM_WORLD, folder.path() / "again.h5", setup);
   for (Simulation* simulation : {shared.get(), &alone, resumed.get(), resumed_twice.get()}) take_steps(*simulation);
 
-  const Diagnostics last = shared->diagnostics();
+  const Diagnostics last = diagnostics_of(*shared);
   for (int axis = 0; periodic && axis < dim; ++axis) EXPECT_NEAR(last.momentum[axis], first.momentum[axis], 1e-13);
   EXPECT_LT(last.max_divergence * setup.domain.min_spacing(), 1e-8 * last.max_speed);
   EXPECT_LT(difference(*shared, alone), 1e-7 * last.max_speed);

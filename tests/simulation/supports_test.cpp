@@ -4,8 +4,9 @@
 #include <numbers>
 
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/measure/loads.hpp"
 #include "refmap/simulation/instant.hpp"
-#include "refmap/simulation/loads.hpp"
 #include "support/restarts.hpp"
 
 namespace refmap::internal {
@@ -35,7 +36,7 @@ TEST(Anchor, HoldsABodyAndBearsItsWeight) {
   Simulation simulation(MPI_COMM_WORLD,
                         anchored_disc({"forcing.gravity=[0,-1]", "solid.disc.density=2", "time.end=3"}));
   run_until(simulation, 3);
-  const BodyDiagnostics body = simulation.diagnostics().bodies[0];
+  const BodyDiagnostics body = diagnostics_of(simulation).bodies[0];
   EXPECT_NEAR(body.centroid[1], 0.5, 0.002);
   const Load load = loads_of(simulation).back();
   EXPECT_EQ(load.name, "disc.core");
@@ -79,7 +80,7 @@ TEST(Attachment, ALayerIsShearedByTheFluidsStress) {
                                                          "solid.layer.shear_modulus=1"}));
     run_until(simulation, 10);
     const auto loads = loads_of(simulation);
-    const BodyDiagnostics layer = simulation.diagnostics().bodies[0];
+    const BodyDiagnostics layer = diagnostics_of(simulation).bodies[0];
     EXPECT_NEAR(layer.volume, 0.5, 1e-6);
     EXPECT_NEAR(loads[0].force[0], 0.4, 0.04);
     EXPECT_NEAR(loads[1].force[0], -loads[0].force[0], 1e-3);

@@ -1,6 +1,6 @@
 // A body has its own size for the fluid: neither its viscosity nor contact reaches into what the grid resolves.
+#include "refmap/measure/loads.hpp"
 #include "refmap/simulation/instant.hpp"
-#include "refmap/simulation/loads.hpp"
 #include "support/cases.hpp"
 
 namespace refmap::internal {

@@ -1,8 +1,8 @@
 // The same case in other units gives the same answer.
 #include <fmt/format.h>
 
+#include "refmap/measure/loads.hpp"
 #include "refmap/simulation/instant.hpp"
-#include "refmap/simulation/loads.hpp"
 #include "support/cases.hpp"
 
 namespace refmap::internal {
@@ -56,7 +56,7 @@ std::vector<double> answer(const char* text, const Units& units) {
   const int dim = setup.domain.dim;
   const double energy = pressure * std::pow(units.length, dim);
   std::vector<double> numbers{static_cast<double>(simulation.steps()),
-                              simulation.diagnostics().total_energy() / energy};
+                              diagnostics_of(simulation).total_energy() / energy};
   const FlowState& flow = simulation.state().flow;
   for_each_index(simulation.grid().owned(), [&](const Cell& cell) {
     for (int axis = 0; axis < dim; ++axis) numbers.push_back(flow.velocity[axis](cell) / speed);

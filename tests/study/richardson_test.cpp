@@ -1,4 +1,4 @@
-#include "refmap/study/richardson.hpp"
+#include "refmap/study/converge/richardson.hpp"
 
 #include <gtest/gtest.h>
 

@@ -5,7 +5,9 @@
 
 #include <cmath>
 
-#include "refmap/io/case_file.hpp"
+#include "refmap/case/case_file.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/measure/output_fields.hpp"
 #include "refmap/simulation/simulation.hpp"
 #include "refmap/simulation/state.hpp"
 
@@ -25,7 +27,7 @@ inline std::vector<Diagnostics> history_of(const Case& setup, int intervals) {
   std::vector<Diagnostics> rows;
   for (int n = 0; n <= intervals; ++n) {
     run_until(simulation, setup.time.end * n / intervals);
-    rows.push_back(simulation.diagnostics());
+    rows.push_back(diagnostics_of(simulation));
   }
   return rows;
 }
@@ -57,14 +59,14 @@ inline void expect_same_as_on_one_rank(const Case& setup, double tolerance) {
   run_until(shared, setup.time.end);
   run_until(alone, setup.time.end);
   EXPECT_EQ(shared.steps(), alone.steps());
-  EXPECT_NEAR(shared.diagnostics().total_energy() / alone.diagnostics().total_energy(), 1, tolerance);
+  EXPECT_NEAR(diagnostics_of(shared).total_energy() / diagnostics_of(alone).total_energy(), 1, tolerance);
   for (std::size_t number = 0; number < output_field_names.size(); ++number) {
     const std::array field{static_cast<OutputField>(number)};
     std::vector<Field> expected;
-    alone.visit_fields(field, [&](OutputField, auto components) {
+    visit_fields(alone, field, [&](OutputField, auto components) {
       for (const Field* component : components) expected.push_back(*component);
     });
-    shared.visit_fields(field, [&](OutputField, auto components) {
+    visit_fields(shared, field, [&](OutputField, auto components) {
       double size = 0;
       double difference = 0;
       for (std::size_t n = 0; n < expected.size(); ++n) {

@@ -1,7 +1,8 @@
 // Compares a run across a checkpoint with an unbroken one.
 #pragma once
 
-#include "refmap/io/checkpoint.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/output/checkpoint.hpp"
 #include "support/cases.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -27,7 +28,7 @@ inline void expect_same_across_checkpoint(const Case& setup, double tolerance) {
   };
   EXPECT_EQ(difference(*resumed), 0);
   EXPECT_LE(difference(*alone), tolerance * unbroken.max_speed());
-  EXPECT_EQ(resumed->diagnostics().total_energy(), unbroken.diagnostics().total_energy());
+  EXPECT_EQ(diagnostics_of(*resumed).total_energy(), diagnostics_of(unbroken).total_energy());
 }
 
 }  // namespace refmap::internal

@@ -1,7 +1,7 @@
 // Conjugate gradients, fused with the operator and the multigrid cycle.
 #pragma once
 
-#include "refmap/pressure/multigrid.hpp"
+#include "refmap/pressure/multigrid/multigrid.hpp"
 #include "refmap/pressure/pockets.hpp"
 
 namespace refmap::internal {

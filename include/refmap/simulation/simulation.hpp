@@ -1,14 +1,11 @@
 // A case on its way through time.
 #pragma once
 
-#include <functional>
 #include <limits>
 #include <memory>
-#include <span>
 
 #include "refmap/grid/grid.hpp"
 #include "refmap/model/case.hpp"
-#include "refmap/simulation/diagnostics.hpp"
 
 namespace refmap::internal {
 
@@ -28,7 +25,7 @@ class Simulation {
   ~Simulation();
 
   /// Takes one of the equal steps that lead to `target`; after the last, `time()` equals it exactly. Throws a
-  /// numerical-failure `Error` that says when, where and what to try. `visit_fields` still works after that.
+  /// numerical-failure `Error` that says when, where and what to try. Fields can still be shown after that.
   /// Returns the largest `vote` of all ranks, which rides in the step's own reduction.
   double step_toward(double target, double vote = 0, double next_output = std::numeric_limits<double>::infinity());
   /// Makes diagnostics, readings and fields those of a time within the last step, until the next. The step must have
@@ -43,12 +40,6 @@ class Simulation {
   [[nodiscard]] double max_speed() const;
 
   [[nodiscard]] SimulationState& state() { return *state_; }
-  [[nodiscard]] Diagnostics diagnostics();
-
-  /// Takes a field's components on this rank's cells: 1, or 3 for a vector, or 6 for the stress (xx, yy, zz, xy, yz,
-  /// xz). An empty component is zero. Each has its own layout, which holds `grid().owned()`.
-  using FieldVisitor = std::function<void(OutputField, std::span<const Field* const>)>;
-  void visit_fields(std::span<const OutputField> fields, const FieldVisitor& visit);
 
  private:
   std::unique_ptr<SimulationState> state_;

@@ -109,7 +109,7 @@ double agree_on(const StepFindings& findings, SimulationState& state);
 [[nodiscard]] Reduction make_step_reduction(std::size_t bodies);
 /// Sets up t = 0.
 void start(SimulationState& state);
-/// Takes a state from a checkpoint of format 1, which has a wider band and no energy budget, as if it started there.
-void adopt_format_1(SimulationState& state);
+/// Collective. Of the mixture.
+[[nodiscard]] double mean_density(const SimulationState& state);
 
 }  // namespace refmap::internal

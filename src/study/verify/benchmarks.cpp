@@ -1,6 +1,6 @@
 // The cylinder of Schäfer and Turek, the flags of Turek and Hron, and Cook's membrane.
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_measure.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

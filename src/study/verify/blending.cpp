@@ -1,10 +1,11 @@
 // Blending the stresses before their divergence is taken, against blending the divergences.
 #include <cmath>
 
+#include "refmap/measure/diagnostics.hpp"
 #include "refmap/parallel/error.hpp"
-#include "refmap/study/run.hpp"
-#include "refmap/study/verify_bodies.hpp"
-#include "refmap/study/verify_checks.hpp"
+#include "refmap/run/run.hpp"
+#include "refmap/study/verify/bodies.hpp"
+#include "refmap/study/verify/checks.hpp"
 
 namespace refmap::internal {
 namespace {

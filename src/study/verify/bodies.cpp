@@ -1,15 +1,18 @@
+#include "refmap/study/verify/bodies.hpp"
+
 #include <cmath>
 #include <numbers>
 
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/measure/output_fields.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/study/verify_bodies.hpp"
 
 namespace refmap::internal {
 
 Field whole_field(Simulation& simulation, OutputField field, int component) {
   const Grid& grid = simulation.grid();
   Field whole{Layout(grid.domain().box())};
-  simulation.visit_fields(std::array{field}, [&](OutputField, std::span<const Field* const> components) {
+  visit_fields(simulation, std::array{field}, [&](OutputField, std::span<const Field* const> components) {
     for_each_index(grid.owned(), [&](const Cell& cell) { whole(cell) = (*components[component])(cell); });
   });
   global_sum(grid.comm(), std::span(whole.data(), whole.layout().size()));

@@ -1,6 +1,6 @@
 // The fluid alone, in the lid-driven cavity at Re 1000.
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_measure.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "refmap/simulation/state.hpp"
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_measure.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

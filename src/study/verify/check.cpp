@@ -1,18 +1,20 @@
+#include "refmap/study/verify/check.hpp"
+
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <iostream>
 #include <sstream>
 
-#include "refmap/io/case_changes.hpp"
-#include "refmap/io/case_file.hpp"
-#include "refmap/io/files.hpp"
-#include "refmap/io/output_folder.hpp"
-#include "refmap/io/own_files.hpp"
+#include "refmap/case/case_changes.hpp"
+#include "refmap/case/case_file.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/output/files.hpp"
+#include "refmap/output/output_folder.hpp"
+#include "refmap/output/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/study/run.hpp"
-#include "refmap/study/verify_check.hpp"
-#include "refmap/study/verify_inputs.hpp"
+#include "refmap/run/run.hpp"
+#include "refmap/study/verify/inputs.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -1,6 +1,6 @@
-#include <array>
+#include "refmap/study/verify/checks.hpp"
 
-#include "refmap/study/verify_checks.hpp"
+#include <array>
 
 namespace refmap::internal {
 

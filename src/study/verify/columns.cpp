@@ -1,4 +1,4 @@
-#include "refmap/study/columns.hpp"
+#include "refmap/study/verify/columns.hpp"
 
 #include <fmt/format.h>
 

@@ -1,8 +1,9 @@
 // Discs that meet each other, and a wall.
 #include <cmath>
 
-#include "refmap/study/verify_bodies.hpp"
-#include "refmap/study/verify_checks.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/study/verify/bodies.hpp"
+#include "refmap/study/verify/checks.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -1,6 +1,7 @@
 // A body that spans a periodic axis, against the same flow in 2D.
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_measure.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -2,8 +2,9 @@
 #include <cmath>
 #include <limits>
 
-#include "refmap/study/verify_bodies.hpp"
-#include "refmap/study/verify_checks.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/study/verify/bodies.hpp"
+#include "refmap/study/verify/checks.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -1,8 +1,8 @@
 // Findings and curves as text.
 #include <cmath>
 
-#include "refmap/io/tables.hpp"
-#include "refmap/study/verify_check.hpp"
+#include "refmap/output/tables.hpp"
+#include "refmap/study/verify/check.hpp"
 
 namespace refmap::internal {
 namespace {

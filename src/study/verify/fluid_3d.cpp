@@ -2,8 +2,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_measure.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

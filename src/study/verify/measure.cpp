@@ -1,8 +1,11 @@
+#include "refmap/study/verify/measure.hpp"
+
 #include <cmath>
 #include <limits>
 
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/measure/output_fields.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/study/verify_measure.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -22,7 +25,7 @@ Curve centre_line(Simulation& simulation, int component, int axis, const std::st
   const double weight = domain.cells[axis] / static_cast<double>(line.count());
   Curve curve{.name = name};
   for (int i = 0; i < domain.cells[axis]; ++i) curve.add(domain.center({i, i, i})[axis], 0);
-  simulation.visit_fields(std::array{OutputField::velocity}, [&](OutputField, std::span<const Field* const> velocity) {
+  visit_fields(simulation, std::array{OutputField::velocity}, [&](OutputField, std::span<const Field* const> velocity) {
     for_each_index(intersection(line, grid.owned()),
                    [&](const Cell& cell) { curve.y[cell[axis]] += weight * (*velocity[component])(cell); });
   });

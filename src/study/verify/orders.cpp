@@ -1,10 +1,10 @@
 // The orders of convergence of the disc in a vortex, at t = 0.25.
 #include <cmath>
 
-#include "refmap/study/convergence.hpp"
-#include "refmap/study/verify_bodies.hpp"
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_inputs.hpp"
+#include "refmap/study/converge/convergence.hpp"
+#include "refmap/study/verify/bodies.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/inputs.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -1,9 +1,9 @@
 // Reads published curves from the folder that `--reference` names.
 #include <sstream>
 
-#include "refmap/io/files.hpp"
-#include "refmap/study/columns.hpp"
-#include "refmap/study/verify_check.hpp"
+#include "refmap/output/files.hpp"
+#include "refmap/study/verify/check.hpp"
+#include "refmap/study/verify/columns.hpp"
 
 namespace refmap::internal {
 

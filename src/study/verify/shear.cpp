@@ -4,10 +4,11 @@
 // with principal values ±γ̇/2. That equals 2Ge, so the principal strain, which is (a − b)/(a + b), is (d + 2)/4 · μγ̇/G.
 #include <cmath>
 
+#include "refmap/measure/output_fields.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/solid/paper/forces.hpp"
-#include "refmap/study/verify_checks.hpp"
-#include "refmap/study/verify_measure.hpp"
+#include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -22,7 +23,7 @@ double ellipticity(Simulation& simulation) {
   const Domain& domain = grid.domain();
   std::array<double, 3> moments{};
   auto& [xx, yy, xy] = moments;
-  simulation.visit_fields(std::array{OutputField::reference_map}, [&](OutputField, std::span<const Field* const> map) {
+  visit_fields(simulation, std::array{OutputField::reference_map}, [&](OutputField, std::span<const Field* const> map) {
     for_each_index(grid.owned(), [&](const Cell& cell) {
       double radius = 0;
       for (int axis = 0; axis < domain.dim; ++axis) radius = std::hypot(radius, (*map[axis])(cell));

@@ -2,11 +2,11 @@
 
 #include <sstream>
 
-#include "refmap/io/case/document.hpp"
-#include "refmap/io/files.hpp"
-#include "refmap/io/own_files.hpp"
-#include "refmap/study/verify_check.hpp"
-#include "refmap/study/verify_checks.hpp"
+#include "refmap/case/document.hpp"
+#include "refmap/output/files.hpp"
+#include "refmap/output/own_files.hpp"
+#include "refmap/study/verify/check.hpp"
+#include "refmap/study/verify/checks.hpp"
 
 namespace refmap::internal {
 namespace {

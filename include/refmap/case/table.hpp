@@ -1,0 +1,88 @@
+// Typed, checked access to one table of a case file.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "refmap/case/document.hpp"
+
+namespace refmap::internal {
+
+/// The numbers that a key accepts. NaN and infinity are never accepted.
+struct NumberRule {
+  const char* expected;
+  bool (*accepts)(double);
+};
+inline constexpr NumberRule any_number{"a finite number", [](double) { return true; }};
+inline constexpr NumberRule positive_number{"a positive number", [](double value) { return value > 0; }};
+inline constexpr NumberRule non_negative_number{"a number, 0 or more", [](double value) { return value >= 0; }};
+
+/// Every key asked for becomes a known key. A getter that meets a missing or bad value records the mistake and returns
+/// nothing, so that reading goes on. An optional key is guarded by `has`, or is given a default first.
+class CaseTable {
+ public:
+  CaseTable(CaseDocument& document, toml::table& table, const std::string& prefix);
+
+  [[nodiscard]] CaseDocument& document() const { return *document_; }
+  [[nodiscard]] int dim() const { return document_->dim; }
+  /// The keys present, in the file's order.
+  [[nodiscard]] std::vector<std::string> keys() const;
+  /// The raw value, for a key that takes several forms. Null if it is absent.
+  toml::node* find(const std::string& key);
+  bool has(const std::string& key) { return find(key) != nullptr; }
+
+  /// Writes `value` into the document if the key is absent.
+  template <typename T>
+  void set_default(const std::string& key, T&& value) {
+    if (!has(key)) document_->mistakes.mark_as_default(table_->insert(key, std::forward<T>(value)).first->second);
+  }
+
+  /// Leaves the key out of the case as it is written back.
+  void erase(const std::string& key) { table_->erase(key); }
+
+  std::optional<double> number(const std::string& key, const NumberRule& rule);
+  /// With a default, which also stands in for a bad value.
+  double number(const std::string& key, const NumberRule& rule, double fallback);
+  /// A number for each axis; in 2D the third is 0.
+  std::optional<Vector> vector(const std::string& key, const NumberRule& rule);
+  /// A formula of place and time for each axis.
+  std::optional<VectorExpression> formulas(const std::string& key);
+  /// A formula of place alone.
+  std::optional<Expression> formula_of_place(const std::string& key);
+  /// A list of [x, y]; z is 0.
+  std::optional<std::vector<Vector>> points_in_plane(const std::string& key);
+  std::optional<std::string> text(const std::string& key);
+  std::optional<bool> flag(const std::string& key);
+  /// The index of the value among `names`, in any spelling, which is then replaced by the clean one. The first
+  /// `own_names` are the user's, and must match exactly.
+  std::optional<std::size_t> choice(const std::string& key, const std::vector<std::string>& names,
+                                    std::size_t own_names = 0);
+  /// The same for a list without repeats.
+  std::vector<std::size_t> choices(const std::string& key, const std::vector<std::string>& names,
+                                   std::size_t own_names = 0);
+  std::optional<CaseTable> table(const std::string& key);
+  /// The tables of a list. Messages call each by its `name`, or else by its position.
+  std::vector<CaseTable> tables(const std::string& key);
+
+  /// Records a mistake at the key's line, or at the table's if the key is absent.
+  void report(const std::string& key, const std::string& message) const;
+  /// Keeps the other keys from being reported as unknown, when a mistake leaves open which keys belong here.
+  void skip_other_keys();
+
+ private:
+  toml::node* require(const std::string& key, const std::string& expected);
+  const toml::array* require_one_per_axis(const std::string& key, const std::string& items);
+  void report_found(const std::string& key, const std::string& expected, const toml::node& found) const;
+  std::optional<Expression> to_expression(const std::string& key, const toml::node& node, const std::string& variables,
+                                          const std::string& expected);
+  std::optional<double> to_number(const std::string& key, const toml::node& node, const NumberRule& rule);
+  std::optional<std::size_t> to_choice(const std::string& key, toml::node& node, const std::vector<std::string>& names,
+                                       std::size_t own_names);
+
+  CaseDocument* document_;
+  toml::table* table_;
+  TableRecord* record_;
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,74 @@
+// The files through which ParaView finds a run's snapshots and their times.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <string>
+
+#include "refmap/model/case.hpp"
+#include "refmap/output/growing_file.hpp"
+
+namespace refmap::internal {
+
+/// Where a snapshot's cells lie. A 2D domain is a slab, one cell thick, with its cell centres at z = 0.
+struct ImageGeometry {
+  explicit ImageGeometry(const Domain& domain);
+
+  Cell cells;
+  Vector origin;
+  Vector spacing;
+};
+
+/// How a field is stored. The stress has all nine components, since XDMF and VTK order six of them differently.
+struct ArrayFormat {
+  ArrayFormat(OutputField field, Precision precision);
+
+  [[nodiscard]] int bytes_per_cell() const { return components * bytes_per_value; }
+
+  const char* name;
+  int components = 1;
+  bool integer;
+  int bytes_per_value;
+};
+
+/// What the indexes need to know of a snapshot. Its settings are its own, since they may change when a run resumes.
+struct SnapshotEntry {
+  friend bool operator==(const SnapshotEntry&, const SnapshotEntry&) = default;
+
+  /// Relative to the output folder.
+  [[nodiscard]] std::string file() const;
+
+  std::size_t number = 0;
+  double time = 0;
+  SnapshotFormat format = SnapshotFormat::hdf5;
+  Precision precision = Precision::float64;
+  std::vector<OutputField> fields;
+};
+
+/// Checkpoints store this form, so every later version must read it. Settings go by their names in the case file.
+void to_json(nlohmann::json& json, const SnapshotEntry& entry);
+void from_json(const nlohmann::json& json, SnapshotEntry& entry);
+
+/// The names of the indexes that list snapshots of this format.
+[[nodiscard]] std::vector<std::string> index_names(SnapshotFormat format);
+
+/// The indexes of both formats. Not collective.
+class SnapshotIndexes {
+ public:
+  SnapshotIndexes(const std::filesystem::path& folder, const Domain& domain);
+
+  void add(const SnapshotEntry& entry);
+  /// Brings the files of one format up to date. If they would list nothing, it removes them.
+  void save(SnapshotFormat format);
+
+ private:
+  std::filesystem::path folder_;
+  Domain domain_;
+  GrowingFile xdmf_;
+  GrowingFile series_;
+  GrowingFile pvd_;
+  bool has_hdf5_ = false;
+  bool has_vti_ = false;
+};
+
+}  // namespace refmap::internal

@@ -1,0 +1,174 @@
+#include "refmap/case/case_file.hpp"
+
+#include <fmt/format.h>
+
+#include <fstream>
+#include <functional>
+#include <sstream>
+
+#include "refmap/case/encoding.hpp"
+#include "refmap/case/measurements.hpp"
+#include "refmap/case/samples.hpp"
+#include "refmap/case/sections.hpp"
+#include "refmap/case/spellings.hpp"
+#include "refmap/case/user_file.hpp"
+#include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/error.hpp"
+
+namespace refmap::internal {
+
+namespace {
+
+constexpr std::uintmax_t most_case_mebibytes = 64;
+
+/// What usually makes a line like this invalid.
+const char* advice_for(const std::string& line) {
+  const auto has = [&](const char* part) { return line.find(part) != std::string::npos; };
+  if (has(unknown_letters)) return "; save the file as UTF-8";
+  if (has("“") || has("”") || has("‘")) return "; write straight quotes";
+  if (has("\\")) return "; write a path with /, or in single quotes";
+  const std::size_t value = line.find_first_not_of(" \t", line.find('=') + 1);
+  if (!has("=") || value == std::string::npos || line.find_first_of("\"'[{", value) == value) return "";
+  return "; words and formulas need quotes, and a number is written like 0.5, 2.0 or 1e-3";
+}
+
+Error not_toml(const std::string& text, const std::filesystem::path& file, const toml::parse_error& error) {
+  const toml::source_position place = error.source().begin;
+  std::istringstream lines(text);
+  std::string line;
+  for (std::uint32_t number = 0; number < place.line && lines.peek() != EOF; ++number) std::getline(lines, line);
+  const bool is_cut = error.description().find("end-of-file") != std::string_view::npos;
+  const bool is_repeated = error.description().find("redefine") != std::string_view::npos;
+  return {Status::bad_input, fmt::format("{}:{}: not valid TOML at column {} of '{}': {}{}", file.string(), place.line,
+                                         place.column, abridged(line), error.description(),
+                                         is_cut ? "; the file may be cut short" : advice_for(is_repeated ? "" : line))};
+}
+
+/// toml++ limits the nesting of brackets, but a key of very many dotted parts would overflow the stack.
+void refuse_deep_keys(const std::string& text, const std::function<std::string(std::size_t line)>& place) {
+  constexpr int most_parts = 100;
+  std::istringstream lines(text);
+  std::size_t number = 0;
+  for (std::string line; std::getline(lines, line);) {
+    ++number;
+    int parts = 1;
+    for (std::size_t at = 0; at < line.size() && line[at] != '#'; ++at) {
+      const char letter = line[at];
+      if (letter == '"' || letter == '\'') at = std::min(line.find(letter, at + 1), line.size());
+      if (std::string_view("=,+*(").find(letter) != std::string_view::npos) parts = 1;  // no key holds these
+      if (letter != '.' || ++parts <= most_parts) continue;
+      throw Error(Status::bad_input,
+                  fmt::format("{}: a key may have at most {} dotted parts", place(number), most_parts));
+    }
+  }
+}
+
+toml::table parse_toml(const std::string& bytes, const std::filesystem::path& file) {
+  const auto text = to_utf8(bytes);
+  if (!text) throw unreadable(file, not_text);
+  refuse_deep_keys(*text, [&](std::size_t line) { return fmt::format("{}:{}", file.string(), line); });
+  try {
+    return toml::parse(*text);
+  } catch (const toml::parse_error&) {
+    // Only now, so that the strings of a valid file stay as they are.
+    std::string plain = to_plain_text(*text).value_or(*text);
+    for (const std::string equals : {"=", "= "}) {
+      for (const char* word : {"True", "TRUE"}) replace_all(plain, equals + word, equals + "true");
+      for (const char* word : {"False", "FALSE"}) replace_all(plain, equals + word, equals + "false");
+    }
+    try {
+      return toml::parse(plain);
+    } catch (const toml::parse_error& error) {
+      throw not_toml(plain, file, error);
+    }
+  }
+}
+
+/// An absent section reads as an empty one: its keys take their defaults, or are reported as missing.
+std::optional<CaseTable> section(CaseTable& root, const std::string& name) {
+  root.set_default(name, toml::table{});
+  return root.table(name);
+}
+
+/// As in `refmap run <(script)`.
+std::string read_pipe(const std::filesystem::path& pipe, std::size_t most_mebibytes) {
+  std::ifstream stream(pipe, std::ios::binary);
+  if (!stream) throw unreadable(pipe, "the pipe does not open");
+  std::string text;
+  std::array<char, 4096> chunk{};
+  while (stream.read(chunk.data(), chunk.size()).gcount() > 0) {
+    text.append(chunk.data(), stream.gcount());
+    if (text.size() > most_mebibytes << 20U)
+      throw unreadable(pipe, fmt::format("it is larger than the limit of {} MiB", most_mebibytes));
+  }
+  return text;
+}
+
+}  // namespace
+
+Case read_sections(CaseDocument& document) {
+  CaseTable root(document, document.root, "");
+  Case result;
+  root.set_default("title", document.file.stem().string());
+  result.title = root.text("title").value_or("");
+  if (auto table = section(root, "constants")) read_constants(*table);
+  if (auto table = section(root, "domain")) result.domain = read_domain(*table);
+  document.cell_size = result.domain.min_spacing();
+  auto boundary = section(root, "boundary");
+  if (boundary) result.sides = read_boundary(*boundary);
+  for (int axis = 0; axis < result.domain.dim; ++axis) {
+    result.domain.periodic[axis] = result.sides[axis][0].type == SideType::periodic;
+  }
+  document.space_is_sound = document.mistakes.empty();
+  if (auto table = section(root, "fluid")) result.fluid = read_fluid(*table);
+  if (auto table = section(root, "forcing")) result.forcing = read_forcing(*table, result);
+  result.obstacles = read_obstacles(root, result);
+  result.solids = read_solids(root, result);
+  if (auto table = section(root, "time")) result.time = read_time(*table);
+  if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);
+  result.measurements = read_measurements(root, result);
+  if (auto table = section(root, "numerics")) result.numerics = read_numerics(*table);
+  if (boundary) check_open_sides(*boundary, result);
+  if (boundary) check_covered_inflow(*boundary, result);
+  try_flow_formulas(root, result);
+  result.shapes = document.shapes;
+  return result;
+}
+
+std::string toml_string(const std::string& text) {
+  std::string quoted = "\"";
+  for (const unsigned char letter : text) {
+    const bool special = letter < ' ' || letter == 0x7F || letter == '"' || letter == '\\';
+    quoted += special ? fmt::format("\\u{:04x}", letter) : std::string(1, static_cast<char>(letter));
+  }
+  return quoted + '"';
+}
+
+Case parse_case(const std::string& text, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  CaseDocument document{.file = file, .root = parse_toml(text, file), .mistakes = Mistakes(file.string())};
+  clean_keys(document.mistakes, document.root, "", "");
+  for (const std::string& assignment : overrides) {
+    refuse_deep_keys(assignment, [&](std::size_t) { return "--set " + abridged(assignment); });
+    apply_override(document, assignment);
+  }
+  Case result = read_sections(document);
+  report_unknown_keys(document);
+  document.mistakes.throw_if_any();
+  result.text = to_text(document);
+  return result;
+}
+
+Case read_case(MPI_Comm comm, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  std::string text;
+  on_root(comm, Status::bad_input, [&] {
+    std::error_code absent;
+    text = std::filesystem::is_fifo(file, absent) ? read_pipe(file, most_case_mebibytes)
+                                                  : read_bytes(file, most_case_mebibytes);
+  });
+  broadcast(comm, text);
+  Case result;
+  collectively(comm, Status::bad_input, [&] { result = parse_case(text, file, overrides); });
+  return result;
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,306 @@
+#include "refmap/output/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <bit>
+
+#include "refmap/flow/density.hpp"
+#include "refmap/measure/diagnostics.hpp"
+#include "refmap/output/hdf5.hpp"
+#include "refmap/parallel/error.hpp"
+#include "refmap/simulation/state.hpp"
+
+namespace refmap::internal {
+namespace {
+
+constexpr std::int64_t format_version = 2;
+
+/// The sum of a hash of each value with its place in the dataset, so that any partition gives the same.
+class Checksum {
+ public:
+  void add(std::int64_t place, double value) {
+    sum_ += scramble(scramble(static_cast<std::uint64_t>(place) + 1) ^ std::bit_cast<std::uint64_t>(value));
+  }
+  void add(std::int64_t place, char value) { add(place, static_cast<double>(static_cast<unsigned char>(value))); }
+
+  [[nodiscard]] std::int64_t total(MPI_Comm comm) const {
+    std::uint64_t all = 0;
+    MPI_Allreduce(&sum_, &all, 1, MPI_UINT64_T, MPI_SUM, comm);
+    return std::bit_cast<std::int64_t>(all);
+  }
+
+ private:
+  /// SplitMix64's finaliser (Steele, Lea & Flood 2014).
+  static std::uint64_t scramble(std::uint64_t x) {
+    x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
+    x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
+    return x ^ (x >> 31U);
+  }
+
+  std::uint64_t sum_ = 0;
+};
+
+/// Moves state to a file or from it, with checksums. One description of the state thus serves both ways.
+template <class File>
+class Archive {
+ public:
+  static constexpr bool writes = std::is_same_v<File, Hdf5Writer>;
+
+  Archive(MPI_Comm comm, const std::filesystem::path& path) : comm_(comm), path_(path), file_(comm, path) {}
+
+  std::int64_t version = format_version;
+
+  [[nodiscard]] File& file() { return file_; }
+
+  /// A string or a vector of doubles that all ranks hold.
+  template <class List>
+  void shared(const std::string& name, List& list) {
+    using T = typename List::value_type;
+    if constexpr (!writes) list.resize(file_.list_size(name));
+    ListDataset dataset{.name = name, .size = std::ssize(list), .mine = {}};
+    MPI_Bcast(&dataset.size, 1, MPI_INT64_T, 0, comm_);
+    const bool root = rank_of(comm_) == 0;
+    if (root && !list.empty()) dataset.mine.push_back({0, dataset.size});
+    move_list<T>(dataset, [&](std::size_t, std::span<T> values) {
+      for (std::size_t n = 0; n < values.size(); ++n) move(list[n], values[n]);
+    });
+    if constexpr (!writes) MPI_Bcast(list.data(), static_cast<int>(list.size() * sizeof(T)), MPI_BYTE, 0, comm_);
+  }
+
+  void cells(const std::string& name, const Box& whole, const Box& mine, Field& field) {
+    Checksum checksum;
+    const CellDataset dataset{.name = name, .whole = whole, .components = 1, .mine = mine};
+    const SlabFiller<double> visit = [&, in_file = Layout(whole)](const Box& slab, std::span<double> values) {
+      auto value = values.begin();
+      for_each_index(slab, [&](const Cell& cell) {
+        move(field(cell), *value);
+        checksum.add(in_file.offset(cell), *value++);
+      });
+    };
+    if constexpr (writes) {
+      file_.write_cells(dataset, visit);
+    } else {
+      file_.read_cells(dataset, visit);
+    }
+    seal(name, checksum);
+  }
+
+  /// All windows, one after the other. Each cell has the bodies' carried fields; in format 1, the first few.
+  void windows(const std::string& name, Solids& bodies, int dim) {
+    const int width = version == 1 ? 2 + dim : carried_fields(dim);
+    const std::vector<WindowRow> rows = bodies.window_rows();
+    ListDataset dataset{.name = name, .size = 0, .mine = {}};
+    for (std::size_t body = 0; body < bodies.size(); ++body) dataset.size += bodies[body].window.count() * width;
+    for (const WindowRow& row : rows) dataset.mine.push_back({row.first * width, std::int64_t{row.cells} * width});
+    move_list<double>(dataset, [&](std::size_t number, std::span<double> values) {
+      for (Offset n = 0; n < std::ssize(values); ++n) move(rows[number].fields[n % width][n / width], values[n]);
+    });
+  }
+
+  void require(bool condition, const std::string& name) const {
+    if (!condition) throw Error(Status::io_failure, fmt::format("{} is damaged in {}", path_.string(), name));
+  }
+
+ private:
+  template <class T>
+  static void move(T& in_memory, T& in_file) {
+    if constexpr (writes) {
+      in_file = in_memory;
+    } else {
+      in_memory = in_file;
+    }
+  }
+
+  template <class T>
+  void move_list(const ListDataset& dataset, const RunVisitor<T>& visit) {
+    Checksum checksum;
+    const RunVisitor<T> summing = [&](std::size_t run, std::span<T> values) {
+      visit(run, values);
+      for (Offset n = 0; n < std::ssize(values); ++n) checksum.add(dataset.mine[run].first + n, values[n]);
+    };
+    if constexpr (writes) {
+      file_.write_list(dataset, summing);
+    } else {
+      file_.read_list(dataset, summing);
+    }
+    seal(dataset.name, checksum);
+  }
+
+  void seal(const std::string& name, const Checksum& checksum) {
+    const std::int64_t total = checksum.total(comm_);
+    if constexpr (writes) {
+      file_.template set_numbers<std::int64_t>(name, "checksum", {total});
+    } else {
+      require(file_.integer(name, "checksum") == total, name);
+    }
+  }
+
+  MPI_Comm comm_;
+  std::filesystem::path path_;
+  File file_;
+};
+
+template <class File>
+void move_clock(Archive<File>& archive, Clock& clock) {
+  auto steps = static_cast<double>(clock.steps);
+  auto iterations = static_cast<double>(clock.pressure_iterations);
+  const std::array members{&steps,
+                           &clock.time,
+                           &clock.dt,
+                           &clock.dt_limit,
+                           &clock.first_dt_limit,
+                           &clock.dissipated_energy,
+                           &clock.max_speed,
+                           &iterations,
+                           &clock.mean_density,
+                           &clock.supplied_energy,
+                           &clock.initial_energy,
+                           &clock.most_given,
+                           &clock.flow_balance,
+                           &clock.excessive_looks};
+  std::vector<double> list(members.size());
+  for (std::size_t n = 0; n < members.size(); ++n) list[n] = *members[n];
+  archive.shared("clock", list);
+  archive.require(list.size() == (archive.version == 1 ? 8 : members.size()), "clock");
+  for (std::size_t n = 0; n < list.size(); ++n) *members[n] = list[n];
+  clock.steps = static_cast<std::int64_t>(steps);
+  clock.pressure_iterations = static_cast<int>(iterations);
+}
+
+template <class File>
+void move_flow(Archive<File>& archive, SimulationState& state) {
+  const Grid& grid = state.grid;
+  FlowState& flow = state.flow;
+  const Box whole = grid.domain().box();
+  archive.cells("pressure", whole, grid.owned(), flow.pressure);
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    const auto name = [&](const char* field) { return fmt::format("{}_{}", field, axis_names[axis]); };
+    archive.cells(name("velocity"), whole, grid.owned(), flow.velocity[axis]);
+    archive.cells(name("acceleration"), whole, grid.owned(), flow.acceleration[axis]);
+    const bool last = grid.owned().hi[axis] == whole.hi[axis];
+    const Box faces = last ? grid.owned().faces(axis) : grid.owned();
+    archive.cells(name("face_velocity"), whole.faces(axis), faces, flow.face_velocity[axis]);
+    archive.cells(name("old_face_velocity"), whole.faces(axis), faces, flow.old_face_velocity[axis]);
+  }
+  if constexpr (!Archive<File>::writes) {
+    share_velocities(grid, flow);
+    grid.exchange(flow.old_face_velocity);
+    state.boundary.fill_pressure_ghosts(flow.pressure);
+  }
+}
+
+template <class File>
+void move_bodies(Archive<File>& archive, SimulationState& state) {
+  Solids& bodies = state.bodies;
+  archive.shared("initial_volumes", state.initial_volumes);
+  archive.require(state.initial_volumes.size() == bodies.size(), "initial_volumes");
+  std::vector<double> bounds;
+  for (std::size_t body = 0; body < bodies.size(); ++body) {
+    for (const Cell& corner : {bodies[body].core.lo, bodies[body].core.hi})
+      bounds.insert(bounds.end(), corner.begin(), corner.end());
+  }
+  archive.shared("cores", bounds);
+  archive.require(bounds.size() == 6 * bodies.size(), "cores");
+  if constexpr (!Archive<File>::writes) {
+    std::vector<Box> cores(bodies.size());
+    for (std::size_t n = 0; n < bounds.size(); ++n)
+      (n % 6 < 3 ? cores[n / 6].lo : cores[n / 6].hi)[n % 3] = static_cast<int>(bounds[n]);
+    bodies.follow(cores);
+  }
+  archive.windows("windows", bodies, state.grid.dim());
+  if constexpr (!Archive<File>::writes) bodies.share_windows();
+}
+
+template <class File>
+void move_wall_shifts(Archive<File>& archive, WallShifts& shifts) {
+  std::vector<double> list;
+  for (const auto& pair : shifts) {
+    for (const Vector& shift : pair) list.insert(list.end(), shift.begin(), shift.end());
+  }
+  const std::size_t size = list.size();
+  archive.shared("wall_shifts", list);
+  archive.require(list.size() == size, "wall_shifts");
+  for (std::size_t n = 0; n < size; ++n) shifts[n / 6][(n / 3) % 2][n % 3] = list[n];
+}
+
+template <class File>
+void move_state(Archive<File>& archive, SimulationState& state) {
+  move_clock(archive, state.clock);
+  move_flow(archive, state);
+  if (Field& density = state.medium.density.field; !density.empty()) {
+    archive.cells("density", state.grid.domain().box(), state.grid.owned(), density);
+    if constexpr (!Archive<File>::writes) share_density(state.grid, density);
+  }
+  move_bodies(archive, state);
+  if (has_body_on_a_side(state.setup)) move_wall_shifts(archive, state.bodies.wall_shifts());
+}
+
+void check_version(Archive<Hdf5Reader>& archive, const std::filesystem::path& path) {
+  const std::int64_t version = archive.version = archive.file().integer("/", "format_version");
+  archive.require(version >= 1, "format_version");
+  if (version <= format_version) return;
+  throw Error(Status::bad_input, fmt::format("{} has format {}, and this refmap reads up to {}. Use a later release.",
+                                             path.string(), version, format_version));
+}
+
+/// Format 1 has a wider band and no energy budget. Its state is taken as if the run started there.
+void adopt_format_1(Simulation& simulation) {
+  SimulationState& state = simulation.state();
+  Clock& clock = state.clock;
+  state.bodies.start();
+  clock.mean_density = mean_density(state);
+  if (state.projection) {
+    // The next early push takes the last step's force, which the stored pressure balances.
+    Scratch force = state.vector_scratch();
+    state.external_force.set_driving(clock.mean_density, clock.time, *force);
+    state.external_force.add_weight(state.medium.density, *force);
+    state.bodies.add_force({clock.time, clock.time}, *force);
+    state.bodies.push_cells_early(state.medium.density, 0, *force, state.flow);
+  } else {
+    state.flow.old_face_velocity = state.flow.face_velocity;
+  }
+  const Diagnostics now = diagnostics_of(simulation);
+  clock.initial_energy = now.energy_error;
+  clock.flow_balance = now.kinetic_energy + now.dissipated_energy;
+  // Its volumes were measured otherwise.
+  for (std::size_t body = 0; body < now.bodies.size(); ++body) {
+    if (now.bodies[body].volume > 0) state.initial_volumes[body] = now.bodies[body].volume;
+  }
+  state.instant.reset();
+}
+
+}  // namespace
+
+void write_checkpoint(const std::filesystem::path& path, Simulation& simulation, const std::string& run_record) {
+  SimulationState& state = simulation.state();
+  Archive<Hdf5Writer> archive(state.grid.comm(), path);
+  archive.file().set_numbers<std::int64_t>("/", "format_version", {format_version});
+  archive.shared("case", state.setup.text);
+  std::string record = run_record;
+  archive.shared("run", record);
+  move_state(archive, state);
+  archive.file().commit();
+}
+
+CheckpointHeader read_checkpoint_header(MPI_Comm comm, const std::filesystem::path& path) {
+  Archive<Hdf5Reader> archive(comm, path);
+  check_version(archive, path);
+  Clock clock;
+  move_clock(archive, clock);
+  CheckpointHeader header{.steps = clock.steps, .time = clock.time, .case_text = {}, .run_record = {}};
+  archive.shared("case", header.case_text);
+  archive.shared("run", header.run_record);
+  return header;
+}
+
+std::unique_ptr<Simulation> load_checkpoint(MPI_Comm comm, const std::filesystem::path& path, const Case& setup) {
+  Archive<Hdf5Reader> archive(comm, path);
+  check_version(archive, path);
+  auto state = std::make_unique<SimulationState>(comm, setup);
+  move_state(archive, *state);
+  auto simulation = std::make_unique<Simulation>(std::move(state));
+  if (archive.version == 1) adopt_format_1(*simulation);
+  return simulation;
+}
+
+}  // namespace refmap::internal

@@ -1,0 +1,159 @@
+#include "refmap/run/check.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "refmap/flow/viscous_stages.hpp"
+#include "refmap/grid/partition.hpp"
+#include "refmap/run/footprint.hpp"
+#include "refmap/run/progress.hpp"
+#include "refmap/simulation/driving.hpp"
+#include "refmap/simulation/step_size.hpp"
+#include "refmap/solid/anchors.hpp"
+#include "refmap/solid/elements.hpp"
+
+namespace refmap::internal {
+namespace {
+
+using NamedLimit = std::pair<const char*, double>;
+
+std::array<NamedLimit, 4> named(const StepLimits& limits) {
+  return {{{"advective", limits.advective},
+           {"elastic", limits.elastic},
+           {"viscous", limits.viscous},
+           {"acceleration", limits.acceleration}}};
+}
+
+std::string counted(std::size_t count, const char* one, const char* many) {
+  return fmt::format("{} {}", count, count == 1 ? one : many);
+}
+
+std::string line(const std::string& label, const std::string& text) { return fmt::format("{:<16}{}\n", label, text); }
+
+/// The automatic or fixed Δt at t = 0.
+double first_step(const Case& setup, const StepLimits& limits) {
+  const TimeSettings& time = setup.time;
+  return equal_step(time.end, time.dt.value_or(std::min(limits.least(), time.max_dt.value_or(time.end))));
+}
+
+/// Central fluxes do not damp what the grid cannot resolve. A surface that the fluid sticks to makes such a layer at
+/// once; without one, only a cascade of eddies does.
+std::optional<std::string> reynolds_warning(const Case& setup, const StepLimits& limits) {
+  const Domain& domain = setup.domain;
+  bool has_surfaces = !setup.solids.empty() || !setup.obstacles.empty();
+  double coarsest = 0;
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    for (const Side& side : setup.sides[axis]) has_surfaces = has_surfaces || side.type == SideType::wall;
+    coarsest = std::max(coarsest, domain.spacing(axis));
+  }
+  if (setup.fluid.prescribed_velocity || setup.fluid.viscosity == 0) return std::nullopt;
+  const double speed = setup.time.cfl / limits.advective * domain.min_spacing();
+  const double reynolds = setup.fluid.density * speed * coarsest / setup.fluid.viscosity;
+  const double highest = has_surfaces ? 50 : 500;
+  if (reynolds <= highest) return std::nullopt;
+  return fmt::format(
+      "the cell Reynolds number is about {:.3g} at t = 0; above {}, central fluxes leave wiggles from cell to cell. "
+      "Use more cells, or raise fluid.viscosity",
+      reynolds, highest);
+}
+
+std::optional<std::string> stiffness_warning(const Case& setup, const StepLimits& limits) {
+  constexpr std::int64_t many_steps = 1'000'000;
+  const TimeSettings& time = setup.time;
+  const double steps = time.end / limits.elastic;
+  if (steps <= many_steps || limits.elastic > limits.least() || time.max_steps.value_or(many_steps + 1) <= many_steps)
+    return std::nullopt;
+  const auto wave_speed = [&](const Solid& solid) {
+    double speed = shear_wave_speed(setup, solid, solid.shear_modulus);
+    for (const Anchor& anchor : solid.anchors) speed = std::max(speed, anchor_wave_speed(setup.domain, solid, anchor));
+    return speed;
+  };
+  const Solid& stiffest = *std::ranges::max_element(setup.solids, {}, wave_speed);
+  return fmt::format(
+      "'{}' is so stiff that the run will take about {:.3g} million steps; they grow with the square root of {}. "
+      "Lower it, or use an [[obstacle]] for a rigid body at rest",
+      stiffest.name, steps / 1e6,
+      wave_speed(stiffest) > shear_wave_speed(setup, stiffest, stiffest.shear_modulus) ? "its anchor's stiffness"
+                                                                                       : "its shear_modulus");
+}
+
+std::string describe_steps(const Case& setup) {
+  const TimeSettings& time = setup.time;
+  const StepLimits limits = estimate_step_limits(setup);
+  std::string text = "Step limits at t = 0\n";
+  for (const auto& [name, limit] : named(limits)) {
+    text += line(fmt::format("  {}", name), std::isinf(limit) ? "none" : fmt::format("{:.4g}", limit));
+  }
+  const double dt = first_step(setup, limits);
+  const double driven = time.dt ? dt : Driving(setup).mean_step(dt);
+  if (driven < 0.99 * dt) text += line("  driving", fmt::format("{:.4g}, on average over the run", driven));
+  const double steps = std::round(time.end / driven);
+  text += line("Time step", fmt::format("{:.4g} ({})", dt, time.dt ? "fixed" : "automatic"));
+  if (const double ratio = dt / viscous_limit(setup); !setup.fluid.prescribed_velocity && is_stabilized(setup, ratio)) {
+    text += line("Viscosity", fmt::format("stabilized: {} stages, at {:.3g} times the explicit limit",
+                                          viscous_stages_for(ratio), ratio));
+  }
+  text += line("Steps", fmt::format("about {:.0f} to t = {:.6g}", steps, time.end));
+  if (time.max_steps && static_cast<double>(*time.max_steps) < steps) {
+    text += line("", fmt::format("time.max_steps ends the run after {}", *time.max_steps));
+  }
+  return text;
+}
+
+std::string describe_partition(const Case& setup, int ranks) {
+  const Domain& domain = setup.domain;
+  const Cell blocks = choose_blocks(domain, ranks);
+  const Partition partition(domain, blocks);
+  const MemoryUse memory = predict_memory(setup, partition);
+  return line("Partition", fmt::format("{} ranks, with up to {} cells each", describe_counts(blocks, domain.dim),
+                                       describe_counts(partition.block(0).hi, domain.dim))) +
+         line("Memory", fmt::format("about {} per rank at most, {} in all", describe_bytes(memory.busiest_rank),
+                                    describe_bytes(memory.all_ranks)));
+}
+
+std::string describe_disk(const Case& setup, int ranks) {
+  const DiskUse disk = predict_disk(setup, ranks);
+  const auto several = [](double count, double bytes) {
+    return count > 0 ? fmt::format("{:.0f} of {}", count, describe_bytes(bytes)) : "none";
+  };
+  return line("Disk", "about " + describe_bytes(disk.total())) +
+         line("  snapshots", several(disk.snapshots, disk.per_snapshot)) +
+         line("  checkpoints", several(disk.checkpoints, disk.per_checkpoint)) +
+         line("  tables", disk.tables > 0 ? describe_bytes(disk.tables) : "none");
+}
+
+}  // namespace
+
+std::string describe_case(const Case& setup, int ranks) {
+  return fmt::format("{}{}{} cells, {}, {}", setup.title, setup.title.empty() ? "" : ": ",
+                     describe_counts(setup.domain.cells, setup.domain.dim),
+                     counted(setup.solids.size(), "body", "bodies"), counted(ranks, "rank", "ranks"));
+}
+
+std::vector<std::string> case_warnings(const Case& setup) {
+  std::vector<std::string> warnings;
+  const StepLimits limits = estimate_step_limits(setup);
+  for (const auto& warning : {reynolds_warning(setup, limits), stiffness_warning(setup, limits)}) {
+    if (warning) warnings.push_back(*warning);
+  }
+  if (!setup.time.dt) return warnings;
+  const double dt = *setup.time.dt;
+  for (const auto& [name, limit] : named(limits)) {
+    if (dt <= limit) continue;
+    warnings.push_back(fmt::format(
+        "time.dt = {:.4g} is above the {} limit of {:.4g}, so the run may blow up; lower it or leave it out", dt, name,
+        limit));
+  }
+  return warnings;
+}
+
+std::string check_report(const Case& setup, int ranks) {
+  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup) + describe_partition(setup, ranks) +
+                     describe_disk(setup, ranks) + line("Output", setup.output.directory.string());
+  for (const std::string& note : setup.shapes.notes) text += fmt::format("note: {}\n", note);
+  for (const std::string& warning : case_warnings(setup)) text += fmt::format("warning: {}\n", warning);
+  return text;
+}
+
+}  // namespace refmap::internal

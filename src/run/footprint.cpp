@@ -1,0 +1,192 @@
+#include "refmap/run/footprint.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <map>
+
+#include "refmap/output/hdf5.hpp"
+#include "refmap/output/snapshot_index.hpp"
+#include "refmap/solid/bodies.hpp"
+#include "refmap/solid/plane_fit.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// What the program, MPI, PETSc and HDF5 take on a rank with a tiny grid, on Debian 12.
+constexpr double library_bytes = 50e6;
+/// The metadata of an HDF5 file, or the XML of a piece.
+constexpr double header_bytes = 4e3;
+/// With 17 digits, a point, a comma and often an exponent.
+constexpr double bytes_per_table_entry = 20;
+
+double cells_in(const Box& box) { return static_cast<double>(box.count()); }
+
+bool varies(const Case& setup, double fluid, double Solid::* property) {
+  return std::ranges::any_of(setup.solids, [&](const Solid& solid) { return solid.*property != fluid; });
+}
+
+/// In doubles per cell, like the next two.
+int pressure_fields(const Case& setup, const Partition& partition) {
+  const int dim = setup.domain.dim;
+  if (setup.fluid.prescribed_velocity) return 0;
+  // The source; a pencil for each cut axis but the last, and the two messages of a transpose.
+  const int pencils = (partition.blocks(0) > 1 ? 1 : 0) + (dim == 3 && partition.blocks(1) > 1 ? 1 : 0);
+  if (!varies(setup, setup.fluid.density, &Solid::density) && setup.obstacles.empty())
+    return pencils > 0 ? 3 + pencils : 1;
+  // The source, the operator's weights, two vectors of CG, and floats on levels that halve.
+  return 1 + dim + 2 + (dim + 4);
+}
+
+int lasting_fields(const Case& setup) {
+  const int dim = setup.domain.dim;
+  int fields = (7 * dim) + 2;  // three velocities, acceleration, force, two stages, and two pressures
+  if (varies(setup, setup.fluid.density, &Solid::density)) fields += 4;
+  if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
+  if (!setup.obstacles.empty()) fields += dim + 3;
+  if (setup.solids.size() > 1) fields += 1;  // the sum of the fractions
+  const VectorExpression& force = setup.forcing.body_force;
+  if (!depends_on_time(force) && !std::ranges::all_of(force, &Expression::is_constant)) fields += dim;
+  return fields;
+}
+
+/// Snapshots are built a field at a time.
+int snapshot_fields(const Case& setup) {
+  const int dim = setup.domain.dim;
+  const bool stress = std::ranges::count(setup.output.fields, OutputField::stress) > 0;
+  const int shown_flow = (2 * dim) + 1 + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 0);
+  return shown_flow + std::max(dim + 1, stress ? 3 * (dim - 1) : 0);
+}
+
+double snapshot_buffer_bytes(const OutputSettings& output, const Box& block) {
+  if (output.fields_every == 0 || output.format == SnapshotFormat::vti) return 0;
+  double most = 0;
+  for (const OutputField field : output.fields) {
+    const ArrayFormat array(field, output.precision);
+    const auto values = std::min(block.count() * array.components, CellDataset{}.slab_values);
+    most = std::max(most, static_cast<double>(values * array.bytes_per_value));
+  }
+  return most;
+}
+
+/// Within a cell or so: the shape's bounds and the band around them.
+Box window_at_rest(const Domain& domain, const Solid& solid) {
+  constexpr double margin = layer::outermost + 2;
+  const Bounds bounds = solid.shape->bounds();
+  Box window = domain.box();
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const auto index = [&](double x, double beyond) {
+      const double cells = std::round(((x - domain.lower[axis]) / domain.spacing(axis)) + beyond);
+      const bool wraps = domain.periodic[axis] && std::isfinite(cells);
+      return static_cast<int>(wraps ? cells : std::clamp<double>(cells, 0, domain.cells[axis]));
+    };
+    window = window.with(axis, index(bounds.lower[axis], -margin), index(bounds.upper[axis], margin));
+  }
+  return window;
+}
+
+struct Patches {
+  double cells = 0;  ///< With their ghosts.
+  double bytes = 0;
+  double largest = 0;  ///< In cells.
+};
+
+/// The tiles that may meet a window.
+Box tiles_near(const Partition& partition, const Box& window) {
+  Box tiles{{0, 0, 0}, {1, 1, 1}};
+  for (int axis = 0; axis < partition.dim(); ++axis) {
+    const std::vector<int>& cuts = partition.cuts(axis);
+    const auto tile_of = [&](int cell) {
+      const auto block = std::ranges::upper_bound(cuts, wrap(cell, cuts.back())) - cuts.begin() - 1;
+      return static_cast<int>(block) + (floor_div(cell, cuts.back()) * partition.blocks(axis));
+    };
+    tiles = tiles.with(axis, tile_of(window.lo[axis]), tile_of(window.hi[axis] - 1) + 1);
+  }
+  return tiles;
+}
+
+/// Of the ranks that have any.
+std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& partition) {
+  const int dim = setup.domain.dim;
+  std::map<int, Patches> ranks;
+  for (const Solid& solid : setup.solids) {
+    const Box window = window_at_rest(setup.domain, solid);
+    if (window.empty()) continue;
+    // On the surface of the ellipsoid that fills the window, each face of about three layers keeps a plane fit.
+    const double band = cells_in(window.grown(-4, dim)) - cells_in(window.grown(-7, dim));
+    const double fit_bytes = sizeof(PlaneFit) * dim * (dim == 2 ? 0.8 : 0.5) * band / cells_in(window);
+    for_each_index(tiles_near(partition, window), [&](const Cell& tile) {
+      if (!partition.has_tile(tile)) return;
+      const Box piece = intersection(window, partition.tile_box(tile));
+      const double cells = cells_in(piece.grown(ghost_width, dim));
+      Patches& patches = ranks[partition.rank_of_tile(tile)];
+      patches.cells += cells;
+      patches.bytes += (cells * sizeof(double) * (carried_fields(dim) + (3 * dim))) + (cells_in(piece) * fit_bytes);
+      patches.largest = std::max(patches.largest, cells);
+    });
+  }
+  return ranks;
+}
+
+/// At the multiples of an interval, the start and the end.
+double output_count(double end, double interval) { return interval > 0 ? std::ceil((end / interval) - 1e-5) + 1 : 0; }
+
+}  // namespace
+
+std::string describe_bytes(double bytes) {
+  constexpr std::array units{"kB", "MB", "GB", "TB", "PB"};
+  std::size_t unit = 0;
+  for (bytes /= 1000; bytes >= 999.5 && unit + 1 < units.size(); bytes /= 1000) ++unit;
+  return fmt::format("{:.3g} {}", bytes, units[unit]);
+}
+
+MemoryUse predict_memory(const Case& setup, const Partition& partition) {
+  const int dim = setup.domain.dim;
+  const Box block = partition.block(0);  // the largest
+  const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
+  const double lasting = library_bytes + setup.shapes.held_bytes + (field * lasting_fields(setup)) +
+                         (sizeof(double) * cells_in(block) * pressure_fields(setup, partition));
+  const double at_start = field * dim;  // the trial step keeps the velocity
+  const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
+  const auto peak = [&](const Patches& patches) {
+    const double for_one_patch = sizeof(double) * patches.largest * dim;
+    // Output works on a copy of the bodies.
+    const double running = lasting + patches.bytes + for_one_patch + std::max(at_start, at_output + patches.bytes);
+    return std::max(running, library_bytes + setup.shapes.peak_bytes);
+  };
+
+  const double without_bodies = peak({});
+  MemoryUse use{.busiest_rank = without_bodies,
+                .all_ranks = without_bodies * partition.size(),
+                .libraries = library_bytes * partition.size()};
+  for (const auto& [rank, patches] : patches_by_rank(setup, partition)) {
+    use.busiest_rank = std::max(use.busiest_rank, peak(patches));
+    use.all_ranks += peak(patches) - without_bodies;
+  }
+  return use;
+}
+
+DiskUse predict_disk(const Case& setup, int ranks) {
+  const OutputSettings& output = setup.output;
+  const int dim = setup.domain.dim;
+  const double cells = cells_in(setup.domain.box());
+  DiskUse use;
+
+  use.snapshots = output_count(setup.time.end, output.fields_every);
+  double values = 0;
+  for (const OutputField field : output.fields) values += cells * ArrayFormat(field, output.precision).bytes_per_cell();
+  use.per_snapshot =
+      output.format == SnapshotFormat::vti ? (values * 4 / 3) + (ranks * header_bytes) : values + header_bytes;
+
+  const double columns = 13 + dim + (static_cast<double>(setup.solids.size()) * (6 + (4 * dim)));
+  use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
+
+  use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
+  double doubles = cells * ((4 * dim) + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 1));
+  for (const Solid& solid : setup.solids)
+    doubles += cells_in(window_at_rest(setup.domain, solid)) * carried_fields(dim);
+  use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
+  return use;
+}
+
+}  // namespace refmap::internal

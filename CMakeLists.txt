@@ -72,7 +72,7 @@ endif()
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 if(NOT fftw_libraries)
   list(FILTER library_sources EXCLUDE REGEX "/src/pressure/fft/(fft_poisson|line_transform)\\.cpp$")
-  set_source_files_properties(src/output/summary.cpp src/pressure/preconditioners.cpp src/pressure/solver.cpp
+  set_source_files_properties(src/output/summary.cpp src/pressure/preconditioners.cpp
     PROPERTIES COMPILE_DEFINITIONS REFMAP_WITHOUT_FFTW)
 endif()
 include(cmake/embed_inputs.cmake)

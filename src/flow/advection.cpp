@@ -1,6 +1,5 @@
 #include "refmap/flow/advection.hpp"
 
-#include "refmap/flow/advection_stage.hpp"
 #include "refmap/flow/density.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/model/sides.hpp"
@@ -126,7 +125,8 @@ Scratch MomentumAdvection::advect(FlowState& flow, const VectorField& face_veloc
                  .density = n == 0 ? &density.field : &stage_density_[(n + 1) % 2],
                  .new_velocity = &*velocities[n % 2],
                  .new_density = &stage_density_[n % 2],
-                 .dt = stage_dt,
+                 .masses = &masses_,
+ .dt = stage_dt,
                  .lagged_dt = n + 1 == stages.size() ? 0 : stage_dt};
   }
   const Wavefront wavefront(*grid_, boundary_->sides(), stages);

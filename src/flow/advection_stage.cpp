@@ -41,14 +41,9 @@ void advance_uniform(const Grid& grid, const AdvectionStage& stage, const Box& c
   }
 }
 
-struct FaceMasses {
-  VectorField half;  ///< Of the mass that crosses each face. The flux of momentum is that times u₋ + u₊.
-  Field inverse_density;
-};
-
 template <int D>
 void advance_varying(const Grid& grid, const AdvectionStage& stage, const Box& cells) {
-  static FaceMasses masses;  // kept for its memory
+  FaceMasses& masses = *stage.masses;
   const Layout piece(Box{cells.lo, cells.hi + Cell{1, 1, D - 2}});
   for (int axis = 0; axis < D; ++axis) {
     masses.half[axis].reshape(piece);

@@ -15,7 +15,7 @@ constexpr std::size_t large = 16 * page;
 }  // namespace
 
 void* allocate_field(std::size_t bytes) {
-  if (bytes < large) return ::operator new(bytes);
+  if (bytes < large) return ::operator new(bytes, std::align_val_t{cache_line});
   static std::size_t turn = 0;
   auto* block = static_cast<std::byte*>(::operator new(bytes + page, std::align_val_t{page}));
 #ifdef MADV_HUGEPAGE
@@ -28,7 +28,7 @@ void* allocate_field(std::size_t bytes) {
 
 void free_field(void* memory, std::size_t bytes) noexcept {
   if (bytes < large) {
-    ::operator delete(memory);
+    ::operator delete(memory, std::align_val_t{cache_line});
     return;
   }
   ::operator delete(static_cast<std::byte*>(memory) - (reinterpret_cast<std::uintptr_t>(memory) % page),

@@ -11,18 +11,6 @@ namespace {
 
 constexpr int exchange_tag = 17;
 
-/// Exchanges never overlap in time, so they share their buffers.
-struct Buffers {
-  std::vector<double> outgoing;
-  std::vector<double> incoming;
-  std::vector<MPI_Request> requests;
-};
-
-Buffers& shared_buffers() {
-  static Buffers buffers;
-  return buffers;
-}
-
 /// Calls `store(to, from)` for each cell of a box of the size `extent`; the pointers are at its first cell.
 template <class Store>
 void move_box(Cell extent, const double* from, const Strides& from_strides, double* to, const Strides& to_strides,
@@ -46,13 +34,12 @@ void move_box(Cell extent, const double* from, const Strides& from_strides, doub
 
 /// Starts one message per peer, or several where MPI's int count is too small for it.
 template <class Start>
-void start_messages(const std::vector<std::pair<int, std::int64_t>>& cells_by_peer, int field_count, double* buffer,
-                    Start start) {
+void start_messages(const std::vector<std::pair<int, std::int64_t>>& cells_by_peer, int field_count, double* buffer, std::vector<MPI_Request>& requests, Start start) {
   constexpr std::int64_t longest = std::numeric_limits<int>::max() / sizeof(double);
   for (const auto& [peer, cells] : cells_by_peer) {
     for (std::int64_t left = cells * field_count; left > 0; left -= longest) {
       const std::int64_t count = std::min(left, longest);
-      start(buffer, static_cast<int>(count), peer, &shared_buffers().requests.emplace_back());
+      start(buffer, static_cast<int>(count), peer, &requests.emplace_back());
       buffer += count;
     }
   }
@@ -93,23 +80,24 @@ Exchange::Route Exchange::make_route(std::vector<Transfer> transfers) const {
 template <class Store>
 void Exchange::run(const Route& out, const Route& in, int field_count, const FieldOf& source, const FieldOf& target,
                    Store store, const Meanwhile& meanwhile) const {
-  Buffers& buffers = shared_buffers();
-  buffers.requests.clear();
-  make_room(buffers.incoming, in.cells_by_peer, field_count);
-  make_room(buffers.outgoing, out.cells_by_peer, field_count);
-  start_messages(in.cells_by_peer, field_count, buffers.incoming.data(),
+  std::vector<double>& outgoing = buffers_[&out == &sends_ ? 0 : 1];
+  std::vector<double>& incoming = buffers_[&out == &sends_ ? 1 : 0];
+  std::vector<MPI_Request> requests;
+  make_room(incoming, in.cells_by_peer, field_count);
+  make_room(outgoing, out.cells_by_peer, field_count);
+  start_messages(in.cells_by_peer, field_count, incoming.data(), requests,
                  [&](double* data, int count, int peer, MPI_Request* request) {
                    MPI_Irecv(data, count, MPI_DOUBLE, peer, exchange_tag, comm_, request);
                  });
 
-  double* packed = buffers.outgoing.data();
+  double* packed = outgoing.data();
   for (const auto& [peer, key, block, box] : out.remote) {
     for (int number = 0; number < field_count; ++number, packed += box.count()) {
-      Field& from = source(block, number);
+      const FieldView from = source(block, number);
       move_box(box.hi - box.lo, &from(box.lo), from.layout().strides(), packed, Layout(box).strides(), assign);
     }
   }
-  start_messages(out.cells_by_peer, field_count, buffers.outgoing.data(),
+  start_messages(out.cells_by_peer, field_count, outgoing.data(), requests,
                  [&](double* data, int count, int peer, MPI_Request* request) {
                    MPI_Isend(data, count, MPI_DOUBLE, peer, exchange_tag, comm_, request);
                  });
@@ -117,20 +105,20 @@ void Exchange::run(const Route& out, const Route& in, int field_count, const Fie
   for (std::size_t i = 0; i < out.local.size(); ++i) {
     const Box& box = out.local[i].box;
     for (int number = 0; number < field_count; ++number) {
-      Field& from = source(out.local[i].block, number);
-      Field& to = target(in.local[i].block, number);
+      const FieldView from = source(out.local[i].block, number);
+      const FieldView to = target(in.local[i].block, number);
       move_box(box.hi - box.lo, &from(box.lo), from.layout().strides(), &to(in.local[i].box.lo), to.layout().strides(),
                store);
     }
   }
 
   if (meanwhile) meanwhile();
-  if (buffers.requests.empty()) return;
-  MPI_Waitall(static_cast<int>(buffers.requests.size()), buffers.requests.data(), MPI_STATUSES_IGNORE);
-  packed = buffers.incoming.data();
+  if (requests.empty()) return;
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  packed = incoming.data();
   for (const auto& [peer, key, block, box] : in.remote) {
     for (int number = 0; number < field_count; ++number, packed += box.count()) {
-      Field& to = target(block, number);
+      const FieldView to = target(block, number);
       move_box(box.hi - box.lo, packed, Layout(box).strides(), &to(box.lo), to.layout().strides(), store);
     }
   }
@@ -149,9 +137,12 @@ void Exchange::copy(std::span<Field* const> fields, const Meanwhile& meanwhile) 
   run(sends_, receives_, static_cast<int>(fields.size()), field_of, field_of, assign, meanwhile);
 }
 
-void Exchange::copy(const Field& source, Field& target) const {
-  // Sources are only read.
-  copy(1, [&](int, int) -> Field& { return const_cast<Field&>(source); }, [&](int, int) -> Field& { return target; });
+void Exchange::copy(FieldView source, FieldView target) const {
+  copy(1, [=](int, int) { return source; }, [=](int, int) { return target; });
+}
+
+void Exchange::copy_back(FieldView target, FieldView source) const {
+  run(receives_, sends_, 1, [=](int, int) { return target; }, [=](int, int) { return source; }, assign);
 }
 
 Exchange make_halo(MPI_Comm comm, const Partition& partition, int width) {

@@ -34,7 +34,7 @@ PressureOperator::PressureOperator(const Grid& grid, double coefficient, const O
   const auto global = static_cast<PetscInt>(grid.domain().box().count());
   petsc_check(MatCreateShell(grid.comm(), local, local, global, global, this, shell_.out()));
   petsc_check(MatShellSetOperation(shell(), MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
-  petsc_check(MatShellSetOperation(shell(), MATOP_CREATE_VECS, reinterpret_cast<void (*)()>(create_vectors)));
+  petsc_check(MatShellSetVecType(shell(), VECMPI));
 }
 
 PressureOperator& PressureOperator::of(Mat shell) {
@@ -104,18 +104,6 @@ PetscErrorCode PressureOperator::multiply(Mat shell, Vec x, Vec y) {
   return with_arrays(x, y, [&](const double* p, double* result) { of(shell).apply(p, result); });
 }
 
-PetscErrorCode PressureOperator::create_vectors(Mat shell, Vec* right, Vec* left) {
-  return petsc_callback([&] {
-    const Grid& grid = of(shell).grid();
-    for (Vec* vector : {right, left}) {
-      if (vector == nullptr) continue;
-      petsc_check(VecCreateMPI(grid.comm(), static_cast<PetscInt>(grid.owned().count()),
-                               static_cast<PetscInt>(grid.domain().box().count()), vector));
-      use_own_products(*vector);
-    }
-  });
-}
-
 /// Only the rim of the block needs ghosts, so only the cells that its stencils read are copied.
 void PressureOperator::apply(const double* p, double* result) {
   const Box& owned = grid_->owned();
@@ -170,6 +158,7 @@ MatHandle PressureOperator::assemble() {
 }
 
 void PressureOperator::declare_null_space() {
+  if (openings_.apertures == nullptr && !openings_.is_plain_box()) return;
   Handle<MatNullSpace, MatNullSpaceDestroy> space;
   petsc_check(
       MatNullSpaceCreate(grid_->comm(), openings_.is_plain_box() ? PETSC_TRUE : PETSC_FALSE, 0, nullptr, space.out()));

@@ -1,7 +1,5 @@
 #include "refmap/pressure/preconditioners.hpp"
 
-#include <petsc/private/pcimpl.h>
-
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/fft/fft_poisson.hpp"
 #include "refmap/pressure/multigrid/multigrid.hpp"
@@ -12,9 +10,8 @@ namespace {
 
 #ifndef REFMAP_WITHOUT_FFTW
 /// It solves for the reference density and no obstacles, whatever the weights of the faces.
-void set_up(FftPoisson*& method, PressureOperator& matrix) {
-  if (method == nullptr)
-    method = std::make_unique<FftPoisson>(matrix.grid(), matrix.weights(), matrix.openings().sides).release();
+void set_up(std::optional<FftPoisson>& method, PressureOperator& matrix) {
+  if (!method) method.emplace(matrix.grid(), matrix.weights(), matrix.openings().sides);
 }
 
 PetscErrorCode apply(FftPoisson& method, Vec x, Vec y) {
@@ -22,8 +19,8 @@ PetscErrorCode apply(FftPoisson& method, Vec x, Vec y) {
 }
 #endif
 
-void set_up(Multigrid*& method, PressureOperator& matrix) {
-  if (method == nullptr) method = std::make_unique<Multigrid>(matrix.grid(), matrix.openings()).release();
+void set_up(std::optional<Multigrid>& method, PressureOperator& matrix) {
+  if (!method) method.emplace(matrix.grid(), matrix.openings());
   method->set_weights(matrix.face_weights());
 }
 
@@ -33,22 +30,31 @@ PetscErrorCode apply(Multigrid& method, Vec x, Vec y) {
   return with_arrays(x, y, [&](const double* f, double* p) { method.apply(f, norm, p); });
 }
 
-/// Makes a PC of a `Method` that has a `set_up` and an `apply` above. The PC owns it.
 template <class Method>
-PetscErrorCode create(PC created) {
-  created->ops->setup = [](PC pc) {
-    auto* method = static_cast<Method*>(pc->data);
-    const PetscErrorCode code = petsc_callback([&] { set_up(method, PressureOperator::of(pc->pmat)); });
-    pc->data = method;
-    return code;
-  };
-  created->ops->apply = [](PC pc, Vec x, Vec y) { return apply(*static_cast<Method*>(pc->data), x, y); };
-  created->ops->applytranspose = created->ops->apply;
-  created->ops->destroy = [](PC pc) {
-    const std::unique_ptr<Method> owner(static_cast<Method*>(std::exchange(pc->data, nullptr)));
+std::optional<Method>& method_of(PC shell) {
+  std::optional<Method>* method = nullptr;
+  static_cast<void>(PCShellGetContext(shell, static_cast<void*>(&method)));
+  return *method;
+}
+
+/// Makes a shell of a `Method` that has a `set_up` and an `apply` above. The shell owns it.
+template <class Method, const char* const& Name>
+PetscErrorCode create(PC shell) {
+  PetscCall(PCSetType(shell, PCSHELL));
+  PetscCall(PCShellSetName(shell, Name));
+  PetscCall(PCShellSetContext(shell, std::make_unique<std::optional<Method>>().release()));
+  PetscCall(PCShellSetDestroy(shell, [](PC pc) {
+    const std::unique_ptr<std::optional<Method>> owner(&method_of<Method>(pc));
     return PetscErrorCode{};
-  };
-  return PetscErrorCode{};
+  }));
+  PetscCall(PCShellSetSetUp(shell, [](PC pc) {
+    Mat matrix = nullptr;
+    PetscCall(PCGetOperators(pc, nullptr, &matrix));
+    return petsc_callback([&] { set_up(method_of<Method>(pc), PressureOperator::of(matrix)); });
+  }));
+  const auto apply_method = [](PC pc, Vec x, Vec y) { return apply(method_of<Method>(pc).value(), x, y); };
+  PetscCall(PCShellSetApplyTranspose(shell, apply_method));
+  return PCShellSetApply(shell, apply_method);
 }
 
 }  // namespace
@@ -63,9 +69,9 @@ bool has_fftw() {
 
 void register_preconditioners() {
 #ifndef REFMAP_WITHOUT_FFTW
-  petsc_check(PCRegister(fft_preconditioner, create<FftPoisson>));
+  petsc_check(PCRegister(fft_preconditioner, create<FftPoisson, fft_preconditioner>));
 #endif
-  petsc_check(PCRegister(multigrid_preconditioner, create<Multigrid>));
+  petsc_check(PCRegister(multigrid_preconditioner, create<Multigrid, multigrid_preconditioner>));
 }
 
 bool is_matrix_free(std::string_view preconditioner) {

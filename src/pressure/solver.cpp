@@ -3,17 +3,13 @@
 #include <fmt/format.h>
 #include <petscksp.h>
 
-#include <cctype>
 #include <cmath>
 #include <cstring>
 #include <limits>
-#include <optional>
 
 #include "refmap/grid/loops.hpp"
+#include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/petsc.hpp"
-#include "refmap/pressure/conjugate_gradients.hpp"
-#include "refmap/pressure/fft/fft_poisson.hpp"
-#include "refmap/pressure/in_place_ksp.hpp"
 #include "refmap/pressure/operator.hpp"
 #include "refmap/pressure/preconditioners.hpp"
 
@@ -33,25 +29,13 @@ std::string option(const char* name, const char* otherwise) {
   return value[0] != '\0' ? value.data() : otherwise;
 }
 
-/// Whether any option is addressed to the KSP. PETSc ignores the case of their names.
-bool has_options() {
-  char* all = nullptr;
-  petsc_check(PetscOptionsGetAll(nullptr, &all));
-  std::string text = all;
-  petsc_check(PetscFree(all));
-  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return (" " + text).find(std::string(" -") + prefix) != std::string::npos;
-}
-
 /// The types of the PC and the KSP, from the options or by default.
 struct Method {
   bool uniform;  // in density, without apertures, and with FFTW to make use of that
   std::string preconditioner = option("-pc_type", uniform ? fft_preconditioner : multigrid_preconditioner);
   bool exact = uniform && preconditioner == fft_preconditioner;
-  const char* stock_krylov = exact ? KSPPREONLY : KSPCG;
-  std::string krylov = option("-ksp_type", has_options() ? stock_krylov : in_place_ksp);
-  bool in_place = krylov == in_place_ksp;
-  bool iterative = in_place ? !uniform : krylov != KSPPREONLY && krylov != "none";
+  std::string krylov = option("-ksp_type", exact ? KSPPREONLY : KSPCG);
+  bool iterative = krylov != KSPPREONLY && krylov != "none";
 };
 
 /// Lends a field's memory to a Vec. For that time the owned cells are moved together, over the ghosts.
@@ -97,7 +81,6 @@ VecHandle vector_without_memory(const Grid& grid) {
   VecHandle vector;
   petsc_check(VecCreateMPIWithArray(grid.comm(), 1, static_cast<PetscInt>(grid.owned().count()),
                                     static_cast<PetscInt>(grid.domain().box().count()), nullptr, vector.out()));
-  use_own_products(vector.get());
   return vector;
 }
 
@@ -114,10 +97,14 @@ MatHandle assemble_regular(PressureOperator& matrix) {
   return assembled;
 }
 
-double norm(Vec vector) {
-  double result = 0;
-  petsc_check(VecNorm(vector, NORM_2, &result));
-  return result;
+/// Sets each owned cell to `scale` times its value, less `mean`. Returns the new mean and norm.
+std::array<double, 2> shift(const Grid& grid, Field& field, double scale, double mean) {
+  std::array sums = sum_cells(grid.owned(), field.layout(), [=, values = field.data()](Offset at) {
+    const double value = values[at] = (scale * values[at]) - mean;
+    return std::array{value, value * value};
+  });
+  global_sum(grid.comm(), sums);
+  return {sums[0] / static_cast<double>(grid.domain().box().count()), std::sqrt(sums[1])};
 }
 
 }  // namespace
@@ -134,15 +121,9 @@ struct PressureSolver::State {
         solution(vector_without_memory(grid)) {}
 
   void create_ksp();
-  void create_in_place_ksp();
   void set_operators();
-  [[nodiscard]] double scaled_norm(double root_mean_square) const {
-    return scale * root_mean_square * std::sqrt(static_cast<double>(grid.domain().box().count()));
-  }
-  int iterate(double tolerance);
-  void drop_guess_unless_better_than_zero();
-  int run_ksp() const;
-  int solve(Field& pressure, double tolerance);
+  int iterate(Field& pressure, double tolerance);
+  int run_ksp(Field& pressure);
 
   Grid grid;
   Method method;
@@ -151,17 +132,10 @@ struct PressureSolver::State {
   double scale;
   PressureOperator matrix;
   Field source;
-
-  // One of these two is the method of the in-place KSP, which saves a stock KSP's copies and passes.
-  std::optional<FftPoisson> direct;
-  std::optional<ConjugateGradients> fused;
-  InPlaceMethod in_place;
-
   MatHandle assembled;
   VecHandle right_side;
   VecHandle solution;
-  VecHandle residual;
-  Handle<KSP, KSPDestroy> ksp;
+  KspHandle ksp;
   double tolerance_from_options = 0;
 };
 
@@ -198,7 +172,6 @@ void PressureSolver::State::create_ksp() {
     petsc_check(KSPSetNormType(ksp.get(), KSP_NORM_UNPRECONDITIONED));
     petsc_check(KSPSetInitialGuessNonzero(ksp.get(), PETSC_TRUE));
     petsc_check(KSPSetTolerances(ksp.get(), 0, 0, PETSC_DEFAULT, PETSC_DEFAULT));
-    petsc_check(VecDuplicate(solution.get(), residual.out()));
   }
   check_options(KSPSetFromOptions(ksp.get()));
   petsc_check(KSPGetTolerances(ksp.get(), nullptr, &tolerance_from_options, nullptr, nullptr));
@@ -206,71 +179,50 @@ void PressureSolver::State::create_ksp() {
   check_options(KSPSetUpOnBlocks(ksp.get()));
 }
 
-void PressureSolver::State::create_in_place_ksp() {
-  if (!option("-pc_type", "").empty())
-    throw Error(Status::bad_input,
-                "-pressure_ksp_type inplace has its own preconditioner. Use cg with -pressure_pc_type.");
-#ifndef REFMAP_WITHOUT_FFTW
-  if (method.uniform) direct.emplace(grid, matrix.weights(), matrix.openings().sides);
-#endif
-  if (!method.uniform) fused.emplace(grid, matrix.openings(), matrix.pockets());
-  register_in_place_ksp();
-  petsc_check(KSPCreate(grid.comm(), ksp.out()));
-  petsc_check(KSPSetOptionsPrefix(ksp.get(), prefix));
-  PC pc = nullptr;
-  petsc_check(KSPGetPC(ksp.get(), &pc));
-  petsc_check(PCSetType(pc, PCNONE));
-  petsc_check(KSPSetType(ksp.get(), in_place_ksp));
-  petsc_check(KSPSetOperators(ksp.get(), matrix.shell(), matrix.shell()));
-  petsc_check(KSPSetInitialGuessNonzero(ksp.get(), PETSC_TRUE));
-  petsc_check(KSPSetApplicationContext(ksp.get(), &in_place));
-}
-
-/// The round-off of a far larger guess would keep the residual from ever reaching the tolerance.
-void PressureSolver::State::drop_guess_unless_better_than_zero() {
-  petsc_check(MatResidual(matrix.shell(), right_side.get(), solution.get(), residual.get()));
-  const bool better = norm(residual.get()) < norm(right_side.get());
-  if (!better) petsc_check(VecSet(solution.get(), 0));
-}
-
-int PressureSolver::State::iterate(double tolerance) {
-  petsc_check(VecScale(right_side.get(), scale));
-  const double size = norm(right_side.get());
-  if (!std::isfinite(size)) {
-    double* values = nullptr;  // VecSet refuses a NaN
-    petsc_check(VecGetArrayWrite(solution.get(), &values));
-    std::fill_n(values, grid.owned().count(), std::numeric_limits<double>::quiet_NaN());
-    petsc_check(VecRestoreArrayWrite(solution.get(), &values));
+int PressureSolver::State::iterate(Field& pressure, double tolerance) {
+  const bool plain_box = matrix.openings().is_plain_box();
+  const double root_of_cells = std::sqrt(static_cast<double>(grid.domain().box().count()));
+  auto [mean, size] = shift(grid, source, scale, 0);
+  if (!std::isfinite(size) || size == 0) {
+    pressure.fill(0 * size);
     return 0;
   }
-  const bool plain_box = matrix.openings().is_plain_box();
-  if (plain_box) {
-    remove_mean(right_side.get());
-    remove_mean(right_side.get());  // what a long sum leaves of a large mean can exceed the tolerance
-  }
-  drop_guess_unless_better_than_zero();
+  const double absolute = std::max({round_off * size, scale * tolerance * root_of_cells, tolerance_from_options});
+  // What a long sum leaves of a large mean can still exceed the tolerance.
+  for (int pass = 0; plain_box && pass < 2 && std::abs(mean) * root_of_cells > absolute / 16; ++pass)
+    mean = shift(grid, source, 1, mean)[0];
 
   double relative = 0;
   double divergent = 0;
   PetscInt most = 0;
   petsc_check(KSPGetTolerances(ksp.get(), &relative, nullptr, &divergent, &most));
-  const double absolute = std::max({round_off * size, scaled_norm(tolerance), tolerance_from_options});
   petsc_check(KSPSetTolerances(ksp.get(), relative, absolute, divergent, most));
-  int iterations = run_ksp();
+  int iterations = run_ksp(pressure);
   // GMRES and its kin take the cycle for exactly linear, so each run gains at most the digits of a float.
   if (method.preconditioner == multigrid_preconditioner && method.krylov != KSPCG) {
-    for (int restart = 0; restart < 2; ++restart) iterations += run_ksp();
+    for (int restart = 0; restart < 2; ++restart) iterations += run_ksp(pressure);
   }
-  if (plain_box) remove_mean(solution.get());
+  if (plain_box) shift(grid, pressure, 1, shift(grid, pressure, 1, 0)[0]);
   return iterations;
 }
 
-int PressureSolver::State::run_ksp() const {
-  petsc_check(KSPSolve(ksp.get(), right_side.get(), solution.get()));
+int PressureSolver::State::run_ksp(Field& pressure) {
+  using enum Loan::Values;
+  const Loan lent_source(right_side.get(), source, grid.owned(), keep);
+  const Loan lent_pressure(solution.get(), pressure, grid.owned(), method.iterative ? keep : discard);
   PetscInt iterations = 0;
   KSPConvergedReason reason{};
-  petsc_check(KSPGetIterationNumber(ksp.get(), &iterations));
-  petsc_check(KSPGetConvergedReason(ksp.get(), &reason));
+  const auto run = [&] {
+    petsc_check(KSPSolve(ksp.get(), right_side.get(), solution.get()));
+    petsc_check(KSPGetIterationNumber(ksp.get(), &iterations));
+    petsc_check(KSPGetConvergedReason(ksp.get(), &reason));
+  };
+  run();
+  // A guess far worse than zero counts as divergence at once. Its round-off would keep the tolerance out of reach.
+  if (reason < 0 && iterations == 0) {
+    petsc_check(VecSet(solution.get(), 0));
+    run();
+  }
   const bool untested = method.iterative && reason == KSP_CONVERGED_ITS;
   if (reason < 0 || untested) {
     throw Error(
@@ -282,32 +234,9 @@ int PressureSolver::State::run_ksp() const {
   return static_cast<int>(iterations);
 }
 
-int PressureSolver::State::solve(Field& pressure, double tolerance) {
-  using enum Loan::Values;
-  const Loan lent_source(right_side.get(), source, grid.owned(), keep);
-  if (method.in_place) {
-    in_place = [&] {
-#ifndef REFMAP_WITHOUT_FFTW
-      if (direct) direct->solve(source, pressure);
-#endif
-      return fused ? fused->solve(matrix.face_weights(), scale, source, pressure, scaled_norm(tolerance), round_off)
-                   : 1;
-    };
-    const Loan lent_pressure(solution.get(), pressure, pressure.layout().box(),
-                             keep);  // with its ghosts: nothing moves
-    return run_ksp();
-  }
-  const Loan lent_pressure(solution.get(), pressure, grid.owned(), method.iterative ? keep : discard);
-  return method.iterative ? iterate(tolerance) : run_ksp();
-}
-
 PressureSolver::PressureSolver(const Grid& grid, double density, Density kind, const Openings& openings)
     : state_(std::make_unique<State>(grid, density, kind, openings)) {
-  if (state_->method.in_place) {
-    state_->create_in_place_ksp();
-  } else {
-    state_->create_ksp();
-  }
+  state_->create_ksp();
 }
 
 PressureSolver::~PressureSolver() = default;
@@ -315,8 +244,7 @@ PressureSolver::~PressureSolver() = default;
 void PressureSolver::set_density(const Field& density) {
   assert(!state_->method.uniform);
   state_->matrix.set_density(density, state_->reference_density);
-  if (state_->fused) state_->fused->forget_weights();
-  if (!state_->method.in_place) state_->set_operators();
+  state_->set_operators();
 }
 
 Field& PressureSolver::source() { return state_->source; }
@@ -326,7 +254,7 @@ bool PressureSolver::is_iterative() const { return state_->method.iterative; }
 int PressureSolver::solve(Field& pressure, double tolerance) {
   const Pockets& pockets = state_->matrix.pockets();
   pockets.balance(state_->source, tolerance);
-  const int iterations = state_->solve(pressure, tolerance);
+  const int iterations = is_iterative() ? state_->iterate(pressure, tolerance) : state_->run_ksp(pressure);
   pockets.project(pressure.layout(), pressure.data());
   return iterations;
 }

@@ -1,6 +1,7 @@
 // Advection of momentum, with the mass that carries it.
 #pragma once
 
+#include "refmap/flow/advection_stage.hpp"
 #include "refmap/flow/boundary.hpp"
 #include "refmap/flow/state.hpp"
 #include "refmap/grid/workspace.hpp"
@@ -30,6 +31,7 @@ class MomentumAdvection {
   const Grid* grid_;
   const Boundary* boundary_;
   std::array<Field, 2> stage_density_;
+  FaceMasses masses_;
 };
 
 }  // namespace refmap::internal

@@ -5,6 +5,12 @@
 
 namespace refmap::internal {
 
+/// Of one piece of a stage.
+struct FaceMasses {
+  VectorField half;  ///< Of the mass that crosses each face. The flux of momentum is that times u₋ + u₊.
+  Field inverse_density;
+};
+
 struct AdvectionStage {
   const FlowState* start;
   const Field* start_density;  ///< All densities are empty where ρ is uniform.
@@ -13,6 +19,7 @@ struct AdvectionStage {
   const Field* density;
   VectorField* new_velocity;
   Field* new_density;
+  FaceMasses* masses;
   double dt;
   double lagged_dt;  ///< For how long the last step's acceleration acts.
 };

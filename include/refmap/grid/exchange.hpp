@@ -25,7 +25,7 @@ struct Transfer {
 class Exchange {
  public:
   /// Gives a block's field by its number.
-  using FieldOf = std::function<Field&(int block, int field)>;
+  using FieldOf = std::function<FieldView(int block, int field)>;
 
   /// Work for the time that the messages travel. It must not communicate, nor touch what is received.
   using Meanwhile = std::function<void()>;
@@ -39,7 +39,9 @@ class Exchange {
 
   /// For a single block.
   void copy(std::span<Field* const> fields, const Meanwhile& meanwhile = {}) const;
-  void copy(const Field& source, Field& target) const;
+  void copy(FieldView source, FieldView target) const;
+  /// The same the other way.
+  void copy_back(FieldView target, FieldView source) const;
 
  private:
   /// The transfers of one direction, by peer.
@@ -56,6 +58,7 @@ class Exchange {
   MPI_Comm comm_ = MPI_COMM_NULL;
   Route sends_;
   Route receives_;
+  mutable std::array<std::vector<double>, 2> buffers_;  // of the two routes, kept for their memory
 };
 
 /// Fills `width` ghost cells around each block, corners too, across cuts and periodic sides.

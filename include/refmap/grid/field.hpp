@@ -76,6 +76,21 @@ class Field {
   std::vector<double, FieldAllocator<double>> values_;
 };
 
+/// The cells of a field, or of an array that PETSc holds.
+class FieldView {
+ public:
+  FieldView(Field& field) : FieldView(field.layout(), field.data()) {}  // NOLINT(google-explicit-constructor)
+  FieldView(const Layout& layout, double* values) : layout_(&layout), values_(values) {}
+
+  [[nodiscard]] const Layout& layout() const { return *layout_; }
+  [[nodiscard]] double* data() const { return values_; }
+  [[nodiscard]] double& operator()(const Cell& cell) const { return values_[layout_->offset(cell)]; }
+
+ private:
+  const Layout* layout_;
+  double* values_;
+};
+
 /// One field per axis. In 2D the third is empty.
 using VectorField = std::array<Field, 3>;
 

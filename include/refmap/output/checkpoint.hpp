@@ -1,4 +1,4 @@
-// The file of one checkpoint; docs/checkpoint-format.md describes it. All functions are collective, and throw an I/O
+// The file of one checkpoint; docs/output.md describes it. All functions are collective, and throw an I/O
 // `Error` on all ranks if it cannot be written, or is damaged.
 #pragma once
 

@@ -1,43 +1,11 @@
 // The matrix of the pressure equation, as PETSc sees it.
 #pragma once
 
-#include <petscmat.h>
-
-#include <exception>
-
 #include "refmap/grid/grid.hpp"
 #include "refmap/pressure/pockets.hpp"
-#include "refmap/pressure/vector.hpp"
+#include "refmap/parallel/shells.hpp"
 
 namespace refmap::internal {
-
-using MatHandle = Handle<Mat, MatDestroy>;
-
-/// Runs C++ on behalf of PETSc, through which no exception may pass.
-template <class Work>
-PetscErrorCode petsc_callback(Work work) noexcept {
-  try {
-    work();
-    return PetscErrorCode{};
-  } catch (const std::bad_alloc&) {
-    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
-  } catch (const std::exception& error) {
-    SETERRQ(PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", error.what());
-  }
-}
-
-/// Calls `work(const double* x, double* y)` with this rank's part of two vectors.
-template <class Work>
-PetscErrorCode with_arrays(Vec x, Vec y, Work work) {
-  const double* in = nullptr;
-  double* out = nullptr;
-  PetscCall(VecGetArrayRead(x, &in));
-  PetscCall(VecGetArrayWrite(y, &out));
-  const PetscErrorCode code = petsc_callback([&] { work(in, out); });
-  PetscCall(VecRestoreArrayWrite(y, &out));
-  PetscCall(VecRestoreArrayRead(x, &in));
-  return code;
-}
 
 /// (A p)[cell] = Σ weight · (p[cell] − p[neighbour]) over the cell's faces. Those on a wall have no weight. Those
 /// on an open side have twice the weight, as the p = 0 beyond them is half a cell away.
@@ -74,7 +42,6 @@ class PressureOperator {
 
  private:
   static PetscErrorCode multiply(Mat shell, Vec x, Vec y);
-  static PetscErrorCode create_vectors(Mat shell, Vec* right, Vec* left);
   void apply(const double* p, double* result);
   void set_side_weights(const Field* density, double reference);
 

@@ -21,7 +21,7 @@ Chain chain_along(MPI_Comm comm, const std::vector<Box>& boxes, int axis) {
 
 /// Takes the rows of `box` along x from `from`, which has this layout, to `to`. They go two at a time.
 template <auto Direction>
-void transform_rows(LineTransform& transform, const Box& box, const Layout& layout, const double* from, Field& to) {
+void transform_rows(LineTransform& transform, const Box& box, const Layout& layout, const double* from, FieldView to) {
   if (box.empty()) return;
   const int rows = box.extent(1) * box.extent(2);
   const auto start_of = [&](int row) { return box.lo + Cell{0, row % box.extent(1), row / box.extent(1)}; };
@@ -38,8 +38,7 @@ constexpr auto backward_rows = transform_rows<&LineTransform::backward>;
 }  // namespace
 
 FftPoisson::Transpose::Transpose(MPI_Comm comm, const std::vector<Box>& from, const std::vector<Box>& to)
-    : enter(make_redistribution(comm, from, to)),
-      leave(make_redistribution(comm, to, from)),
+    : move(make_redistribution(comm, from, to)),
       values(Layout(to[rank_of(comm)])) {}
 
 FftPoisson::FftPoisson(const Grid& grid, const Vector& weights, const OpenSides& open)
@@ -67,25 +66,27 @@ FftPoisson::FftPoisson(const Grid& grid, const Vector& weights, const OpenSides&
   if (!to_y_) slice_.resize((along_y_ ? 1 : 2) * lambdas.size());
 }
 
-void FftPoisson::solve(Field& f, Field& p) {
-  Field& lines = to_x_ ? to_x_->values : f;
-  Field& result = to_x_ ? lines : p;
-  if (to_x_) to_x_->enter.copy(f, lines);
+void FftPoisson::solve(const double* f, double* p) {
+  const FieldView result(block_, p);
+  const FieldView lines = to_x_ ? to_x_->values : result;
+  if (to_x_) to_x_->move.copy({block_, const_cast<double*>(f)}, lines);  // a source is only read
+  const double* source = to_x_ ? lines.data() : f;
   if (to_y_) {
     const Box& box = lines.layout().box();
-    forward_rows(along_x_, box, lines.layout(), lines.data(), lines);
-    to_y_->enter.copy(lines, to_y_->values);
-    solve_slices(to_y_->values, to_y_->values);
-    to_y_->leave.copy(to_y_->values, lines);
-    backward_rows(along_x_, box, lines.layout(), lines.data(), result);
+    forward_rows(along_x_, box, lines.layout(), source, lines);
+    to_y_->move.copy(lines, to_y_->values);
+    solve_slices(nullptr, to_y_->values);
+    to_y_->move.copy_back(to_y_->values, lines);
+    backward_rows(along_x_, box, lines.layout(), lines.data(), lines);
   } else {
-    solve_slices(lines, result);
+    solve_slices(source, lines);
   }
-  if (to_x_) to_x_->leave.copy(lines, p);
+  if (to_x_) to_x_->move.copy_back(lines, result);
 }
 
-/// A slice is two rows in 2D and a plane in 3D. All that can be done to one is done while it is in cache.
-void FftPoisson::solve_slices(Field& values, Field& result) {
+/// A slice is two rows in 2D and a plane in 3D. All that can be done to one is done while it is in cache. Without a
+/// `source`, the `values` are transformed along x already, and stay so.
+void FftPoisson::solve_slices(const double* source, FieldView values) {
   const Box& box = values.layout().box();
   if (box.empty()) return;
   const int axis = last_axis_;
@@ -98,7 +99,7 @@ void FftPoisson::solve_slices(Field& values, Field& result) {
 
   for (int index = 0; index < slices; ++index) {
     const Box slice = slice_at(index);
-    if (!to_y_) forward_rows(along_x_, slice, values.layout(), values.data(), values);
+    if (!to_y_) forward_rows(along_x_, slice, values.layout(), source, values);
     if (along_y_) along_y_->forward_columns(box.extent(0), &values(slice.lo), &values(slice.lo));
     for (int at = slice.lo[axis]; at < slice.hi[axis]; ++at) columns_.eliminate(values.data(), at - box.lo[axis]);
   }
@@ -108,20 +109,13 @@ void FftPoisson::solve_slices(Field& values, Field& result) {
     for (int at = slice.hi[axis] - 1; at >= slice.lo[axis]; --at) {
       const double* modes = columns_.substitute(values.data(), at - box.lo[axis]);
       if (along_y_) {
-        along_y_->backward_columns(box.extent(0), modes, to_y_ ? &result(slice.lo) : slice_.data());
+        along_y_->backward_columns(box.extent(0), modes, to_y_ ? &values(slice.lo) : slice_.data());
       } else {
         std::copy_n(modes, box.extent(0), slice_.data() + (Offset{at - slice.lo[axis]} * box.extent(0)));
       }
     }
-    if (!to_y_) backward_rows(along_x_, slice, Layout(slice), slice_.data(), result);
+    if (!to_y_) backward_rows(along_x_, slice, Layout(slice), slice_.data(), values);
   }
-}
-
-void FftPoisson::solve(const double* f, double* p) {
-  copy_of_f_.reshape(block_);
-  std::copy_n(f, block_.size(), copy_of_f_.data());
-  solve(copy_of_f_, copy_of_f_);
-  std::copy_n(copy_of_f_.data(), block_.size(), p);
 }
 
 }  // namespace refmap::internal

@@ -19,16 +19,7 @@ std::vector<Cell> periodic_shifts(const Domain& domain) {
   return shifts;
 }
 
-/// Five cache lines more than the last time, within a page.
-Offset next_lead() {
-  static Offset lead = 0;
-  return lead = (lead + 80) % 1024;
-}
-
 }  // namespace
-
-FloatField::FloatField(const Layout& layout)
-    : lead_(next_lead()), values_(new(alignment) float[lead_ + layout.size()]()) {}
 
 Gather::Gather(MPI_Comm comm, const Domain& domain, const std::vector<Box>& owned,
                const std::vector<std::vector<Box>>& needed, const Layout& layout)

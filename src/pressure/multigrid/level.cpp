@@ -6,7 +6,6 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/pressure/stencil.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -79,6 +78,16 @@ template <class Kernel>
   }
 }
 
+/// A cell's A x = Σ weight · (x[cell] − x[neighbour]).
+template <int D>
+float product_at(const std::array<const float*, 3>& w, const Strides& strides, const float* x, Offset at) {
+  const auto along = [&](int axis, Offset s) {
+    return (w[axis][at] * (x[at] - x[at - s])) + (w[axis][at + s] * (x[at] - x[at + s]));
+  };
+  const float in_plane = along(0, 1) + along(1, strides[1]);
+  return D == 2 ? in_plane : in_plane + along(2, strides[2]);
+}
+
 /// Dividing by the diagonal of A is quicker than reading its inverse from memory.
 template <int D>
 float diagonal_at(const std::array<const float*, 3>& w, const Strides& strides, Offset at) {
@@ -130,20 +139,20 @@ Level::Level(MPI_Comm comm, std::span<const LevelPlan> plans, std::size_t index,
   const auto gather = [&](const std::vector<Box>& needed) { return Gather(comm, domain, blocks, {needed}, layout); };
 
   for_set_up = Gather(comm, domain, with_open_high_faces(blocks, domain, open), {used}, layout);
-  for (int axis = 0; axis < domain.dim; ++axis) weights[axis] = FloatField(layout);
-  b = FloatField(layout);
-  x = FloatField(layout);
+  for (int axis = 0; axis < domain.dim; ++axis) weights[axis] = FloatField(layout.size());
+  b = FloatField(layout.size());
+  x = FloatField(layout.size());
   if (halved_axis >= 0) for_coarser = gather(widened(children, halved_axis, halved_axis));
   if (finer_axis >= 0) {
     for_finer = gather(widened(parents, finer_axis, finer_axis));
-    first_resistance = FloatField(layout);
-    if (has_obstacles) second_resistance = FloatField(layout);
+    first_resistance = FloatField(layout.size());
+    if (has_obstacles) second_resistance = FloatField(layout.size());
   }
   if (const double least = plans[index].least_rough_eigenvalue; least > 0) {
     std::vector<std::vector<Box>> arms(domain.dim);  // the stencil reads no corners
     for (int axis = 0; axis < domain.dim; ++axis) arms[axis] = widened(blocks, axis, axis);
     halo = Gather(comm, domain, blocks, arms, layout);
-    work = FloatField(layout);
+    work = FloatField(layout.size());
     damping = chebyshev_damping(smoothing_margin * least, index == 0 ? finest_sweeps : coarser_sweeps);
   }
 }

@@ -41,7 +41,7 @@ void Multigrid::set_weights(const VectorField& weights) {
     finest.for_set_up.fill(finest.weights[axis]);
   }
   for (std::size_t i = 0; i + 1 < levels_.size(); ++i) coarsen_weights(levels_[i], levels_[i + 1]);
-  // The finest grid must not leak, as CG takes products with its weights.
+  // The finest grid must not leak.
   for (int axis = 0; finest.has_obstacles && axis < finest.domain.dim; ++axis) {
     for_each_cell(finest.owned.faces(axis), finest.layout,
                   [closed = leaking_weight(finest.domain, axis), w = finest.weights[axis].data()](Offset at) {
@@ -53,26 +53,22 @@ void Multigrid::set_weights(const VectorField& weights) {
 void Multigrid::apply(const double* f, double norm, double* p) {
   Level& finest = levels_.front();
   const Layout packed(finest.owned);
-  // Round-off gives a residual a mean, which no p can remove. Amplified by the cycle, it would derail CG.
-  double mean = 0;
-  if (openings_.is_plain_box()) {
-    const auto [sum] = sum_cells(finest.owned, packed, [f](Offset at) { return std::array{f[at]}; });
-    mean = global_sum(comm_, sum) / static_cast<double>(finest.domain.box().count());
+  const double unit = std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1;  // which changes no digit
+  const auto set_source = [&](double mean) {
+    return sum_cells(finest.owned, packed, finest.layout, [f, mean, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
+      b[at] = static_cast<float>(inverse * (f[in] - mean));
+      return f[in];
+    });
+  };
+  // Round-off gives a residual a mean, which no p can remove. Once it shows in a float, the cycle would amplify it.
+  if (const double sum = set_source(0); openings_.is_plain_box()) {
+    const auto cells = static_cast<double>(finest.domain.box().count());
+    const double mean = global_sum(comm_, sum) / cells;
+    if (std::abs(mean) * cells > std::numeric_limits<float>::epsilon() * norm) set_source(mean);
   }
-  const double unit = unit_for(norm);
-  set_source(packed, f, mean, unit);
   cycle();
   for_each_cell(finest.owned, packed, finest.layout,
                 [p, unit, x = finest.x.data()](Offset out, Offset at) { p[out] = unit * x[at]; });
-}
-
-double Multigrid::unit_for(double norm) { return std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1; }
-
-void Multigrid::set_source(const Layout& layout, const double* f, double mean, double unit) {
-  for_each_cell(finest().owned, layout, finest().layout,
-                [f, mean, inverse = 1 / unit, b = finest().b.data()](Offset in, Offset at) {
-                  b[at] = static_cast<float>(inverse * (f[in] - mean));
-                });
 }
 
 void Multigrid::cycle() {

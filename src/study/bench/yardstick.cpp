@@ -37,7 +37,7 @@ std::optional<double> measure_yardstick() {
   VecHandle source;
   petsc_check(MatCreateVecs(matrix.get(), solution.out(), source.out()));
   petsc_check(VecSetRandom(source.get(), nullptr));
-  remove_mean(source.get());
+  petsc_check(MatNullSpaceRemove(constants.get(), source.get()));
 
   Handle<KSP, KSPDestroy> ksp;  // reads no options, so that it is the same in every run
   PC pc = nullptr;

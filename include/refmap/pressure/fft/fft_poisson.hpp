@@ -16,10 +16,7 @@ class FftPoisson {
  public:
   FftPoisson(const Grid& grid, const Vector& weights, const OpenSides& open = {});
 
-  /// Collective. f holds the owned cells without ghosts, and is overwritten. p may have ghosts, or be f itself.
-  /// Without an open side, the mean of f is ignored, and p has none.
-  void solve(Field& f, Field& p);
-  /// The same for arrays of the owned cells, of which f is kept.
+  /// Collective. f and p hold the owned cells without ghosts. Without an open side, the mean of f is ignored, and p has none.
   void solve(const double* f, double* p);
 
  private:
@@ -27,12 +24,11 @@ class FftPoisson {
   struct Transpose {
     Transpose(MPI_Comm comm, const std::vector<Box>& from, const std::vector<Box>& to);
 
-    Exchange enter;
-    Exchange leave;
+    Exchange move;
     Field values;
   };
 
-  void solve_slices(Field& values, Field& result);
+  void solve_slices(const double* source, FieldView values);
 
   Layout block_;
   int last_axis_;
@@ -42,7 +38,6 @@ class FftPoisson {
   std::optional<LineTransform> along_y_;  // in 3D
   TridiagonalColumns columns_;
   std::vector<double> slice_;
-  Field copy_of_f_;
 };
 
 }  // namespace refmap::internal

@@ -1,31 +1,14 @@
 // Fields in single precision, which is enough for a preconditioner, and their exchange between ranks.
 #pragma once
 
-#include <memory>
-#include <new>
 #include <vector>
 
 #include "refmap/grid/exchange.hpp"
 
 namespace refmap::internal {
 
-/// One float per cell of a layout, zero at first. It starts on a cache line.
-class FloatField {
- public:
-  FloatField() = default;
-  explicit FloatField(const Layout& layout);
-
-  [[nodiscard]] float* data() { return values_.get() + lead_; }
-  [[nodiscard]] const float* data() const { return values_.get() + lead_; }
-
- private:
-  static constexpr std::align_val_t alignment{64};
-  struct Release {
-    void operator()(float* values) const { ::operator delete[](values, alignment); }
-  };
-  Offset lead_ = 0;  // unused floats, which keep fields from competing for the same sets of the cache
-  std::unique_ptr<float, Release> values_;
-};
+/// One float per cell of a layout.
+using FloatField = std::vector<float, FieldAllocator<float>>;
 
 /// Brings each rank the cells that it needs from those who own them, across periodic sides too. That is a halo, or a
 /// move to other ranks, or both at once. Cells beyond a side that is not periodic are left alone.

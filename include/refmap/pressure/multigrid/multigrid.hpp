@@ -21,15 +21,10 @@ class Multigrid {
   /// `norm` is that of f, and keeps the numbers within the range of a float.
   void apply(const double* f, double norm, double* p);
 
-  /// A power of two near a norm. Dividing by it keeps numbers within the range of a float, and changes no digit.
-  [[nodiscard]] static double unit_for(double norm);
-  /// Sets the finest b to (f − mean) / unit.
-  void set_source(const Layout& layout, const double* f, double mean, double unit);
-  /// Collective. Sets the finest x ≈ A⁻¹ b, for a b with no part in the null space.
-  void cycle();
-  [[nodiscard]] Level& finest() { return levels_.front(); }
-
  private:
+  /// Sets the finest x ≈ A⁻¹ b, for a b with no part in the null space.
+  void cycle();
+
   MPI_Comm comm_;
   Openings openings_;
   std::vector<Level> levels_;

@@ -126,7 +126,7 @@ Scratch MomentumAdvection::advect(FlowState& flow, const VectorField& face_veloc
                  .new_velocity = &*velocities[n % 2],
                  .new_density = &stage_density_[n % 2],
                  .masses = &masses_,
- .dt = stage_dt,
+                 .dt = stage_dt,
                  .lagged_dt = n + 1 == stages.size() ? 0 : stage_dt};
   }
   const Wavefront wavefront(*grid_, boundary_->sides(), stages);

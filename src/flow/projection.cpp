@@ -34,7 +34,7 @@ auto mean_of_cells(const Grid& grid, Density density, const FlowState& flow, int
   };
 }
 
-/// The faces come with their last coupling, of which they keep a share.
+/// Eq. (16). The faces come with their last coupling, of which they keep a share.
 template <class Density>
 void predict_faces(const Grid& grid, Density density, const VectorField& force, double dt, double kept,
                    FlowState& flow) {
@@ -47,6 +47,7 @@ void predict_faces(const Grid& grid, Density density, const VectorField& force, 
   }
 }
 
+/// Eq. (19). The force becomes the faces' acceleration.
 template <class Density>
 void correct_faces(const Grid& grid, const Boundary& boundary, Density density, VectorField& force, double dt,
                    FlowState& flow) {
@@ -74,6 +75,7 @@ void correct_faces(const Grid& grid, const Boundary& boundary, Density density, 
   }
 }
 
+/// Eq. (20).
 template <int D>
 std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
   return max_cells(

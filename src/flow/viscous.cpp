@@ -33,7 +33,7 @@ double apply_viscous_stress(const Grid& grid, const Medium& medium, const Vector
 }
 
 double apply_obstacle_drag(const Grid& grid, const Medium& medium, const Boundary& boundary, VectorField& force,
-                           bool has_pressure, double dt, FlowState& flow) {
+                           double dt, FlowState& flow) {
   if (boundary.obstacles().empty()) return 0;
   boundary.close_faces(force);
   boundary.fill_pressure_ghosts(flow.pressure);
@@ -45,7 +45,7 @@ double apply_obstacle_drag(const Grid& grid, const Medium& medium, const Boundar
       const auto push = push_of(grid, open, density, force, flow.pressure, axis);
       for (const Offset at : boundary.obstacles().rim) {
         const double viscosity = medium.viscosity.varies() ? medium.viscosity.field[at] : medium.viscosity.uniform;
-        const double free = flow.velocity[axis][at] + (has_pressure ? dt * push(at) : 0);
+        const double free = flow.velocity[axis][at] + (flow.has_pressure ? dt * push(at) : 0);
         const double held = free * mobility(drag[at], dt * viscosity * density.inverse_at(at));
         flow.velocity[axis][at] += held - free;
         flow.acceleration[axis][at] += (held - free) / dt;

@@ -34,7 +34,8 @@ void move_box(Cell extent, const double* from, const Strides& from_strides, doub
 
 /// Starts one message per peer, or several where MPI's int count is too small for it.
 template <class Start>
-void start_messages(const std::vector<std::pair<int, std::int64_t>>& cells_by_peer, int field_count, double* buffer, std::vector<MPI_Request>& requests, Start start) {
+void start_messages(const std::vector<std::pair<int, std::int64_t>>& cells_by_peer, int field_count, double* buffer,
+                    std::vector<MPI_Request>& requests, Start start) {
   constexpr std::int64_t longest = std::numeric_limits<int>::max() / sizeof(double);
   for (const auto& [peer, cells] : cells_by_peer) {
     for (std::int64_t left = cells * field_count; left > 0; left -= longest) {

@@ -85,13 +85,16 @@ class Archive {
     seal(name, checksum);
   }
 
-  /// All windows, one after the other. Each cell has the bodies' carried fields; in format 1, the first few.
+  /// All windows, one after the other. Each cell has the bodies' carried fields; in an older format, the first few.
   void windows(const std::string& name, Solids& bodies, int dim) {
-    const int width = version == 1 ? 2 + dim : carried_fields(dim);
+    std::int64_t cells = 0;
+    for (std::size_t body = 0; body < bodies.size(); ++body) cells += bodies[body].window.count();
+    std::int64_t width = carried_fields(dim);
+    if constexpr (!writes)
+      width = std::clamp<std::int64_t>(file_.list_size(name) / std::max<std::int64_t>(cells, 1), 1, width);
     const std::vector<WindowRow> rows = bodies.window_rows();
-    ListDataset dataset{.name = name, .size = 0, .mine = {}};
-    for (std::size_t body = 0; body < bodies.size(); ++body) dataset.size += bodies[body].window.count() * width;
-    for (const WindowRow& row : rows) dataset.mine.push_back({row.first * width, std::int64_t{row.cells} * width});
+    ListDataset dataset{.name = name, .size = cells * width, .mine = {}};
+    for (const WindowRow& row : rows) dataset.mine.push_back({row.first * width, row.cells * width});
     move_list<double>(dataset, [&](std::size_t number, std::span<double> values) {
       for (Offset n = 0; n < std::ssize(values); ++n) move(rows[number].fields[n % width][n / width], values[n]);
     });
@@ -161,7 +164,7 @@ void move_clock(Archive<File>& archive, Clock& clock) {
   std::vector<double> list(members.size());
   for (std::size_t n = 0; n < members.size(); ++n) list[n] = *members[n];
   archive.shared("clock", list);
-  archive.require(list.size() == (archive.version == 1 ? 8 : members.size()), "clock");
+  archive.require(list.size() >= 8 && list.size() <= members.size(), "clock");  // an older format has the first few
   for (std::size_t n = 0; n < list.size(); ++n) *members[n] = list[n];
   clock.steps = static_cast<std::int64_t>(steps);
   clock.pressure_iterations = static_cast<int>(iterations);

@@ -30,12 +30,12 @@ bool varies(const Case& setup, double fluid, double Solid::* property) {
 int pressure_fields(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
   if (setup.fluid.prescribed_velocity) return 0;
-  // The source; a pencil for each cut axis but the last, and the two messages of a transpose.
+  // The source; a pencil for each cut axis but the last, with the two messages of its transpose.
   const int pencils = (partition.blocks(0) > 1 ? 1 : 0) + (dim == 3 && partition.blocks(1) > 1 ? 1 : 0);
   if (!varies(setup, setup.fluid.density, &Solid::density) && setup.obstacles.empty())
-    return pencils > 0 ? 3 + pencils : 1;
-  // The source, the operator's weights, two vectors of CG, and floats on levels that halve.
-  return 1 + dim + 2 + (dim + 4);
+    return 1 + (3 * pencils);
+  // The source, the operator's weights, three vectors of CG, floats on levels that halve, and a ghosted copy.
+  return 1 + dim + 3 + (dim + 4) + 1;
 }
 
 int lasting_fields(const Case& setup) {

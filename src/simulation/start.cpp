@@ -62,7 +62,9 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   const double longest = std::min(state.clock.first_dt_limit, state.unhurried_step());
   const auto [dt, is_impulse] = state.driving.step_from(0, longest);
   if (is_impulse) return;
-  findings.extremes.acceleration_rate = advance_flow(state, dt, /*has_pressure=*/false).extremes.acceleration_rate;
+  state.flow.has_pressure = false;
+  findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
+  state.flow.has_pressure = true;
   state.flow.velocity = std::move(velocity);
   state.medium.density = state.mixed_density;
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);

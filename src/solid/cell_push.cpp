@@ -42,9 +42,7 @@ void push_cells_early(Bodies& bodies, const Boundary& boundary, const Property& 
                       FlowState& flow) {
   const Domain& domain = bodies.grid().domain();
   const auto near = [&](const Patch& patch) { return bodies.reach(patch, static_cast<int>(chosen::early_push_reach)); };
-  Patch whole_block;
-  whole_block.layout = bodies.grid().layout();
-  Scratch of_all = bodies.scratch_for(whole_block, 1);
+  Scratch of_all = bodies.scratch_for(bodies.grid().layout(), 1);
   Field& taken = (*of_all)[0];
   for (int axis = 0; axis < domain.dim; ++axis) {
     for (const Patch& patch : bodies.patches()) {

@@ -161,7 +161,7 @@ void NoSlip::apply_to_stage(const ViscousStage& stage) const {
                [&](int i, Offset at, double acceleration) { z[i][at] += weight * stage.dt * acceleration; });
 }
 
-double NoSlip::apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const {
+double NoSlip::apply_to_step(VectorField& force, double dt, FlowState& flow) const {
   if (viscosity_ == 0 || bodies_->size() == 0) return 0;
   const Grid& grid = bodies_->grid();
   boundary_->close_faces(force);
@@ -171,7 +171,7 @@ double NoSlip::apply_to_step(VectorField& force, bool has_pressure, double dt, F
       with_apertures(*boundary_, i, [&](auto open) {
         const auto push = push_of(grid, open, density, force, flow.pressure, i);
         for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
-          velocity[patch.number][i][at] = flow.velocity[i][on_grid] + (has_pressure ? dt * push(on_grid) : 0);
+          velocity[patch.number][i][at] = flow.velocity[i][on_grid] + (flow.has_pressure ? dt * push(on_grid) : 0);
         });
       });
     }

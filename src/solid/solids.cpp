@@ -131,7 +131,7 @@ NoSlip Solids::no_slip(const Property& density) {
 
 void Solids::push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow) {
   const PhaseTimer timer(Phase::forces);
-  if (is_default()) internal::push_cells_early(bodies_, *boundary_, density, dt, force, flow);
+  if (is_default()) internal::push_cells_early(bodies_, *boundary_, density, flow.has_pressure ? dt : 0, force, flow);
 }
 
 std::vector<Box> Solids::own_cores() const {

@@ -71,6 +71,17 @@ class Results(ProgramTest):
                                      ["kinetic_energy", "strain_energy", "dissipated_energy", "max_speed"])
                 self.assert_same_end(self.folder / name / "solids.csv", self.solids, ["volume", "x", "y", "u", "v"])
 
+    def test_watching_the_pressure_solve_changes_no_bit(self):
+        for name, density in (("direct", 1), ("iterative", 3)):
+            with self.subTest(name):
+                run = (*RUN, "--set", f"solid.disc.density={density}", "--set", "time.max_steps=10", "-o")
+                self.refmap(*run, name, ranks=2)
+                output = self.refmap(*run, name + "_watched", "--", "-pressure_ksp_monitor", "-log_view", ranks=2)
+                self.assertRegex(output, r"(?m)^KSPSolve +[1-9]")
+                self.assertTrue(density == 1 or "KSP Residual norm" in output)
+                tables = [(self.folder / run / "diagnostics.csv").read_text() for run in (name, name + "_watched")]
+                self.assertEqual(*tables)
+
     def assert_same_end(self, path, expected, columns):
         last = read_table(path)[-1]
         for column in columns:

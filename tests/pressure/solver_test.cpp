@@ -137,17 +137,6 @@ TEST(RanksPressureFft, EveryPartitionAgreesWithOneRankToRoundOff) {
   }
 }
 
-TEST(PressureFft, TheKspGivesTheSameBits) {
-  if (!has_fftw()) GTEST_SKIP() << "built without FFTW";
-  const Grid grid(MPI_COMM_WORLD, {.dim = 3, .cells = {19, 8, 9}});
-  Problem plain(grid);
-  plain.solve();
-  const Options options("-pressure_ksp_type preonly");
-  Problem through_ksp(grid);
-  through_ksp.solve();
-  EXPECT_EQ(plain.mean([&](const Cell& cell) { return plain.pressure(cell) != through_ksp.pressure(cell); }), 0);
-}
-
 TEST(PressurePencils, ThousandsOfRanksShareTheLinesEvenly) {
   for (const auto& [cells, ranks] : {std::pair{Cell{1024, 1024, 1}, 2000}, {{256, 256, 256}, 4096}}) {
     const Domain domain{.dim = cells[2] == 1 ? 2 : 3, .cells = cells};

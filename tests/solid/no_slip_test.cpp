@@ -13,7 +13,8 @@ Change change_by_drag(int dim, double dt, const VelocityAt& velocity_at) {
   return change_by(dim, velocity_at, [dt](SimulationState& state) {
     Scratch force = state.vector_scratch();
     for (Field& component : *force) component.fill(0);
-    return dt * state.bodies.no_slip(state.medium.density).apply_to_step(*force, false, dt, state.flow);
+    state.flow.has_pressure = false;
+    return dt * state.bodies.no_slip(state.medium.density).apply_to_step(*force, dt, state.flow);
   });
 }
 

@@ -1,4 +1,4 @@
-// One Runge–Kutta stage of the advection of mass and momentum, on any box of a rank's cells.
+// One Runge–Kutta stage of the advection of mass and momentum, eqs. (6) and (14), on any box of a rank's cells.
 #pragma once
 
 #include "refmap/flow/state.hpp"

@@ -18,6 +18,7 @@ struct FlowState {
   VectorField old_face_velocity;  ///< The same, a step earlier.
   VectorField acceleration;       ///< Of the last step, from all but advection.
   Field pressure;
+  bool has_pressure = true;  ///< False in the trial step at t = 0, which finds the first.
 };
 
 /// A property of the medium. Where all materials agree on it, it takes no memory and no loads.

@@ -6,8 +6,8 @@
 
 namespace refmap::internal {
 
-/// Sets the flow's acceleration to the viscous one of `velocity`, whose ghosts are filled, and the flow's velocity to
-/// `velocity` after `dt` of it. Returns this rank's share of the dissipated power, ∫τ:∇u.
+/// Eq. (15). Sets the flow's acceleration to the viscous one of `velocity`, whose ghosts are filled, and the flow's
+/// velocity to `velocity` after `dt` of it. Returns this rank's share of the dissipated power, ∫τ:∇u.
 double apply_viscous_stress(const Grid& grid, const Medium& medium, const VectorField& velocity, double dt,
                             FlowState& flow);
 
@@ -15,6 +15,6 @@ double apply_viscous_stress(const Grid& grid, const Medium& medium, const Vector
 /// last pressure will leave, so a steady flow does not depend on `dt`. Without a last pressure to balance it,
 /// `force` is left out. Returns this rank's share of the dissipated power.
 double apply_obstacle_drag(const Grid& grid, const Medium& medium, const Boundary& boundary, VectorField& force,
-                           bool has_pressure, double dt, FlowState& flow);
+                           double dt, FlowState& flow);
 
 }  // namespace refmap::internal

@@ -12,7 +12,7 @@ struct ViscousAction {
   double power = 0;               ///< τ:∇u
 };
 
-/// A kernel that gives a cell's `ViscousAction`. The velocity's ghosts must be filled.
+/// A kernel that gives a cell's `ViscousAction`, by eq. (12). The velocity's ghosts must be filled.
 template <int D, class Viscosity>
 auto viscous_action_of(const Grid& grid, Viscosity viscosity, const VectorField& velocity) {
   return [=, stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),

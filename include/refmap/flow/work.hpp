@@ -30,6 +30,7 @@ struct ForcePower {
 [[nodiscard]] double power_of_acceleration(const Grid& grid, const Property& density, const VectorField& acceleration,
                                            const VectorField& velocity);
 
+/// Eq. (37).
 [[nodiscard]] double kinetic_energy(const Grid& grid, const Property& density, const VectorField& velocity);
 
 }  // namespace refmap::internal

@@ -5,7 +5,8 @@
 
 namespace refmap::internal {
 
-/// Blocks start on a cache line. Large ones get huge pages, and start at different places in a page. Otherwise the same cell of all fields would compete for one set of the cache.
+/// Blocks start on a cache line. Large ones get huge pages, and start at different places in a page. Otherwise the same
+/// cell of all fields would compete for one set of the cache.
 [[nodiscard]] void* allocate_field(std::size_t bytes);
 void free_field(void* memory, std::size_t bytes) noexcept;
 

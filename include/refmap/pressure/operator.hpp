@@ -2,8 +2,8 @@
 #pragma once
 
 #include "refmap/grid/grid.hpp"
-#include "refmap/pressure/pockets.hpp"
 #include "refmap/parallel/shells.hpp"
+#include "refmap/pressure/pockets.hpp"
 
 namespace refmap::internal {
 

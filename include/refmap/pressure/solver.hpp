@@ -8,8 +8,9 @@
 
 namespace refmap::internal {
 
-/// Solves −∇·(α ∇p/ρ) = f on the compact stencil, where α is a face's aperture. p = 0 on open sides, and ∂p/∂n = 0 on
-/// the others that are not periodic. A face's ρ is the arithmetic mean of its two cells', or its one cell's.
+/// Solves eq. (17), −∇·(α ∇p/ρ) = f, on the compact stencil, where α is a face's aperture. p = 0 on open sides, and
+/// ∂p/∂n = 0 on the others that are not periodic. A face's ρ is the arithmetic mean of its two cells', or its one
+/// cell's.
 class PressureSolver {
  public:
   enum class Density : bool { uniform, varying };

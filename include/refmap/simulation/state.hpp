@@ -100,9 +100,8 @@ struct SimulationState {
 
 /// Advances bodies and flow, but not the clock.
 StepFindings step(SimulationState& state, double dt);
-/// The flow alone, or the prescribed velocity. With `dt` = 0, only the latter. Only the trial step at t = 0 has no
-/// earlier pressure.
-StepFindings advance_flow(SimulationState& state, double dt, bool has_pressure = true);
+/// The flow alone, or the prescribed velocity. With `dt` = 0, only the latter.
+StepFindings advance_flow(SimulationState& state, double dt);
 /// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.
 /// Returns the largest vote.
 double agree_on(const StepFindings& findings, SimulationState& state);

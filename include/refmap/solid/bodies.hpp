@@ -57,7 +57,10 @@ class Bodies {
   [[nodiscard]] Scratch scratch(int components) const;
   [[nodiscard]] Scratch zeros(int components) const;
   [[nodiscard]] Scratch scratch_for(const Patch& patch, int components) const {
-    return workspaces_->for_one.take(patch.layout, components);
+    return scratch_for(patch.layout, components);
+  }
+  [[nodiscard]] Scratch scratch_for(const Layout& layout, int components) const {
+    return workspaces_->for_one.take(layout, components);
   }
 
   /// Picks a patch's field by its number.

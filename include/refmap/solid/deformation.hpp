@@ -1,4 +1,4 @@
-// From the reference map to the strain.
+// From the reference map to the strain: F = (∇ξ)⁻¹, eq. (4).
 #pragma once
 
 #include <bit>

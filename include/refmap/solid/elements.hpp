@@ -18,9 +18,9 @@ void weigh_elements(const Bodies& bodies, const Patch& patch, Field& weights);
 /// Gives each cell of the patch the mean weight of its elements: its share in the body's volume.
 void lump_weights(const Bodies& bodies, const Patch& patch, const Field& weights, Field& shares);
 
-/// Adds to each corner of an element −wσ·b, with σ the law's stress at its middle and b that corner's weight in ∇ξ,
-/// and the force of a stiffness for the modes that ∇ξ misses. Sets the patches' `slope`, and reports the energy ΣwW.
-/// Collective; throws on all ranks if a body's material has failed.
+/// Eq. (35). Adds to each corner of an element −wσ·b, with σ the law's stress at its middle and b that corner's weight
+/// in ∇ξ, and the force of a stiffness for the modes that ∇ξ misses. Sets the patches' `slope`, and reports the energy
+/// ΣwW. Collective; throws on all ranks if a body's material has failed.
 void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights, Interval interval, Scratch& force,
                        BodyReport& report);
 

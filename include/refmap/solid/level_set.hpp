@@ -9,7 +9,7 @@ namespace refmap::internal {
 /// may `keep` it. Fills the map's ghosts.
 void find_solid_cells(Bodies& bodies, bool keep);
 
-/// Sets `level` for the map and its layers, and fills all their ghosts.
+/// Sets `level` for the map and its layers by eq. (25), and fills all their ghosts.
 /// If `guarded`, cells of false solid lose their ξ.
 void evaluate_levels(Bodies& bodies, bool guarded = false);
 

@@ -14,7 +14,7 @@ namespace refmap::internal {
 /// The viscosity of the mixture at a body's φ.
 [[nodiscard]] double viscosity_at(const Case& setup, const Solid& solid, double phi);
 
-/// Sets the fields that vary.
+/// Sets the fields that vary, as eq. (29) blends the stress.
 void mix(const Case& setup, const Bodies& bodies, Property& density, Property& viscosity);
 
 /// Takes a body's excess weight from the flow's faces, and puts it on the body's cells. What the mixing spreads outside

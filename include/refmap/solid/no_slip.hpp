@@ -27,7 +27,7 @@ class NoSlip {
   /// Adds to the flow's velocity and acceleration. Like the drag of obstacles, it acts on the velocity that `force` and
   /// the last pressure will leave. That pressure's ghosts must be filled. Returns this rank's share of the dissipated
   /// power.
-  double apply_to_step(VectorField& force, bool has_pressure, double dt, FlowState& flow) const;
+  double apply_to_step(VectorField& force, double dt, FlowState& flow) const;
 
  private:
   /// A cell, as its patch and the grid find it.

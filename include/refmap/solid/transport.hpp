@@ -5,7 +5,8 @@
 
 namespace refmap::internal {
 
-/// Advances ξ in the solid and the band by RK4 with central fluxes. `velocity` is on the patches' faces.
+/// Advances ξ in the solid and the band by RK4 with central fluxes: eqs. (13) and (26). `velocity` is on the patches'
+/// faces.
 void transport_map(Bodies& bodies, const Scratch& velocity, double dt);
 
 /// Removes the sawtooth, which no stress resists, within the solid. It is a fourth difference, written as a descent of

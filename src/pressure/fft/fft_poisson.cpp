@@ -38,8 +38,7 @@ constexpr auto backward_rows = transform_rows<&LineTransform::backward>;
 }  // namespace
 
 FftPoisson::Transpose::Transpose(MPI_Comm comm, const std::vector<Box>& from, const std::vector<Box>& to)
-    : move(make_redistribution(comm, from, to)),
-      values(Layout(to[rank_of(comm)])) {}
+    : move(make_redistribution(comm, from, to)), values(Layout(to[rank_of(comm)])) {}
 
 FftPoisson::FftPoisson(const Grid& grid, const Vector& weights, const OpenSides& open)
     : block_(grid.owned()),

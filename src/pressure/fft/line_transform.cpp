@@ -1,10 +1,13 @@
 // Cosine transforms follow Makhoul: the Fourier transform of the even cells, then the odd ones reversed, turned by
-// exp(−iπk/2n), has cosine mode k as its real part and mode n − k as its imaginary part. FFTW's own are not vectorised.
+// exp(−iπk/2n), has cosine mode k as its real part and mode n − k as its imaginary part.
 //
 // The n modes are the spectrum without the imaginary parts that are always zero: re₀, re₁, im₁, re₂, im₂, ...
 //
 // Two real lines a and b are transformed as one complex line a + ib. Its spectrum Z gives theirs:
 // A[k] = (Z[k] + Z*[n−k])/2 and B[k] = (Z[k] − Z*[n−k])/2i.
+//
+// FFTW 3.3.10's own real transforms are not vectorised. On lines of 256 and 1024 cells they take 2.2 to 3.4 times as
+// long as these, there and back, and would double the time of a direct solve.
 #include "refmap/pressure/fft/line_transform.hpp"
 
 #include <fftw3.h>

@@ -55,10 +55,11 @@ void Multigrid::apply(const double* f, double norm, double* p) {
   const Layout packed(finest.owned);
   const double unit = std::isnormal(norm) ? std::ldexp(1.0, std::ilogb(norm)) : 1;  // which changes no digit
   const auto set_source = [&](double mean) {
-    return sum_cells(finest.owned, packed, finest.layout, [f, mean, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
-      b[at] = static_cast<float>(inverse * (f[in] - mean));
-      return f[in];
-    });
+    return sum_cells(finest.owned, packed, finest.layout,
+                     [f, mean, inverse = 1 / unit, b = finest.b.data()](Offset in, Offset at) {
+                       b[at] = static_cast<float>(inverse * (f[in] - mean));
+                       return f[in];
+                     });
   };
   // Round-off gives a residual a mean, which no p can remove. Once it shows in a float, the cycle would amplify it.
   if (const double sum = set_source(0); openings_.is_plain_box()) {

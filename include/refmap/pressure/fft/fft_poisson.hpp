@@ -16,7 +16,8 @@ class FftPoisson {
  public:
   FftPoisson(const Grid& grid, const Vector& weights, const OpenSides& open = {});
 
-  /// Collective. f and p hold the owned cells without ghosts. Without an open side, the mean of f is ignored, and p has none.
+  /// Collective. f and p hold the owned cells without ghosts. Without an open side, the mean of f is ignored, and p has
+  /// none.
   void solve(const double* f, double* p);
 
  private:

@@ -13,7 +13,7 @@ namespace refmap::internal {
 /// The paper's w_T, in cells.
 inline constexpr double transition_half_width = 2;
 
-/// The paper's χ = 1 − Ĥ(φ).
+/// The paper's χ = 1 − Ĥ(φ), eq. (28).
 [[nodiscard]] inline double paper_fraction(double phi) {
   const double x = phi / transition_half_width;
   if (std::abs(x) >= 1) return x < 0 ? 1 : 0;
@@ -23,11 +23,12 @@ inline constexpr double transition_half_width = 2;
 /// Weighs each element by the mean χ of its corners, for ∇·(χσ). For χ∇·σ, all that a cell with χ > 0 needs weigh one.
 void weigh_elements_by_fraction(const Bodies& bodies, const Patch& patch, Blending blending, Field& weights);
 
-/// Moves ∇·(χσ) from the cells straight to the flow's faces, or puts χ∇·σ in its place if the case asks for that.
+/// Moves ∇·(χσ) from the cells straight to the flow's faces, or puts χ∇·σ in its place if the case asks for that: eqs.
+/// (34) to (36).
 void hand_over_blended_force(const Case& setup, Bodies& bodies, Interval interval, Scratch& on_cells,
                              VectorField& force);
 
-/// 2G δ(φ₁₂) inside a body, away from the surface where φ₁₂ = (φ₁ − φ₂)/2 is zero.
+/// Eqs. (30) to (33): 2G δ(φ₁₂) inside a body, away from the surface where φ₁₂ = (φ₁ − φ₂)/2 is zero.
 [[nodiscard]] Vector paper_contact_force(const Domain& domain, double shear_modulus, const Cell& cell,
                                          const auto& own_distance, const auto& other_distance) {
   const auto middle = [&](const Cell& near) { return (own_distance(near) - other_distance(near)) / 2; };

@@ -1,0 +1,97 @@
+#include "refmap/simulation/operations.hpp"
+
+#include "refmap/flow/sampling.hpp"
+#include "refmap/flow/viscous.hpp"
+#include "refmap/flow/viscous_stages.hpp"
+#include "refmap/parallel/phase.hpp"
+
+namespace refmap::internal {
+namespace {
+
+/// Δt/τ: how far a step renews what couples faces to cells, and the density to the bodies. Viscous stages leave only an
+/// explicit step's worth of the push on the faces, so τ is no longer than that.
+double renewed_share(const SimulationState& state, double dt) {
+  constexpr double whole = 0.9;  // equal steps fall a little short, and shall not pay for it
+  const Fluid& fluid = state.setup.fluid;
+  const double explicit_limit = explicit_diffusion(state.setup.domain) * fluid.density / fluid.viscosity;
+  return std::min(dt / (whole * std::min(state.unhurried_step(), explicit_limit)), 1.0);
+}
+
+}  // namespace
+
+Scratch advect_momentum(SimulationState& state, double dt) {
+  const PhaseTimer timer(Phase::advect_momentum);
+  const double renewed = renewed_share(state, dt);
+  Scratch mid_step = state.vector_scratch();
+  extrapolate_faces(state.grid, state.flow, state.clock.dt, dt, *mid_step);
+  state.projection->keep_coupling(state.flow, state.medium.density, state.boundary, 1 - renewed);
+  return state.advection.advect(state.flow, *mid_step, state.medium.density, state.mixed_density.field, dt, renewed,
+                                state.workspace);
+}
+
+Forces external_forces(SimulationState& state, double time) {
+  const PhaseTimer timer(Phase::forces);
+  Forces forces{state.vector_scratch(), {}, {}};
+  state.external_force.set_driving(state.clock.mean_density, time, *forces.all);
+  if (state.external_force.drives()) *forces.driving.emplace(state.vector_scratch()) = *forces.all;
+  state.external_force.add_weight(state.medium.density, *forces.all);
+  return forces;
+}
+
+ViscousWork diffuse(SimulationState& state, Scratch advected, Forces& forces, double dt) {
+  const PhaseTimer timer(Phase::viscous);
+  VectorField& force = *forces.all;
+  const double ratio = dt / state.viscous_dt_limit;
+  const NoSlip no_slip = state.bodies.no_slip(state.medium.density);
+  // The stages lean on the last pressure. The trial step has none, and is within the explicit limit.
+  if (state.flow.has_pressure && is_stabilized(state.setup, ratio)) {
+    VectorField& viscous = *forces.staged.emplace(state.vector_scratch());
+    const StagedStep step{.time = state.clock.time,
+                          .dt = dt,
+                          .ratio = ratio,
+                          .force = force,
+                          .advected = *advected,
+                          .viscous = viscous,
+                          .take_with_drag = std::bind_front(&NoSlip::apply_to_stage, &no_slip)};
+    const double supplied = apply_viscous_stages(state.grid, state.medium, state.boundary, step, state.flow);
+    // The stages' own velocities have a divergence. So their work is taken on the mean of the step's first and last.
+    return {supplied - (0.5 * dt * power_of_acceleration(state.grid, state.medium.density, viscous, *advected)),
+            supplied};
+  }
+  state.boundary.fill_ghosts(*advected);
+  double power = apply_viscous_stress(state.grid, state.medium, *advected, dt, state.flow);
+  power += apply_obstacle_drag(state.grid, state.medium, state.boundary, force, dt, state.flow);
+  power += no_slip.apply_to_step(force, dt, state.flow);
+  return {dt * power, dt * viscous_power_of_sides(state.grid, state.boundary, state.medium.viscosity, *advected)};
+}
+
+void project(SimulationState& state, Forces forces, double dt, StepFindings& findings) {
+  FlowState& flow = state.flow;
+  state.boundary.set_time(state.clock.time + dt);
+  const auto [iterations, extremes] =
+      state.projection->project(flow, state.medium.density, state.boundary, std::move(forces.all), dt);
+  const PhaseTimer timer(Phase::project);
+  findings.pressure_iterations = iterations;
+  findings.extremes = extremes;
+  findings.open_work = dt * power_through_open_sides(state.grid, state.boundary, state.medium.density,
+                                                     state.setup.forcing.gravity, flow);
+  if (forces.staged)
+    findings.viscous.dissipated -=
+        0.5 * dt * power_of_acceleration(state.grid, state.medium.density, **forces.staged, flow.velocity);
+  if (forces.driving) findings.driving = power_of_force(state.grid, **forces.driving, flow);
+}
+
+StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, Interval interval) {
+  StepFindings findings;
+  state.flow.old_face_velocity = state.flow.face_velocity;
+  if (interval.end == 0 || depends_on_time(velocity)) {
+    sample_cells(state.grid, velocity, interval.end, state.flow.velocity);
+    sample_faces(state.grid, velocity, interval.end, state.flow.face_velocity);
+  }
+  state.medium.density = state.mixed_density;
+  findings.extremes = share_and_measure(state.grid, state.flow);
+  findings.bodies = state.bodies.add_force(interval, *state.vector_scratch());  // which the flow does not feel
+  return findings;
+}
+
+}  // namespace refmap::internal

@@ -5,7 +5,6 @@
 #include "commands.hpp"
 #include "refmap/output/summary.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/parallel/launcher.hpp"
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/preconditioners.hpp"
 

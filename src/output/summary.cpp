@@ -12,6 +12,7 @@
 #include "refmap/output/files.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
+#include "refmap/parallel/petsc.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -33,15 +34,11 @@ Json fftw_release() {
 }
 
 Json versions() {
-  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
-  int length = 0;
-  MPI_Get_library_version(text.data(), &length);
-  const std::string mpi = text.data();
   return {{"refmap", refmap_version()},
           {"petsc", fmt::format("{}.{}.{}", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR)},
           {"hdf5", fmt::format("{}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE)},
           {"fftw", fftw_release()},
-          {"mpi", mpi.substr(0, mpi.find_first_of(",\n"))},
+          {"mpi", mpi_name()},
           {"compiler", __VERSION__}};
 }
 

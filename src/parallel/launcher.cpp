@@ -1,5 +1,4 @@
-#include "refmap/parallel/launcher.hpp"
-
+// Detects a launcher that does not belong to refmap's MPI.
 #include <fmt/format.h>
 
 #include <array>
@@ -11,7 +10,7 @@
 #include <string_view>
 
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/parallel/error.hpp"
+#include "refmap/parallel/petsc.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -58,6 +57,8 @@ bool task_has_its_own_command(std::span<const std::string> arguments) {
   return !command.ends_with(ours);
 }
 
+}  // namespace
+
 std::string mpi_name() {
   std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
   int length = 0;
@@ -65,8 +66,6 @@ std::string mpi_name() {
   const std::string version = text.data();
   return version.substr(0, version.find_first_of(",\n"));
 }
-
-}  // namespace
 
 void refuse_wrong_launcher(std::span<const std::string> arguments) {
   if (size_of(MPI_COMM_WORLD) > 1) return;

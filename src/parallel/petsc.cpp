@@ -3,51 +3,35 @@
 #include <fmt/format.h>
 #include <petscsys.h>
 
-#include <array>
 #include <chrono>
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
+#include <map>
 #include <new>
+#include <set>
 #include <thread>
 
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/parallel/petsc_options.hpp"
 
 namespace refmap::internal {
 namespace {
 
-std::string& last_petsc_message() {
-  static std::string message;
-  return message;
-}
-
+std::string last_petsc_message;
 /// After a failure, options are left over only because their turn never came.
-bool& has_failed() {
-  static bool failed = false;
-  return failed;
-}
+bool has_failed = false;
 
-/// PETSc takes these signals for crashes. This gives them back to whoever had them before it started.
-class OrdinarySignals {
- public:
-  OrdinarySignals() {
-    for (std::size_t n = 0; n < numbers.size(); ++n) sigaction(numbers[n], nullptr, &actions_[n]);
-  }
-  void restore() const {
-    for (std::size_t n = 0; n < numbers.size(); ++n) sigaction(numbers[n], &actions_[n], nullptr);
-  }
-
- private:
-  static constexpr std::array numbers{SIGHUP, SIGPIPE, SIGTERM, SIGURG};
-  std::array<struct sigaction, numbers.size()> actions_{};
-};
+/// The options that need no warning. PetscFinalize reads the first ones, after the last chance to ask what is left.
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization): only if memory is gone before `main`
+std::set<std::string> passed_over{"citations",    "get_total_flops", "log_view",   "malloc_dump", "malloc_view",
+                                  "memory_view",  "mpidump",         "nox",        "nox_warning", "objects_dump",
+                                  "options_left", "options_view",    "saw_options"};
 
 /// Keeps the explanation for `petsc_check`, in place of a stack trace from every rank.
 PetscErrorCode remember_error(MPI_Comm /*comm*/, int /*line*/, const char* /*function*/, const char* /*file*/,
                               PetscErrorCode code, PetscErrorType type, const char* message, void* /*context*/) {
-  if (type == PETSC_ERROR_INITIAL) last_petsc_message() = message != nullptr ? message : "";
+  if (type == PETSC_ERROR_INITIAL) last_petsc_message = message != nullptr ? message : "";
   return code;
 }
 
@@ -87,12 +71,38 @@ void configure_open_mpi() {
 }
 // NOLINTEND(concurrency-mt-unsafe)
 
+/// PETSc passes in silence over a word that is neither an option nor an option's value.
+void warn_of_stray_words(std::span<const std::string> words) {
+  if (rank_of(MPI_COMM_WORLD) != 0) return;
+  bool follows_option = false;
+  for (const std::string& word : words) {
+    PetscBool is_option = PETSC_FALSE;
+    petsc_check(PetscOptionsValidKey(word.c_str(), &is_option));
+    if (is_option == PETSC_FALSE && !follows_option)
+      std::cerr << "warning: PETSc ignores '" + word + "': its options start with -, and take one value at most\n";
+    follows_option = is_option == PETSC_TRUE;
+  }
+}
+
 }  // namespace
 
 void petsc_check(int code, Status status) {
   // A rank runs out of memory alone. An `Error` would send it into collective calls that the others never make.
   if (code == PETSC_ERR_MEM) throw std::bad_alloc();
-  if (code != 0) throw Error(status, fmt::format("PETSc: {} (error {})", last_petsc_message(), code));
+  if (code != 0) throw Error(status, fmt::format("PETSc: {} (error {})", last_petsc_message, code));
+}
+
+void warn_of_unused_options() {
+  if (rank_of(MPI_COMM_WORLD) != 0) return;
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  if (PetscOptionsLeftGet(nullptr, &count, &names, &values) != 0) return;
+  for (const std::string name : std::span(names, count)) {
+    if (!passed_over.insert(name).second) continue;
+    std::cerr << "warning: the PETSc option -" + name + " has had no effect; it is misspelt, or does not apply here\n";
+  }
+  static_cast<void>(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
 }
 
 Runtime::Runtime(std::vector<std::string> petsc_options) : arguments_(std::move(petsc_options)) {
@@ -102,11 +112,13 @@ Runtime::Runtime(std::vector<std::string> petsc_options) : arguments_(std::move(
   int count = static_cast<int>(arguments_.size());
   char** values = pointers_.data();
   configure_open_mpi();
-  const OrdinarySignals signals;
+  // PETSc takes these signals for crashes, so they go back to whoever had them before it started.
+  std::map<int, struct sigaction> ordinary;
+  for (const int number : {SIGHUP, SIGPIPE, SIGTERM, SIGURG}) sigaction(number, nullptr, &ordinary[number]);
   if (PetscInitialize(&count, &values, nullptr, nullptr) != 0) {
     throw Error(Status::bad_input, "PETSc did not start; check the options after --");
   }
-  signals.restore();
+  for (const auto& [number, action] : ordinary) sigaction(number, &action, nullptr);
   petsc_check(PetscPushErrorHandler(remember_error, nullptr));
   // PETSc has asked MPI to return its errors, but refmap's own calls count on MPI's default, which ends the job.
   MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL);
@@ -115,7 +127,7 @@ Runtime::Runtime(std::vector<std::string> petsc_options) : arguments_(std::move(
 }
 
 Runtime::~Runtime() {
-  if (!has_failed()) warn_of_unused_options();
+  if (!has_failed) warn_of_unused_options();
   MPI_Comm_free(&error_comm_);
   static_cast<void>(PetscPopErrorHandler());
   static_cast<void>(PetscFinalize());
@@ -123,7 +135,7 @@ Runtime::~Runtime() {
 
 Status Runtime::report(const Error& error) const {
   int status = static_cast<int>(error.status());
-  has_failed() = true;
+  has_failed = true;
   // Not fmt::print, which throws if nobody reads the output any more.
   if (!all_ranks_arrive(error_comm_)) {
     std::cerr << fmt::format("refmap: on rank {}: {}\n", rank_of(error_comm_), error.what());

@@ -12,7 +12,7 @@
 #include "refmap/output/folder_lock.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/parallel/petsc_options.hpp"
+#include "refmap/parallel/petsc.hpp"
 #include "refmap/run/capacity.hpp"
 #include "refmap/run/check.hpp"
 #include "refmap/run/progress.hpp"

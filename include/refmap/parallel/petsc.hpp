@@ -1,6 +1,7 @@
-// PETSc's lifetime and return codes.
+// Starting and ending MPI and PETSc, and what they say of the way in which they were called.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,9 @@ namespace refmap::internal {
 
 /// Throws, with PETSc's own explanation, unless `code` means success.
 void petsc_check(int code, Status status = Status::numerical_failure);
+
+/// Warns of each option that nothing has read so far, once. Only rank 0 of the job prints.
+void warn_of_unused_options();
 
 /// Starts MPI and PETSc, and ends them.
 class Runtime {
@@ -30,5 +34,12 @@ class Runtime {
   std::vector<char*> pointers_;
   MPI_Comm error_comm_ = MPI_COMM_NULL;
 };
+
+/// The name and the release of refmap's MPI.
+[[nodiscard]] std::string mpi_name();
+
+/// Throws if a launcher started this command several times, but MPI has left this process alone in its world.
+/// `arguments` are the program's, without its name.
+void refuse_wrong_launcher(std::span<const std::string> arguments);
 
 }  // namespace refmap::internal

@@ -77,11 +77,7 @@ class Archive {
         checksum.add(in_file.offset(cell), *value++);
       });
     };
-    if constexpr (writes) {
-      file_.write_cells(dataset, visit);
-    } else {
-      file_.read_cells(dataset, visit);
-    }
+    file_.transfer(dataset, visit);
     seal(name, checksum);
   }
 
@@ -118,11 +114,7 @@ class Archive {
       visit(run, values);
       for (Offset n = 0; n < std::ssize(values); ++n) checksum.add(dataset.mine[run].first + n, values[n]);
     };
-    if constexpr (writes) {
-      file_.write_list(dataset, summing);
-    } else {
-      file_.read_list(dataset, summing);
-    }
+    file_.transfer(dataset, summing);
     seal(dataset.name, checksum);
   }
 

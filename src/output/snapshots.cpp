@@ -88,7 +88,7 @@ void write_hdf5(const Grid& grid, const std::filesystem::path& folder, const Sna
                               .whole = grid.domain().box(),
                               .components = array.components,
                               .mine = grid.owned()};
-    file.write_cells(dataset, fill);
+    file.transfer(dataset, fill);
   });
   file.commit();
 }

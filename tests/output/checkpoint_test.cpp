@@ -107,12 +107,11 @@ TEST(SlowHdf5, PassesMoreThanTwoGibibytesOnOneRank) {
     };
   };
   Hdf5Writer writer(MPI_COMM_WORLD, folder.path() / "big.h5");
-  writer.write_cells<double>(dataset, for_each_value([](double& value, double place) { value = place; }));
+  writer.transfer<double>(dataset, for_each_value([](double& value, double place) { value = place; }));
   writer.commit();
   std::int64_t right = 0;
   Hdf5Reader(MPI_COMM_WORLD, folder.path() / "big.h5")
-      .read_cells<double>(dataset,
-                          for_each_value([&](double value, double place) { right += value == place ? 1 : 0; }));
+      .transfer<double>(dataset, for_each_value([&](double value, double place) { right += value == place ? 1 : 0; }));
   EXPECT_EQ(right, dataset.mine.count());
   EXPECT_GT(std::filesystem::file_size(folder.path() / "big.h5"), std::uint64_t{1} << 31U);
 }

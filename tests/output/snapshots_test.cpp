@@ -45,7 +45,7 @@ TEST(Hdf5Writer, SlabsOfAnySizeTileTheDatasetWhileARankHasNoCells) {
     const auto path = folder.path() / std::to_string(most);
     Hdf5Writer file(MPI_COMM_WORLD, path);
     const CellDataset dataset{"count", domain.box(), 2, partition.block(rank_of(MPI_COMM_WORLD)), most};
-    file.write_cells<double>(dataset, [&](const Box& slab, std::span<double> values) {
+    file.transfer<double>(dataset, [&](const Box& slab, std::span<double> values) {
       EXPECT_LE(std::ssize(values), most);
       auto value = values.begin();
       for_each_index(slab, [&](const Cell& cell) {

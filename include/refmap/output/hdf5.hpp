@@ -52,6 +52,13 @@ using RunVisitor = std::function<void(std::size_t, std::span<T>)>;
 
 /// What writing and reading share. All members are collective, and throw an I/O `Error` on all ranks alike.
 class Hdf5File {
+ public:
+  /// Writes a dataset from `visit`, or reads one to it, in pieces of bounded size.
+  template <class T>
+  void transfer(const CellDataset& dataset, const SlabFiller<T>& visit);
+  template <class T>
+  void transfer(const ListDataset& dataset, const RunVisitor<T>& visit);
+
  protected:
   Hdf5File(MPI_Comm comm, std::filesystem::path path, bool writing);
 
@@ -59,12 +66,6 @@ class Hdf5File {
   void check(std::int64_t result) const;
   [[nodiscard]] Hdf5Id own(std::int64_t id) const;
   [[nodiscard]] Hdf5Id parallel_access() const;
-
-  /// Moves values between a dataset and `visit`, in pieces of bounded size.
-  template <class T>
-  void transfer(const CellDataset& dataset, const SlabFiller<T>& visit);
-  template <class T>
-  void transfer(const ListDataset& dataset, const RunVisitor<T>& visit);
 
   MPI_Comm comm_;
   std::filesystem::path path_;
@@ -83,7 +84,7 @@ class Hdf5File {
 
 /// The file takes its name only in `commit`, so a reader never meets half of one. Attributes are `double` or
 /// `std::int64_t`; cells are `double`, `float` or `std::int32_t`; lists are `double` or `char`.
-class Hdf5Writer : Hdf5File {
+class Hdf5Writer : public Hdf5File {
  public:
   Hdf5Writer(MPI_Comm comm, std::filesystem::path path);
   Hdf5Writer(const Hdf5Writer&) = delete;
@@ -99,14 +100,6 @@ class Hdf5Writer : Hdf5File {
   void set_numbers(const std::string& object, const std::string& name, const std::vector<T>& values);
   /// Fixed-length ASCII with no terminator, as VTK needs it. The text must not be empty.
   void set_text(const std::string& object, const std::string& name, const std::string& text);
-  template <class T>
-  void write_cells(const CellDataset& dataset, const SlabFiller<T>& fill) {
-    transfer(dataset, fill);
-  }
-  template <class T>
-  void write_list(const ListDataset& dataset, const RunVisitor<T>& fill) {
-    transfer(dataset, fill);
-  }
 
   void commit();
 
@@ -115,22 +108,13 @@ class Hdf5Writer : Hdf5File {
                      const void* values);
 };
 
-class Hdf5Reader : Hdf5File {
+class Hdf5Reader : public Hdf5File {
  public:
   Hdf5Reader(MPI_Comm comm, std::filesystem::path path);
 
   /// A scalar attribute.
   [[nodiscard]] std::int64_t integer(const std::string& object, const std::string& name) const;
   [[nodiscard]] std::int64_t list_size(const std::string& name) const;
-
-  template <class T>
-  void read_cells(const CellDataset& dataset, const SlabFiller<T>& take) {
-    transfer(dataset, take);
-  }
-  template <class T>
-  void read_list(const ListDataset& dataset, const RunVisitor<T>& take) {
-    transfer(dataset, take);
-  }
 };
 
 }  // namespace refmap::internal

@@ -61,43 +61,26 @@ void require_single_range(const Grid& grid, Parts parts) {
   if (largest > Limits::max() || (largest > 0 && largest < Limits::min())) throw BeyondSinglePrecision();
 }
 
-/// Calls `write(format, filler)` for each field, with a filler of the type that the format names.
-template <class Write>
-void for_each_array(const Grid& grid, Precision precision, const SnapshotSeries::FieldSource& source, Write write) {
-  source([&](OutputField field, Parts parts) {
-    const ArrayFormat array(field, precision);
-    if (array.integer) {
-      write(array, filler<std::int32_t>(array, parts));
-    } else if (precision == Precision::float32) {
-      require_single_range(grid, parts);
-      write(array, filler<float>(array, parts));
-    } else {
-      write(array, filler<double>(array, parts));
-    }
-  });
+ArrayFiller filler_for(const Grid& grid, const ArrayFormat& array, Parts parts) {
+  if (array.integer) return filler<std::int32_t>(array, parts);
+  if (array.bytes_per_value == sizeof(double)) return filler<double>(array, parts);
+  require_single_range(grid, parts);
+  return filler<float>(array, parts);
 }
 
 void write_hdf5(const Grid& grid, const std::filesystem::path& folder, const SnapshotEntry& entry, std::int64_t step,
-                const SnapshotSeries::FieldSource& source) {
+                const ArraySource& source) {
   Hdf5Writer file(grid.comm(), folder / entry.file());
   file.set_numbers<double>("/", "time", {entry.time});
   file.set_numbers<std::int64_t>("/", "step", {step});
   describe_image(file, ImageGeometry(grid.domain()));
-  for_each_array(grid, entry.precision, source, [&](const ArrayFormat& array, const auto& fill) {
+  source([&](const ArrayFormat& array, const ArrayFiller& values) {
     const CellDataset dataset{.name = std::string("/VTKHDF/CellData/") + array.name,
                               .whole = grid.domain().box(),
                               .components = array.components,
                               .mine = grid.owned()};
-    file.transfer(dataset, fill);
+    std::visit([&](const auto& fill) { file.transfer(dataset, fill); }, values);
   });
-  file.commit();
-}
-
-void write_vti(const Grid& grid, const std::filesystem::path& folder, const SnapshotEntry& entry,
-               const SnapshotSeries::FieldSource& source) {
-  VtiWriter file(grid, folder, entry.number);
-  for_each_array(grid, entry.precision, source,
-                 [&](const ArrayFormat& array, const auto& fill) { file.write_cells(array, fill); });
   file.commit();
 }
 
@@ -115,11 +98,17 @@ void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& sour
                       .precision = settings_.precision,
                       .fields = settings_.fields};
   on_root(grid_->comm(), Status::io_failure, [&] { make_folder(settings_.directory / output_names::snapshots); });
+  const auto arrays = [&](const ArrayVisitor& visit) {
+    source([&](OutputField field, Parts parts) {
+      const ArrayFormat array(field, entry.precision);
+      visit(array, filler_for(*grid_, array, parts));
+    });
+  };
   const auto write = [&] {
     if (entry.format == SnapshotFormat::vti) {
-      write_vti(*grid_, settings_.directory, entry, source);
+      write_vti(*grid_, settings_.directory, entry.number, arrays);
     } else {
-      write_hdf5(*grid_, settings_.directory, entry, step, source);
+      write_hdf5(*grid_, settings_.directory, entry, step, arrays);
     }
   };
   try {
@@ -150,12 +139,6 @@ void SnapshotSeries::resume(std::vector<SnapshotEntry> entries) {
     for (const auto& file : snapshot_files(folder, next_number())) own.remove(file);
     remove_empty_piece_folders(folder);
   });
-}
-
-std::vector<double> SnapshotSeries::times() const {
-  std::vector<double> times(entries_.size());
-  std::ranges::transform(entries_, times.begin(), &SnapshotEntry::time);
-  return times;
 }
 
 }  // namespace refmap::internal

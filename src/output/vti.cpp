@@ -5,6 +5,7 @@
 
 #include <bit>
 #include <cerrno>
+#include <fstream>
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/output/files.hpp"
@@ -13,6 +14,8 @@
 
 namespace refmap::internal {
 namespace {
+
+namespace fs = std::filesystem;
 
 /// Encodes a stream of bytes that comes in parts of any length.
 class Base64 {
@@ -60,96 +63,80 @@ std::string attributes(const ArrayFormat& array) {
                      8 * array.bytes_per_value, array.name, array.components);
 }
 
-void require_good(const std::ofstream& stream, const std::filesystem::path& path) {
-  if (!stream) throw write_error(path, std::generic_category().message(errno != 0 ? errno : EIO));
+/// Buffers a row of cells at a time.
+template <class T>
+void write_array(std::ostream& stream, const Box& owned, const ArrayFormat& array, const SlabFiller<T>& fill) {
+  Base64 encoder;
+  const auto bytes = static_cast<std::uint64_t>(owned.count() * array.bytes_per_cell());
+  stream << fmt::format("<DataArray {} format=\"binary\">\n", attributes(array))
+         << encoder.encode(std::as_bytes(std::span(&bytes, 1)));
+  std::vector<T> row(static_cast<std::size_t>(owned.extent(0)) * array.components);
+  for_each_row(owned, [&](const Cell& first) {
+    fill(Box{first, first + Cell{owned.extent(0), 1, 1}}, row);
+    stream << encoder.encode(std::as_bytes(std::span(row)));
+  });
+  stream << encoder.ending() << "\n</DataArray>\n";
+}
+
+/// Collective. Returns the formats of the arrays.
+std::vector<ArrayFormat> write_piece(const Grid& grid, const fs::path& piece, const ArraySource& source) {
+  std::ofstream stream;
+  const auto checked = [&](const auto& write) {
+    collectively(grid.comm(), Status::io_failure, [&] {
+      errno = 0;
+      write();
+      if (!stream) throw write_error(piece, std::generic_category().message(errno != 0 ? errno : EIO));
+    });
+  };
+  checked([&] {
+    stream.open(piece, std::ios::binary);
+    stream << opening("ImageData", grid.domain(), grid.owned())
+           << fmt::format("<Piece Extent=\"{}\"><CellData>\n", extent(grid.owned()));
+  });
+  std::vector<ArrayFormat> arrays;
+  source([&](const ArrayFormat& array, const ArrayFiller& filler) {
+    checked([&] { std::visit([&](const auto& fill) { write_array(stream, grid.owned(), array, fill); }, filler); });
+    arrays.push_back(array);
+  });
+  checked([&] {
+    stream << "</CellData></Piece>\n</ImageData>\n</VTKFile>\n";
+    stream.close();
+    if (stream) flush_to_disk(piece);
+  });
+  return arrays;
+}
+
+std::string pvti_text(const Grid& grid, std::size_t number, const std::vector<ArrayFormat>& arrays) {
+  std::string text = opening("PImageData", grid.domain(), grid.domain().box()) + "<PCellData>\n";
+  for (const ArrayFormat& array : arrays) text += fmt::format("  <PDataArray {}/>\n", attributes(array));
+  text += "</PCellData>\n";
+  for (int rank = 0; rank < grid.partition().size(); ++rank) {
+    const fs::path piece = piece_name(number, rank);
+    text += fmt::format("<Piece Extent=\"{}\" Source=\"{}\"/>\n", extent(grid.partition().block(rank)),
+                        (piece.parent_path().filename() / piece.filename()).string());
+  }
+  return text + "</PImageData>\n</VTKFile>\n";
 }
 
 }  // namespace
 
-VtiWriter::VtiWriter(const Grid& grid, std::filesystem::path folder, std::size_t number)
-    : grid_(&grid),
-      folder_(std::move(folder)),
-      number_(number),
-      piece_(folder_ / piece_name(number, rank_of(grid.comm()))) {
-  on_root(grid.comm(), Status::io_failure, [&] { make_folder(piece_.parent_path()); });
+void write_vti(const Grid& grid, const fs::path& folder, std::size_t number, const ArraySource& source) {
+  const fs::path piece = folder / piece_name(number, rank_of(grid.comm()));
+  const fs::path pvti = folder / snapshot_name(number, SnapshotFormat::vti);
+  on_root(grid.comm(), Status::io_failure, [&] { make_folder(piece.parent_path()); });
   try {
-    collectively(grid.comm(), Status::io_failure, [&] {
-      stream_.open(piece_, std::ios::binary);
-      require_good(stream_, piece_);
-      append(opening("ImageData", grid.domain(), grid.owned()));
-      append(fmt::format("<Piece Extent=\"{}\"><CellData>\n", extent(grid.owned())));
+    const std::vector<ArrayFormat> arrays = write_piece(grid, piece, source);
+    on_root(grid.comm(), Status::io_failure, [&] {
+      flush_to_disk(piece.parent_path());
+      replace_file(pvti, pvti_text(grid, number, arrays));
+      flush_to_disk(pvti);
+      flush_to_disk(pvti.parent_path());
     });
-  } catch (const Error&) {
-    discard();
+  } catch (...) {
+    std::error_code ignored;
+    if (fs::is_regular_file(piece, ignored)) fs::remove(piece, ignored);
     throw;
   }
-}
-
-VtiWriter::~VtiWriter() {
-  if (!committed_) discard();
-}
-
-void VtiWriter::discard() noexcept {
-  std::error_code ignored;
-  stream_.close();
-  if (std::filesystem::is_regular_file(piece_, ignored)) std::filesystem::remove(piece_, ignored);
-}
-
-void VtiWriter::append(std::string_view text) {
-  errno = 0;
-  stream_ << text;
-  require_good(stream_, piece_);
-}
-
-template <class T>
-void VtiWriter::write_cells(const ArrayFormat& array, const SlabFiller<T>& fill) {
-  collectively(grid_->comm(), Status::io_failure, [&] {
-    const Box& owned = grid_->owned();
-    append(fmt::format("<DataArray {} format=\"binary\">\n", attributes(array)));
-    Base64 encoder;
-    const auto bytes = static_cast<std::uint64_t>(owned.count() * array.bytes_per_cell());
-    append(encoder.encode(std::as_bytes(std::span(&bytes, 1))));
-    std::vector<T> row(static_cast<std::size_t>(owned.extent(0)) * array.components);
-    for_each_row(owned, [&](const Cell& first) {
-      fill(Box{first, first + Cell{owned.extent(0), 1, 1}}, row);
-      append(encoder.encode(std::as_bytes(std::span(row))));
-    });
-    append(encoder.ending() + "\n</DataArray>\n");
-  });
-  arrays_.push_back(array);
-}
-
-template void VtiWriter::write_cells(const ArrayFormat&, const SlabFiller<double>&);
-template void VtiWriter::write_cells(const ArrayFormat&, const SlabFiller<float>&);
-template void VtiWriter::write_cells(const ArrayFormat&, const SlabFiller<std::int32_t>&);
-
-void VtiWriter::commit() {
-  collectively(grid_->comm(), Status::io_failure, [&] {
-    append("</CellData></Piece>\n</ImageData>\n</VTKFile>\n");
-    stream_.close();
-    require_good(stream_, piece_);
-    flush_to_disk(piece_);
-  });
-  on_root(grid_->comm(), Status::io_failure, [&] {
-    flush_to_disk(piece_.parent_path());
-    const std::filesystem::path pvti = folder_ / snapshot_name(number_, SnapshotFormat::vti);
-    replace_file(pvti, pvti_text());
-    flush_to_disk(pvti);
-    flush_to_disk(pvti.parent_path());
-  });
-  committed_ = true;
-}
-
-std::string VtiWriter::pvti_text() const {
-  std::string text = opening("PImageData", grid_->domain(), grid_->domain().box()) + "<PCellData>\n";
-  for (const ArrayFormat& array : arrays_) text += fmt::format("  <PDataArray {}/>\n", attributes(array));
-  text += "</PCellData>\n";
-  for (int rank = 0; rank < grid_->partition().size(); ++rank) {
-    const std::filesystem::path piece = piece_name(number_, rank);
-    text += fmt::format("<Piece Extent=\"{}\" Source=\"{}\"/>\n", extent(grid_->partition().block(rank)),
-                        (piece.parent_path().filename() / piece.filename()).string());
-  }
-  return text + "</PImageData>\n</VTKFile>\n";
 }
 
 }  // namespace refmap::internal

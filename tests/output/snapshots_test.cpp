@@ -156,7 +156,8 @@ TEST_F(Series, ResumeCutsBackAndEachSnapshotKeepsItsSettings) {
   SnapshotSeries second = make(SnapshotFormat::vti);
   second.resume({first.entries()[0], first.entries()[1]});
   for (const double time : {1.5, 2.5}) add(second, time);
-  EXPECT_THAT(second.times(), ElementsAre(0, 1, 1.5, 2.5));
+  const auto at = [](double time) { return testing::Field(&SnapshotEntry::time, time); };
+  EXPECT_THAT(second.entries(), ElementsAre(at(0), at(1), at(1.5), at(2.5)));
   EXPECT_THAT(folder.read("fields.pvd"), HasSubstr(R"(timestep="1.5" file="fields/000002.pvti")"));
   EXPECT_THAT(folder.read("fields.xmf2"), HasSubstr(R"(Precision="4" Format="HDF">fields/000001.vtkhdf)"));
   EXPECT_THAT(folder.read("fields.xmf2"), Not(HasSubstr("000002")));

@@ -24,7 +24,6 @@ class SnapshotSeries {
   void resume(std::vector<SnapshotEntry> entries);
 
   [[nodiscard]] const std::vector<SnapshotEntry>& entries() const { return entries_; }
-  [[nodiscard]] std::vector<double> times() const;
 
  private:
   [[nodiscard]] std::size_t next_number() const { return entries_.empty() ? 0 : entries_.back().number + 1; }

@@ -8,7 +8,6 @@
 #include "refmap/output/files.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
-#include "refmap/output/snapshot_files.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {

@@ -7,7 +7,6 @@
 #include "refmap/output/hdf5.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
-#include "refmap/output/snapshot_files.hpp"
 #include "refmap/output/vti.hpp"
 #include "refmap/parallel/communicator.hpp"
 

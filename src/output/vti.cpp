@@ -9,7 +9,7 @@
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/output/files.hpp"
-#include "refmap/output/snapshot_files.hpp"
+#include "refmap/output/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {

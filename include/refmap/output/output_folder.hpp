@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "refmap/model/case.hpp"
+
 namespace refmap::internal {
 
 namespace output_names {
@@ -31,6 +33,16 @@ inline constexpr const char* lock = ".lock";
 /// Relative to the output folder.
 [[nodiscard]] std::string checkpoint(std::int64_t step);
 }  // namespace output_names
+
+/// Relative to the output folder too.
+[[nodiscard]] std::string snapshot_name(std::size_t number, SnapshotFormat format);
+/// One rank's part of a vti snapshot.
+[[nodiscard]] std::string piece_name(std::size_t number, int rank);
+
+/// The files that are named as snapshots from number `first` on, or as incomplete ones, whoever wrote them.
+[[nodiscard]] std::vector<std::filesystem::path> snapshot_files(const std::filesystem::path& folder,
+                                                                std::size_t first = 0);
+void remove_empty_piece_folders(const std::filesystem::path& folder);
 
 /// Collective. Throws a bad-input `Error` if `folder` is no folder, or holds results that may not be overwritten.
 void check_output_folder(MPI_Comm comm, const std::filesystem::path& folder, bool overwrite);

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <fstream>
+#include <numbers>
 
-#include "refmap/measure/diagnostics.hpp"
-#include "refmap/output/csv_row.hpp"
+#include "refmap/geometry/vectors.hpp"
 #include "refmap/output/files.hpp"
-#include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
 
@@ -17,6 +17,32 @@ namespace refmap::internal {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// Builds a header and a row together, so that the two cannot disagree.
+class CsvRow {
+ public:
+  void add(const std::string& column, const std::string& text) {
+    const char* separator = header_.empty() ? "" : ",";
+    header_ += separator + column;
+    values_ += separator + text;
+  }
+  void add(const std::string& column, double value) { add(column, fmt::format("{:.17g}", value)); }
+  /// A column for each axis, named by the prefix and the axis.
+  void add_vector(const std::string& prefix, const Vector& vector, int dim) {
+    for (int axis = 0; axis < dim; ++axis) add(prefix + axis_names[axis], vector[axis]);
+  }
+  void add_velocity(const Vector& velocity, int dim) {
+    constexpr std::array names{"u", "v", "w"};
+    for (int axis = 0; axis < dim; ++axis) add(names[axis], velocity[axis]);
+  }
+
+  [[nodiscard]] std::string header() const { return header_ + '\n'; }
+  [[nodiscard]] std::string values() const { return values_ + '\n'; }
+
+ private:
+  std::string header_;
+  std::string values_;
+};
 
 /// A table that a run of format 1 began goes on without the budget.
 CsvRow domain_row(const Diagnostics& state, int dim, bool has_budget = true) {
@@ -62,6 +88,121 @@ bool has_budget(const Case& setup) {
   return !fs::is_regular_file(file) || read_file(file, without.size()) != without;
 }
 
+/// In the order of `TableSizes`.
+enum Table : std::uint8_t { diagnostics, solids, probes, lines, markers, flow_rates, deformation, forces };
+/// The headers of the tables, or rows for them. Empty for a table that takes none.
+using Texts = std::array<std::string, table_count>;
+
+fs::path path_of(const Case& setup, std::size_t table) {
+  constexpr std::array first{output_names::diagnostics, output_names::solids};
+  return setup.output.directory / (table < probes ? first[table] : output_names::measurements[table - probes]);
+}
+
+constexpr double degrees_per_radian = 180 / std::numbers::pi;
+
+/// Makes the measurements' rows of one time.
+struct Rows {
+  int dim;
+  double time;
+
+  [[nodiscard]] CsvRow named(const std::string& name) const {
+    CsvRow row;
+    row.add("time", time);
+    row.add("name", csv_text(name));
+    return row;
+  }
+
+  /// In 2D it has one component.
+  void add_axial(CsvRow& row, const std::string& name, const Vector& vector) const {
+    if (dim == 2) {
+      row.add(name, vector[2]);
+    } else {
+      row.add_vector(name + '_', vector, dim);
+    }
+  }
+
+  [[nodiscard]] CsvRow point(Table table, const Probe& probe, const PointSample& sample) const {
+    CsvRow row = named(probe.name);
+    if (table == lines) row.add("distance", probe.distance);
+    row.add_vector("", probe.position, dim);
+    row.add_velocity(sample.velocity, dim);
+    row.add("pressure", sample.pressure);
+    row.add("solid_id", std::to_string(sample.solid_id));
+    return row;
+  }
+
+  [[nodiscard]] CsvRow marker(const std::string& name, const std::string& solid, const MarkerState& state) const {
+    CsvRow row = named(name);
+    row.add("solid", csv_text(solid));
+    row.add_vector("", state.position, dim);
+    row.add_velocity(state.velocity, dim);
+    return row;
+  }
+
+  [[nodiscard]] CsvRow flow_rate(const std::string& name, double rate) const {
+    CsvRow row = named(name);
+    row.add("flow_rate", rate);
+    return row;
+  }
+
+  [[nodiscard]] CsvRow form(const std::string& name, const BodyForm& form) const {
+    CsvRow row = named(name);
+    row.add("taylor", form.taylor);
+    for (int n = 0; n < dim; ++n) row.add(fmt::format("half_axis_{}", n + 1), form.half_axes[n]);
+    if (dim == 2) {
+      const double angle = degrees_per_radian * std::atan2(form.axes[0][1], form.axes[0][0]);
+      row.add("angle", angle > 90 ? angle - 180 : angle);
+    } else {
+      for (int n = 0; n < dim; ++n) row.add_vector(fmt::format("axis_{}_", n + 1), form.axes[n], dim);
+    }
+    add_axial(row, "rotation", scaled(degrees_per_radian, form.rotation));
+    return row;
+  }
+
+  [[nodiscard]] CsvRow load(const Load& load) const {
+    CsvRow row = named(load.name);
+    row.add_vector("force_", load.force, dim);
+    add_axial(row, "torque", load.torque);
+    return row;
+  }
+};
+
+Texts table_headers(const Case& setup) {
+  Texts headers{domain_row({}, setup.domain.dim).header(), body_row(0, {}, setup.domain.dim).header()};
+  if (!setup.measurements) return headers;
+  const Measurements& wanted = *setup.measurements;
+  const Rows rows{setup.domain.dim, 0};
+  if (!wanted.probes.empty()) headers[probes] = rows.point(probes, {}, {}).header();
+  if (!wanted.line_points.empty()) headers[lines] = rows.point(lines, {}, {}).header();
+  if (!wanted.markers.empty()) headers[markers] = rows.marker("", "", {}).header();
+  if (!wanted.sections.empty()) headers[flow_rates] = rows.flow_rate("", 0).header();
+  if (wanted.deformation) headers[deformation] = rows.form("", {}).header();
+  if (wanted.forces) headers[forces] = rows.load({}).header();
+  return headers;
+}
+
+Texts measurement_rows(const Case& setup, const Readings& readings) {
+  const Measurements& wanted = *setup.measurements;
+  const Rows rows{setup.domain.dim, readings.time};
+  Texts texts;
+  for (std::size_t n = 0; n < readings.probes.size(); ++n)
+    texts[probes] += rows.point(probes, wanted.probes[n], readings.probes[n]).values();
+  for (std::size_t n = 0; n < readings.line_points.size(); ++n)
+    texts[lines] += rows.point(lines, wanted.line_points[n], readings.line_points[n]).values();
+  for (std::size_t n = 0; n < readings.markers.size(); ++n) {
+    const Marker& marker = wanted.markers[n];
+    if (const auto& state = readings.markers[n])
+      texts[markers] += rows.marker(marker.name, setup.solids[marker.body].name, *state).values();
+  }
+  for (std::size_t n = 0; n < readings.flow_rates.size(); ++n)
+    texts[flow_rates] += rows.flow_rate(wanted.sections[n].name, readings.flow_rates[n]).values();
+  for (std::size_t n = 0; n < readings.forms.size(); ++n) {
+    if (const auto& form = readings.forms[n]) texts[deformation] += rows.form(setup.solids[n].name, *form).values();
+  }
+  for (const Load& load : readings.loads) texts[forces] += rows.load(load).values();
+  return texts;
+}
+
 struct TableFile {
   std::size_t number;  ///< In `TableSizes`.
   fs::path path;
@@ -70,14 +211,18 @@ struct TableFile {
 
 /// Those that the case writes.
 std::vector<TableFile> table_files(const Case& setup) {
-  const fs::path& folder = setup.output.directory;
-  std::vector<TableFile> files{{0, folder / output_names::diagnostics, domain_row({}, setup.domain.dim).header()},
-                               {1, folder / output_names::solids, body_row(0, {}, setup.domain.dim).header()}};
-  const MeasurementTexts headers = measurement_headers(setup);
-  for (std::size_t n = 0; n < headers.size(); ++n) {
-    if (!headers[n].empty()) files.push_back({2 + n, folder / output_names::measurements[n], headers[n]});
+  const Texts headers = table_headers(setup);
+  std::vector<TableFile> files;
+  for (std::size_t n = 0; n < table_count; ++n) {
+    if (!headers[n].empty()) files.push_back({n, path_of(setup, n), headers[n]});
   }
   return files;
+}
+
+void append_rows(const Case& setup, const Texts& rows) {
+  for (std::size_t n = 0; n < table_count; ++n) {
+    if (!rows[n].empty()) append_to_file(path_of(setup, n), rows[n]);
+  }
 }
 
 bool holds_rows(const fs::path& path, const std::string& header, std::uintmax_t size) {
@@ -114,7 +259,7 @@ std::vector<std::string> check_tables(MPI_Comm comm, const Case& setup, const Ta
       if (sizes[table.number] == 0) return;
       absent = !fs::exists(table.path);
       const std::string header =
-          table.number == 0 ? domain_row({}, setup.domain.dim, has_budget(setup)).header() : table.header;
+          table.number == diagnostics ? domain_row({}, setup.domain.dim, has_budget(setup)).header() : table.header;
       if (absent || holds_rows(table.path, header, sizes[table.number])) return;
       throw Error(Status::io_failure,
                   fmt::format("{} has lost rows or was edited; restore it, or move it away to start a new table",
@@ -166,24 +311,17 @@ TableSizes Tables::flush() const {
 
 void Tables::add(const Diagnostics& row) const {
   on_root(comm_, Status::io_failure, [&] {
-    const fs::path& folder = setup_->output.directory;
-    append_to_file(folder / output_names::diagnostics, domain_row(row, setup_->domain.dim, has_budget_).values());
-    std::string bodies;
+    Texts rows{domain_row(row, setup_->domain.dim, has_budget_).values()};
     for (const BodyDiagnostics& body : row.bodies) {
       const bool has_left = body.volume == 0;
-      if (!has_left) bodies += body_row(row.time, body, setup_->domain.dim).values();
+      if (!has_left) rows[solids] += body_row(row.time, body, setup_->domain.dim).values();
     }
-    if (!bodies.empty()) append_to_file(folder / output_names::solids, bodies);
+    append_rows(*setup_, rows);
   });
 }
 
 void Tables::add(const Readings& readings) const {
-  on_root(comm_, Status::io_failure, [&] {
-    const MeasurementTexts rows = measurement_rows(*setup_, readings);
-    for (std::size_t n = 0; n < rows.size(); ++n) {
-      if (!rows[n].empty()) append_to_file(setup_->output.directory / output_names::measurements[n], rows[n]);
-    }
-  });
+  on_root(comm_, Status::io_failure, [&] { append_rows(*setup_, measurement_rows(*setup_, readings)); });
 }
 
 }  // namespace refmap::internal

@@ -9,7 +9,8 @@
 #include <vector>
 
 #include "refmap/measure/diagnostics.hpp"
-#include "refmap/output/measurement_tables.hpp"
+#include "refmap/measure/readings.hpp"
+#include "refmap/output/output_folder.hpp"
 
 namespace refmap::internal {
 

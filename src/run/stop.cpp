@@ -9,6 +9,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <regex>
 #include <sstream>
 #include <string_view>
 
@@ -46,20 +47,13 @@ std::optional<double> whole_number(std::string_view text) {
 }
 
 /// [D-]HH:MM:SS. Without days the hours may exceed 23.
-std::optional<double> clock_seconds(std::string_view text) {
-  const std::size_t dash = text.find('-');
-  const bool has_days = dash != std::string_view::npos;
-  const std::optional<double> days = has_days ? whole_number(text.substr(0, dash)) : 0;
-  if (has_days) text.remove_prefix(dash + 1);
-  if (std::ranges::count(text, ':') != 2) return std::nullopt;
-  const std::size_t first = text.find(':');
-  const std::size_t second = text.rfind(':');
-  const auto hours = whole_number(text.substr(0, first));
-  const auto minutes = whole_number(text.substr(first + 1, second - first - 1));
-  const auto seconds = whole_number(text.substr(second + 1));
-  if (!days || !hours || !minutes || !seconds) return std::nullopt;
-  if ((has_days && *hours >= 24) || *minutes >= 60 || *seconds >= 60) return std::nullopt;
-  return ((*days * 24 + *hours) * 60 + *minutes) * 60 + *seconds;
+std::optional<double> clock_seconds(const std::string& text) {
+  std::smatch parts;
+  if (!std::regex_match(text, parts, std::regex(R"((?:(\d{1,19})-)?(\d{1,19}):(\d{1,19}):(\d{1,19}))")))
+    return std::nullopt;
+  const auto part = [&](int n) { return whole_number(parts.str(n)).value_or(0); };
+  if ((parts[1].matched && part(2) >= 24) || part(3) >= 60 || part(4) >= 60) return std::nullopt;
+  return ((part(1) * 24 + part(2)) * 60 + part(3)) * 60 + part(4);
 }
 
 std::string environment(const char* name) {

@@ -17,8 +17,6 @@ class FolderLock {
   FolderLock(MPI_Comm comm, std::filesystem::path folder);
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
-  FolderLock(FolderLock&&) = delete;
-  FolderLock& operator=(FolderLock&&) = delete;
   /// Unless `keep_files` was called, removes the file and the folders that it made: a refused run changes nothing.
   ~FolderLock();
 

@@ -14,8 +14,6 @@ class GrowingFile {
   GrowingFile(std::filesystem::path path, std::string opening, std::string ending);
   GrowingFile(const GrowingFile&) = delete;
   GrowingFile& operator=(const GrowingFile&) = delete;
-  GrowingFile(GrowingFile&&) = delete;
-  GrowingFile& operator=(GrowingFile&&) = delete;
   /// Removes the spare copy.
   ~GrowingFile();
 

@@ -89,8 +89,6 @@ class Hdf5Writer : public Hdf5File {
   Hdf5Writer(MPI_Comm comm, std::filesystem::path path);
   Hdf5Writer(const Hdf5Writer&) = delete;
   Hdf5Writer& operator=(const Hdf5Writer&) = delete;
-  Hdf5Writer(Hdf5Writer&&) = delete;
-  Hdf5Writer& operator=(Hdf5Writer&&) = delete;
   /// Discards the file unless it was committed.
   ~Hdf5Writer();
 

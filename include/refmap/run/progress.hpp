@@ -17,8 +17,6 @@ class Progress {
   Progress(const Simulation& simulation, const TimeSettings& limits, bool silent);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
-  Progress(Progress&&) = delete;
-  Progress& operator=(Progress&&) = delete;
   ~Progress() { end_line(); }
 
   /// Cheap enough to call after every step.

@@ -2,7 +2,6 @@
 
 #include "commands.hpp"
 #include "refmap/study/bench/benchmark.hpp"
-#include "refmap/study/bench/cases.hpp"
 
 namespace refmap::internal {
 

@@ -1,20 +1,22 @@
 #include "refmap/study/bench/benchmark.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <fstream>
 #include <numeric>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/error.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/run/capacity.hpp"
+#include "refmap/run/progress.hpp"
 #include "refmap/simulation/simulation.hpp"
 #include "refmap/simulation/state.hpp"
-#include "refmap/study/bench/cases.hpp"
-#include "refmap/study/bench/memory.hpp"
-#include "refmap/study/bench/yardstick.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -100,15 +102,33 @@ std::string cost_table(const StepCost& cost, int dim, const Machine& machine) {
   return table;
 }
 
+std::optional<double> peak_resident_bytes() {
+  std::ifstream status("/proc/self/status");
+  double kibibytes = 0;
+  for (std::string word; status >> word;) {
+    if (word == "VmHWM:" && status >> kibibytes) return 1024 * kibibytes;
+  }
+  return std::nullopt;
+}
+
+/// Resets the process's record of its peak resident memory, which Linux allows, and returns the new one.
+std::optional<double> reset_peak_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);  // memory that was freed but kept would be used again unseen
+#endif
+  constexpr int reset_peak = 5;  // see proc(5)
+  return std::ofstream("/proc/self/clear_refs") << reset_peak << std::flush ? peak_resident_bytes() : std::nullopt;
+}
+
 /// Collective.
-std::string memory_line(MPI_Comm comm, const MemoryWatch& watch, double cells) {
-  const std::optional<double> growth = watch.peak_growth();
-  std::array sums{growth ? 0.0 : 1.0, growth.value_or(0), watch.at_start()};
+std::string memory_line(MPI_Comm comm, std::optional<double> at_start, double cells) {
+  const std::optional<double> peak = peak_resident_bytes();
+  std::array sums{peak && at_start ? 0.0 : 1.0, peak.value_or(0), at_start.value_or(0)};
   global_sum(comm, sums);
   const auto [failures, bytes, before] = sums;
   if (failures > 0) return "  peak memory: not measured on this system\n";
-  return fmt::format("  peak memory: {:.0f} bytes per cell, beyond {:.0f} MB held before the case\n", bytes / cells,
-                     before / 1e6);
+  return fmt::format("  peak memory: {:.0f} bytes per cell, beyond {:.0f} MB held before the case\n",
+                     (bytes - before) / cells, before / 1e6);
 }
 
 }  // namespace
@@ -136,13 +156,12 @@ void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options,
   const int ranks = size_of(comm);
   for (const auto& run : runs) {
     const Domain& domain = run.second.domain;
-    const MemoryWatch watch;
+    const std::optional<double> at_start = reset_peak_memory();
     const StepCost cost = time_steps(comm, run.second, options.steps);
-    const std::string memory = memory_line(comm, watch, static_cast<double>(domain.box().count()));
+    const std::string memory = memory_line(comm, at_start, static_cast<double>(domain.box().count()));
     on_root(comm, Status::io_failure, [&] {
-      print(fmt::format("\n{}: {} cells, {} steps, {}\n{}{}", run.first,
-                        fmt::join(std::span(domain.cells).first(domain.dim), " x "), cost.steps,
-                        ranks == 1 ? "1 rank" : fmt::format("times summed over {} ranks", ranks),
+      print(fmt::format("\n{}: {} cells, {} steps, {}\n{}{}", run.first, describe_counts(domain.cells, domain.dim),
+                        cost.steps, ranks == 1 ? "1 rank" : fmt::format("times summed over {} ranks", ranks),
                         cost_table(cost, domain.dim, machine), memory));
     });
   }

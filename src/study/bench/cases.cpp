@@ -1,6 +1,4 @@
 // docs/performance.md compares these very set-ups with other solvers, so they do not follow changes to inputs/.
-#include "refmap/study/bench/cases.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -8,6 +6,7 @@
 
 #include "refmap/case/case_file.hpp"
 #include "refmap/parallel/error.hpp"
+#include "refmap/study/bench/benchmark.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -1,5 +1,3 @@
-#include "refmap/study/bench/yardstick.hpp"
-
 #include <petscksp.h>
 
 #include <limits>
@@ -7,6 +5,7 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/pressure/operator.hpp"
+#include "refmap/study/bench/benchmark.hpp"
 
 namespace refmap::internal {
 namespace {

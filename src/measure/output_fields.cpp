@@ -124,11 +124,15 @@ Components build(OutputField field, const Instant& now) {
 
 }  // namespace
 
+std::vector<Field> output_field(Simulation& simulation, OutputField field) {
+  const PhaseTimer timer(Phase::output);
+  return build(field, instant_of(simulation.state()));
+}
+
 void visit_fields(Simulation& simulation, std::span<const OutputField> fields, const FieldVisitor& visit) {
   const PhaseTimer timer(Phase::output);
-  const Instant& now = instant_of(simulation.state());
   for (const OutputField field : fields) {
-    const Components components = build(field, now);
+    const Components components = output_field(simulation, field);
     std::vector<const Field*> addresses;
     for (const Field& component : components) addresses.push_back(&component);
     visit(field, addresses);

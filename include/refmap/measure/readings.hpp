@@ -34,7 +34,7 @@ struct Readings {
   std::vector<PointSample> probes;
   std::vector<PointSample> line_points;
   std::vector<std::optional<MarkerState>> markers;
-  std::vector<double> flow_rates;
+  std::vector<double> flow_rates;  ///< Volume per time, along the normal axis.
   std::vector<std::optional<BodyForm>> forms;
   std::vector<Load> loads;
 };
@@ -50,7 +50,5 @@ class Simulation;
 [[nodiscard]] std::vector<PointSample> sample_points(const Instant& now, std::span<const Vector> points);
 [[nodiscard]] std::vector<std::optional<Vector>> locate_markers(const Instant& now, std::span<const Marker> markers);
 [[nodiscard]] std::vector<std::optional<BodyForm>> measure_forms(const Instant& now);
-/// Volume per time, along the normal axis.
-[[nodiscard]] std::vector<double> measure_flow_rates(const Instant& now, std::span<const Section> sections);
 
 }  // namespace refmap::internal

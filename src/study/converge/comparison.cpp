@@ -16,21 +16,13 @@
 namespace refmap::internal {
 namespace {
 
-std::vector<Field> copy_field(Simulation& simulation, OutputField field, int components) {
-  std::vector<Field> copies;
-  visit_fields(simulation, std::array{field}, [&](OutputField /*field*/, std::span<const Field* const> parts) {
-    for (const Field* part : parts.first(components)) copies.push_back(*part);
-  });
-  return copies;
-}
-
 /// A step's pressure belongs to its middle, and a checkpoint holds only the last. So one more step gives the other
 /// that output interpolates from.
 std::vector<Field> pressure_on_time(Simulation& simulation) {
   const double end = simulation.time();
   simulation.step_toward(end + simulation.dt(), 0, end);
   simulation.show(end);
-  return copy_field(simulation, OutputField::pressure, 1);
+  return output_field(simulation, OutputField::pressure);
 }
 
 /// Their number and names depend on `setup` alone.
@@ -62,15 +54,15 @@ void take_fields(Simulation& simulation, const Case& level, FinalState& state) {
   const Domain& domain = level.domain;
   state.owned = simulation.grid().owned();
   if (!level.solids.empty() || !level.obstacles.empty())
-    state.solid_id = std::move(copy_field(simulation, OutputField::solid_id, 1)[0]);
+    state.solid_id = std::move(output_field(simulation, OutputField::solid_id)[0]);
   if (!level.solids.empty()) {
-    state.displacement = copy_field(simulation, OutputField::reference_map, domain.dim);
+    state.displacement = output_field(simulation, OutputField::reference_map);
     for_each_index(state.owned, [&](const Cell& cell) {
       for (int axis = 0; axis < domain.dim; ++axis) state.displacement[axis](cell) -= domain.center(cell)[axis];
     });
   }
   if (level.fluid.prescribed_velocity) return;
-  state.velocity = copy_field(simulation, OutputField::velocity, domain.dim);
+  state.velocity = output_field(simulation, OutputField::velocity);
   state.pressure = pressure_on_time(simulation);  // last, since it moves on
 }
 
@@ -78,7 +70,7 @@ void take_fields(Simulation& simulation, const Case& level, FinalState& state) {
 std::vector<Field> subtract(const GridInterpolation& interpolation, const std::vector<Field>& finest,
                             const std::vector<Field>& coarse, const Box& owned) {
   std::vector<Field> errors;
-  for (std::size_t n = 0; n < finest.size(); ++n) {
+  for (std::size_t n = 0; n < finest.size() && !finest[n].empty(); ++n) {
     Field& error = errors.emplace_back(interpolation.values(finest[n]));
     for_each_index(owned, [&](const Cell& cell) { error(cell) = coarse[n](cell) - error(cell); });
   }

@@ -12,9 +12,8 @@ namespace refmap::internal {
 Field whole_field(Simulation& simulation, OutputField field, int component) {
   const Grid& grid = simulation.grid();
   Field whole{Layout(grid.domain().box())};
-  visit_fields(simulation, std::array{field}, [&](OutputField, std::span<const Field* const> components) {
-    for_each_index(grid.owned(), [&](const Cell& cell) { whole(cell) = (*components[component])(cell); });
-  });
+  const std::vector<Field> own = output_field(simulation, field);
+  for_each_index(grid.owned(), [&](const Cell& cell) { whole(cell) = own[component](cell); });
   global_sum(grid.comm(), std::span(whole.data(), whole.layout().size()));
   return whole;
 }

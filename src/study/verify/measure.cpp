@@ -25,10 +25,9 @@ Curve centre_line(Simulation& simulation, int component, int axis, const std::st
   const double weight = domain.cells[axis] / static_cast<double>(line.count());
   Curve curve{.name = name};
   for (int i = 0; i < domain.cells[axis]; ++i) curve.add(domain.center({i, i, i})[axis], 0);
-  visit_fields(simulation, std::array{OutputField::velocity}, [&](OutputField, std::span<const Field* const> velocity) {
-    for_each_index(intersection(line, grid.owned()),
-                   [&](const Cell& cell) { curve.y[cell[axis]] += weight * (*velocity[component])(cell); });
-  });
+  const std::vector<Field> velocity = output_field(simulation, OutputField::velocity);
+  for_each_index(intersection(line, grid.owned()),
+                 [&](const Cell& cell) { curve.y[cell[axis]] += weight * velocity[component](cell); });
   global_sum(grid.comm(), curve.y);
   return curve;
 }

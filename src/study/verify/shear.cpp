@@ -23,16 +23,15 @@ double ellipticity(Simulation& simulation) {
   const Domain& domain = grid.domain();
   std::array<double, 3> moments{};
   auto& [xx, yy, xy] = moments;
-  visit_fields(simulation, std::array{OutputField::reference_map}, [&](OutputField, std::span<const Field* const> map) {
-    for_each_index(grid.owned(), [&](const Cell& cell) {
-      double radius = 0;
-      for (int axis = 0; axis < domain.dim; ++axis) radius = std::hypot(radius, (*map[axis])(cell));
-      const double weight = paper_fraction((radius - 1) / domain.spacing(0));
-      const Vector at = domain.center(cell);
-      moments[0] += weight * at[0] * at[0];
-      moments[1] += weight * at[1] * at[1];
-      moments[2] += weight * at[0] * at[1];
-    });
+  const std::vector<Field> map = output_field(simulation, OutputField::reference_map);
+  for_each_index(grid.owned(), [&](const Cell& cell) {
+    double radius = 0;
+    for (int axis = 0; axis < domain.dim; ++axis) radius = std::hypot(radius, map[axis](cell));
+    const double weight = paper_fraction((radius - 1) / domain.spacing(0));
+    const Vector at = domain.center(cell);
+    moments[0] += weight * at[0] * at[0];
+    moments[1] += weight * at[1] * at[1];
+    moments[2] += weight * at[0] * at[1];
   });
   global_sum(grid.comm(), moments);
   const double spread = std::hypot(xx - yy, 2 * xy);

@@ -16,6 +16,19 @@
 namespace refmap::internal {
 namespace {
 
+/// What is compared of a level, all at `time.end`.
+struct FinalState {
+  Domain domain;
+  Box owned;  ///< Empty, like the fields, on a rank that the grid has no room for.
+  std::vector<Field> velocity;
+  std::vector<Field> pressure;      ///< One component.
+  std::vector<Field> displacement;  ///< ξ − x. It jumps by whole periods at a periodic side.
+  Field solid_id;
+  std::vector<Scalar> scalars;  ///< The same on all ranks, as are the next two.
+  double max_speed = 0;
+  double steps = 0;
+};
+
 /// A step's pressure belongs to its middle, and a checkpoint holds only the last. So one more step gives the other
 /// that output interpolates from.
 std::vector<Field> pressure_on_time(Simulation& simulation) {
@@ -131,8 +144,6 @@ std::optional<Vector> norms(MPI_Comm comm, const Box& owned, const std::vector<F
   return Vector{sums[1] / sums[0], std::sqrt(sums[2] / sums[0]), global_max(comm, largest)};
 }
 
-}  // namespace
-
 FinalState load_final_state(MPI_Comm comm, const Case& level) {
   const std::filesystem::path file = final_checkpoint(comm, level);
   FinalState state;
@@ -159,6 +170,7 @@ FinalState load_final_state(MPI_Comm comm, const Case& level) {
   return state;
 }
 
+/// `grid` is that of `finest`. A quantity that the case lacks, or that no cell can be compared on, is left out.
 std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, const FinalState& finest,
                                        const FinalState& coarse) {
   const GridInterpolation interpolation(grid, coarse.domain, coarse.owned);
@@ -198,6 +210,21 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
                             coarse.domain.cells[0], finest.domain.cells[0]));
   }
   return differences;
+}
+
+}  // namespace
+
+std::vector<LevelResult> measure_levels(MPI_Comm comm, const std::vector<Case>& levels) {
+  const FinalState finest = load_final_state(comm, levels.back());
+  const Grid grid(comm, finest.domain);
+  std::vector<LevelResult> results;
+  for (const Case& level : std::span(levels).first(levels.size() - 1)) {
+    const FinalState coarse = load_final_state(comm, level);
+    results.push_back(
+        {level.domain.cells[0], coarse.steps, coarse.scalars, compare_levels(level, grid, finest, coarse)});
+  }
+  results.push_back({finest.domain.cells[0], finest.steps, finest.scalars, {}});
+  return results;
 }
 
 }  // namespace refmap::internal

@@ -78,20 +78,6 @@ void run_level(MPI_Comm comm, const Case& level, const fs::path& case_file, cons
   static_cast<void>(final_checkpoint(comm, level));  // before the finer levels are paid for
 }
 
-/// Holds the fields of two levels at a time.
-std::vector<LevelResult> measure_levels(MPI_Comm comm, const std::vector<Case>& levels) {
-  const FinalState finest = load_final_state(comm, levels.back());
-  const Grid grid(comm, finest.domain);
-  std::vector<LevelResult> results;
-  for (const Case& level : std::span(levels).first(levels.size() - 1)) {
-    const FinalState coarse = load_final_state(comm, level);
-    results.push_back(
-        {level.domain.cells[0], coarse.steps, coarse.scalars, compare_levels(level, grid, finest, coarse)});
-  }
-  results.push_back({finest.domain.cells[0], finest.steps, finest.scalars, {}});
-  return results;
-}
-
 /// What keeps the orders from meaning what they seem to.
 std::vector<std::string> study_warnings(const std::vector<Case>& levels, const std::vector<LevelResult>& results,
                                         bool same_dt) {
@@ -158,20 +144,18 @@ std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, const StudyCase& inpu
   signals.reset();  // the comparison has nothing to save
 
   const std::vector<LevelResult> results = measure_levels(comm, levels);
-  std::vector<ConvergenceRow> rows = convergence_rows(results);
+  const StudyTables tables = tabulate(results);
   require_own_tables(comm, root);  // hours may have passed
   on_root(comm, Status::io_failure, [&] {
-    const std::vector<ScalarRow> scalars = scalar_rows(results);
-    replace_file(root / scalars_file, to_csv(scalars));
-    replace_file(root / errors_file, to_csv(rows));
+    replace_file(root / scalars_file, tables.scalars);
+    replace_file(root / errors_file, tables.errors);
     if (options.quiet) return;
-    fmt::print("\nDifferences from {} cells at t = {:.6g}\n{}\n", cells.back(), base.time.end,
-               describe_study(rows, scalars));
+    fmt::print("\nDifferences from {} cells at t = {:.6g}\n{}\n", cells.back(), base.time.end, tables.description);
     for (const std::string& warning : study_warnings(levels, results, options.same_dt))
       fmt::print("warning: {}\n", warning);
     fmt::print("The tables are {} and {}\n", (root / errors_file).string(), (root / scalars_file).string());
   });
-  return rows;
+  return tables.rows;
 }
 
 }  // namespace refmap::internal

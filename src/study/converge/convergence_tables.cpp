@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "refmap/output/tables.hpp"
+#include "refmap/study/converge/richardson.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -37,19 +38,23 @@ void add_series(const std::vector<LevelResult>& levels, const std::string& quant
   }
 }
 
-}  // namespace
-
-std::vector<ConvergenceRow> convergence_rows(const std::vector<LevelResult>& levels) {
-  std::vector<ConvergenceRow> rows;
+void add_errors(const std::vector<LevelResult>& levels, StudyTables& tables) {
   // A coarse level may lack ξ.
   const auto fullest =
       std::ranges::max_element(levels, {}, [](const LevelResult& level) { return level.differences.size(); });
-  for (const Difference& series : fullest->differences) add_series(levels, series.quantity, series.norm, rows);
-  return rows;
+  for (const Difference& series : fullest->differences) add_series(levels, series.quantity, series.norm, tables.rows);
+  constexpr const char* line = "{:<18} {:<4} {:>6} {:>11} {:>7}\n";
+  tables.description += fmt::format(line, "quantity", "norm", "cells", "error", "order");
+  for (const auto& [quantity, norm, cells, error, order] : tables.rows) {
+    tables.errors += fmt::format("{},{},{},{:.17g},{}\n", quantity, norm, cells, error, cell_text(order));
+    tables.description += fmt::format(line, quantity, norm, cells, fmt::format("{:.3e}", error), rounded(order, 3));
+  }
 }
 
-std::vector<ScalarRow> scalar_rows(const std::vector<LevelResult>& levels) {
-  std::vector<ScalarRow> rows;
+/// A level's estimate is from it and the two before it.
+void add_scalars(const std::vector<LevelResult>& levels, StudyTables& tables) {
+  constexpr const char* line = "{:<18} {:>14} {:>14} {:>7} {:>9}  {}\n";
+  tables.description += '\n' + fmt::format(line, "quantity", "finest", "limit", "order", "GCI", "behaviour");
   for (std::size_t scalar = 0; scalar < levels.back().scalars.size(); ++scalar) {
     const auto value = [&](std::size_t level) { return levels[level].scalars[scalar].value; };
     for (std::size_t n = 0; n < levels.size(); ++n) {
@@ -59,27 +64,24 @@ std::vector<ScalarRow> scalar_rows(const std::vector<LevelResult>& levels) {
         estimate = richardson_estimate({levels[n - 2].cells, levels[n - 1].cells, levels[n].cells},
                                        {value(n - 2), value(n - 1), value(n)}, round_off * here.scale);
       }
-      rows.push_back({here.name, levels[n].cells, here.value, estimate});
+      const auto& [behaviour, order, limit, uncertainty, gci] = estimate;
+      tables.scalars +=
+          fmt::format("{},{},{:.17g},{},{},{},{},{}\n", csv_text(here.name), levels[n].cells, here.value, behaviour,
+                      cell_text(order), cell_text(limit), cell_text(uncertainty), cell_text(gci));
+      if (n + 1 < levels.size() || here.name.find('.') != std::string::npos) continue;
+      tables.description += fmt::format(line, here.name, rounded(here.value, 8), rounded(limit, 8), rounded(order, 3),
+                                        rounded(gci, 2), behaviour);
     }
   }
-  return rows;
 }
 
-std::string to_csv(const std::vector<ConvergenceRow>& rows) {
-  std::string text = errors_header;
-  for (const auto& [quantity, norm, cells, error, order] : rows)
-    text += fmt::format("{},{},{},{:.17g},{}\n", quantity, norm, cells, error, cell_text(order));
-  return text;
-}
+}  // namespace
 
-std::string to_csv(const std::vector<ScalarRow>& rows) {
-  std::string text = scalars_header;
-  for (const auto& [quantity, cells, value, estimate] : rows) {
-    text += fmt::format("{},{},{:.17g},{},{},{},{},{}\n", csv_text(quantity), cells, value, estimate.behaviour,
-                        cell_text(estimate.order), cell_text(estimate.limit), cell_text(estimate.uncertainty),
-                        cell_text(estimate.gci));
-  }
-  return text;
+StudyTables tabulate(const std::vector<LevelResult>& levels) {
+  StudyTables tables;
+  add_errors(levels, tables);
+  add_scalars(levels, tables);
+  return tables;
 }
 
 std::optional<int> first_level_in(const std::string& table) {
@@ -87,21 +89,6 @@ std::optional<int> first_level_in(const std::string& table) {
   for (const char end : {'\n', ',', ','}) text.ignore(std::numeric_limits<std::streamsize>::max(), end);
   int cells = 0;
   return text >> cells ? std::optional(cells) : std::nullopt;
-}
-
-std::string describe_study(const std::vector<ConvergenceRow>& rows, const std::vector<ScalarRow>& scalars) {
-  std::string text = fmt::format("{:<18} {:<4} {:>6} {:>11} {:>7}\n", "quantity", "norm", "cells", "error", "order");
-  for (const auto& [quantity, norm, cells, error, order] : rows)
-    text += fmt::format("{:<18} {:<4} {:>6} {:>11.3e} {:>7}\n", quantity, norm, cells, error, rounded(order, 3));
-  text += fmt::format("\n{:<18} {:>14} {:>14} {:>7} {:>9}  {}\n", "quantity", "finest", "limit", "order", "GCI",
-                      "behaviour");
-  for (const auto& [quantity, cells, value, estimate] : scalars) {
-    if (cells != scalars.back().cells || quantity.find('.') != std::string::npos) continue;
-    text +=
-        fmt::format("{:<18} {:>14} {:>14} {:>7} {:>9}  {}\n", quantity, rounded(value, 8), rounded(estimate.limit, 8),
-                    rounded(estimate.order, 3), rounded(estimate.gci, 2), estimate.behaviour);
-  }
-  return text;
 }
 
 }  // namespace refmap::internal

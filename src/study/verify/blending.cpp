@@ -1,11 +1,9 @@
 // Blending the stresses before their divergence is taken, against blending the divergences.
 #include <cmath>
 
-#include "refmap/measure/diagnostics.hpp"
 #include "refmap/parallel/error.hpp"
-#include "refmap/run/run.hpp"
-#include "refmap/study/verify/bodies.hpp"
 #include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -20,12 +18,8 @@ Check::Overrides off_centre() {
 RunResult run_nonconservative(Check& check, const std::string& name, Check::Overrides own) {
   own.emplace_back(nonconservative);
   RunResult result{.setup = check.setup(name, "disc_in_vortex", own)};
-  RunOptions options;
-  options.overwrite = true;
-  options.quiet = true;
-  options.observe = [&](const Diagnostics& row) { result.rows.push_back(row); };
   try {
-    run_case(check.comm(), result.setup, options);
+    check.run(result);
   } catch (const Error& error) {
     if (error.status() != Status::numerical_failure || result.rows.empty()) throw;
     check.report(name + ": last time before the run failed", result.rows.back().time);

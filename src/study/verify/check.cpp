@@ -8,12 +8,13 @@
 
 #include "refmap/case/case_changes.hpp"
 #include "refmap/case/case_file.hpp"
-#include "refmap/measure/diagnostics.hpp"
+#include "refmap/case/user_file.hpp"
 #include "refmap/output/files.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/run/run.hpp"
+#include "refmap/study/verify/columns.hpp"
 #include "refmap/study/verify/inputs.hpp"
 
 namespace refmap::internal {
@@ -66,9 +67,7 @@ Check::Overrides Check::overrides_for(const std::string& input, const Overrides&
 }
 
 Case Check::setup(const std::string& run, const std::string& input, Overrides own) {
-  std::ostringstream directory;
-  directory << "output.directory=" << toml::value<std::string>((folder() / run).string());
-  own.push_back(directory.str());
+  own.push_back("output.directory=" + toml_string((folder() / run).string()));
   const Overrides overrides = overrides_for(input, own);
   Case result;
   collectively(comm(), Status::bad_input,
@@ -77,8 +76,7 @@ Case Check::setup(const std::string& run, const std::string& input, Overrides ow
   return result;
 }
 
-RunResult Check::run(const std::string& run, const std::string& input, const Overrides& own, const Inspector& at_end) {
-  RunResult result{.setup = setup(run, input, own)};
+void Check::run(RunResult& result, const Inspector& at_end) const {
   RunOptions options;
   options.overwrite = true;
   options.quiet = true;
@@ -87,6 +85,11 @@ RunResult Check::run(const std::string& run, const std::string& input, const Ove
   result.summary = run_case(comm(), result.setup, options);
   if (result.rows.size() < 2)
     throw Error(Status::bad_input, "verify reads the diagnostics: output.diagnostics_every must be above 0");
+}
+
+RunResult Check::run(const std::string& name, const std::string& input, const Overrides& own, const Inspector& at_end) {
+  RunResult result{.setup = setup(name, input, own)};
+  run(result, at_end);
   return result;
 }
 
@@ -116,6 +119,32 @@ void Check::figure(const std::string& name, const std::string& x_label, const st
     require_own_table(file, "series,style,");
     replace_file(file, curves_as_csv(x_label, y_label, curves));
   });
+}
+
+Curve Check::recorded(const RunResult& run, const std::string& table, const std::string& name,
+                      const std::string& column) const {
+  const std::filesystem::path file = run.setup.output.directory / table;
+  std::istringstream stream(read_on_root(comm(), file));
+  std::string kept;
+  for (std::string line; std::getline(stream, line);) {
+    if (kept.empty() || split_row(line).at(1) == name) kept += line + '\n';
+  }
+  const Columns columns = read_columns(kept, file.string(), {"time", column});
+  return {.name = name, .x = columns.at("time"), .y = columns.at(column)};
+}
+
+std::optional<Columns> Check::reference(const std::string& file, const std::vector<std::string>& columns) const {
+  const auto& directory = verification_->options.reference;
+  std::string text;
+  on_root(comm(), Status::bad_input, [&] {
+    constexpr int most_mebibytes = 64;
+    if (directory && is_regular_file(*directory / file)) text = read_bytes(*directory / file, most_mebibytes);
+  });
+  broadcast(comm(), text);
+  if (directory && !text.empty()) return read_columns(text, (*directory / file).string(), columns);
+  verification_->say(fmt::format("  skipped     the curve {}: {}", file,
+                                 directory ? "absent or empty in " + directory->string() : "no --reference DIR"));
+  return std::nullopt;
 }
 
 }  // namespace refmap::internal

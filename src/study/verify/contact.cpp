@@ -1,9 +1,8 @@
 // Discs that meet each other, and a wall.
 #include <cmath>
 
-#include "refmap/measure/diagnostics.hpp"
-#include "refmap/study/verify/bodies.hpp"
 #include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

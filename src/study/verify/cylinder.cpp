@@ -1,5 +1,4 @@
 // A body that spans a periodic axis, against the same flow in 2D.
-#include "refmap/measure/diagnostics.hpp"
 #include "refmap/study/verify/checks.hpp"
 #include "refmap/study/verify/measure.hpp"
 

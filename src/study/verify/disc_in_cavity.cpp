@@ -1,10 +1,7 @@
 // The path of a soft disc in a lid-driven cavity.
-#include <cmath>
-#include <limits>
-
-#include "refmap/measure/diagnostics.hpp"
-#include "refmap/study/verify/bodies.hpp"
+#include "refmap/geometry/vectors.hpp"
 #include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -13,17 +10,12 @@ constexpr const char* sugiyama = "Sugiyama et al., J. Comput. Phys. 230 (2011), 
 
 /// The largest distance of any of the points from the path.
 double distance_from(const Curve& path, const Curve& points) {
+  const auto at = [](const Curve& curve, std::size_t n) { return Vector{curve.x[n], curve.y[n], 0}; };
   double most = 0;
   for (std::size_t point = 0; point < points.x.size(); ++point) {
-    double least = std::numeric_limits<double>::infinity();
-    for (std::size_t n = 1; n < path.x.size(); ++n) {
-      const double dx = path.x[n] - path.x[n - 1];
-      const double dy = path.y[n] - path.y[n - 1];
-      const double x = points.x[point] - path.x[n - 1];
-      const double y = points.y[point] - path.y[n - 1];
-      const double along = std::clamp(((x * dx) + (y * dy)) / ((dx * dx) + (dy * dy)), 0.0, 1.0);
-      least = std::fmin(least, std::hypot(x - (along * dx), y - (along * dy)));
-    }
+    double least = endless;
+    for (std::size_t n = 1; n < path.x.size(); ++n)
+      least = std::min(least, distance_to_segment(at(points, point), at(path, n - 1), at(path, n)));
     most = std::max(most, least);
   }
   return most;

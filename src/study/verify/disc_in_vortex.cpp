@@ -2,9 +2,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "refmap/measure/diagnostics.hpp"
-#include "refmap/study/verify/bodies.hpp"
 #include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

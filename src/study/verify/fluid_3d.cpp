@@ -2,7 +2,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "refmap/measure/diagnostics.hpp"
 #include "refmap/study/verify/checks.hpp"
 #include "refmap/study/verify/measure.hpp"
 

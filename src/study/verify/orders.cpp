@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "refmap/study/converge/convergence.hpp"
-#include "refmap/study/verify/bodies.hpp"
 #include "refmap/study/verify/checks.hpp"
 #include "refmap/study/verify/inputs.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

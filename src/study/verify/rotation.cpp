@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "refmap/parallel/communicator.hpp"
-#include "refmap/study/verify/bodies.hpp"
 #include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "refmap/case/document.hpp"
 #include "refmap/output/files.hpp"
+#include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
 #include "refmap/study/verify/check.hpp"
 #include "refmap/study/verify/checks.hpp"
@@ -11,10 +12,43 @@
 namespace refmap::internal {
 namespace {
 
+struct NamedCheck {
+  const char* name;
+  const char* description;
+  void (*run)(Check&);
+  bool slow = false;  ///< It runs only by name, or with --full.
+};
+
+constexpr std::array all_checks{
+    NamedCheck{"cavity", "Centre lines of the lid-driven cavity at Re 1000", check_cavity},
+    NamedCheck{"zalesak", "A slotted disc after one turn: least squares against PDE extrapolation", check_zalesak},
+    NamedCheck{"star", "A star after one turn, on several grids", check_star},
+    NamedCheck{"blending", "Conservative against non-conservative blending", check_blending},
+    NamedCheck{"disc_in_vortex", "Energies of a soft disc in a vortex, on several grids", check_disc_in_vortex},
+    NamedCheck{"orders", "Orders of convergence of that case at t = 0.25", check_orders},
+    NamedCheck{"disc_in_cavity", "The path of a soft disc in a driven cavity", check_disc_in_cavity},
+    NamedCheck{"two_discs", "Two discs that collide, and their errors in det F", check_two_discs},
+    NamedCheck{"walls", "Three discs that bounce off a wall", check_walls},
+    NamedCheck{"taylor_green_3d", "The 3D Taylor-Green vortex at Re 1600", check_taylor_green_3d},
+    NamedCheck{"cubic_cavity", "Centre lines of the cubic cavity at Re 1000", check_cubic_cavity},
+    NamedCheck{"disc_in_shear", "The steady shape of a soft disc in slow shear", check_disc_in_shear},
+    NamedCheck{"sphere_in_shear", "The steady shape of a soft sphere in slow shear", check_sphere_in_shear},
+    NamedCheck{"cylinder", "An endless cylinder against the 2D disc", check_cylinder},
+    NamedCheck{"poiseuille", "Flow in a channel and a pipe, by inflow and by pressure", check_poiseuille},
+    NamedCheck{"oscillating_wall", "Stokes' oscillating wall", check_oscillating_wall},
+    NamedCheck{"elastic_layer", "Oscillatory Couette flow over an elastic layer", check_elastic_layer},
+    NamedCheck{"cylinder_in_channel", "Drag and shedding of Schäfer and Turek's cylinder", check_cylinder_in_channel},
+    NamedCheck{"flag", "Turek and Hron's fluttering flag; slow, so it runs only by name or with --full", check_flag,
+               true},
+    NamedCheck{"light_flag", "Their flag FSI3, as light as the fluid; slow too", check_light_flag, true},
+    NamedCheck{"hanging_flag", "Their flag CSM1, bent by its weight; slow too", check_hanging_flag, true},
+    NamedCheck{"cooks_membrane", "Cook's tapered panel under a shear load; slow too", check_cooks_membrane, true},
+};
+
 std::vector<NamedCheck> choose_checks(const std::vector<std::string>& names, bool full) {
   std::vector<std::string> known;
   std::vector<NamedCheck> chosen;
-  for (const NamedCheck& check : all_checks()) {
+  for (const NamedCheck& check : all_checks) {
     known.emplace_back(check.name);
     if (names.empty() ? full || !check.slow : std::ranges::count(names, check.name) > 0) chosen.push_back(check);
   }
@@ -30,11 +64,8 @@ void check_folders(MPI_Comm comm, const VerifyOptions& options) {
     if (options.reference && !std::filesystem::is_directory(*options.reference)) {
       throw Error(Status::bad_input, fmt::format("--reference: '{}' is not a folder", options.reference->string()));
     }
-    if (options.folder.empty() || (exists(options.folder) && !is_directory(options.folder))) {
-      throw Error(Status::bad_input,
-                  fmt::format("'{}' is not a folder; choose another with -o", options.folder.string()));
-    }
   });
+  check_output_folder(comm, options.folder, true);
 }
 
 /// Puts `rows` in place of one check's rows in verify.csv. Returns those, on rank 0.
@@ -104,7 +135,7 @@ void conclude(const Verification& verification) {
 
 std::string list_checks() {
   std::string text;
-  for (const NamedCheck& check : all_checks()) text += fmt::format("{:<21}{}\n", check.name, check.description);
+  for (const NamedCheck& check : all_checks) text += fmt::format("{:<21}{}\n", check.name, check.description);
   return text;
 }
 

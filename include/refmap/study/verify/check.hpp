@@ -106,8 +106,10 @@ class Check {
   [[nodiscard]] Case setup(const std::string& run, const std::string& input, Overrides own = {});
   /// Runs that case, and shows the simulation to `at_end` after the last step. A numerical failure is thrown; unless
   /// the check catches it, it ends the check as a miss.
-  RunResult run(const std::string& run, const std::string& input, const Overrides& own = {},
+  RunResult run(const std::string& name, const std::string& input, const Overrides& own = {},
                 const Inspector& at_end = {});
+  /// The same for `result.setup`. A failure leaves the rows up to then.
+  void run(RunResult& result, const Inspector& at_end = {}) const;
 
   /// A row that decides the exit status.
   void require(const std::string& quantity, double measured, const Expected& expected, const std::string& source);

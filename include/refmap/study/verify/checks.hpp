@@ -1,20 +1,9 @@
-// The checks of `refmap verify`. To add one, write it in src/study/verify/ and list it in checks.cpp there.
+// The checks of `refmap verify`. To add one, write it in src/study/verify/ and list it in verification.cpp there.
 #pragma once
-
-#include <span>
 
 namespace refmap::internal {
 
 class Check;
-
-struct NamedCheck {
-  const char* name;
-  const char* description;
-  void (*run)(Check&);
-  bool slow = false;  ///< It runs only by name, or with --full.
-};
-
-[[nodiscard]] std::span<const NamedCheck> all_checks();
 
 void check_cavity(Check& check);
 void check_zalesak(Check& check);

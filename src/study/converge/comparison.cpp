@@ -79,26 +79,16 @@ void take_fields(Simulation& simulation, const Case& level, FinalState& state) {
   state.pressure = pressure_on_time(simulation);  // last, since it moves on
 }
 
-/// Coarse minus finest, on this rank's coarse cells.
-std::vector<Field> subtract(const GridInterpolation& interpolation, const std::vector<Field>& finest,
-                            const std::vector<Field>& coarse, const Box& owned) {
+/// Coarse minus finest, on this rank's coarse cells. Along a periodic axis, ξ is defined only up to whole periods.
+std::vector<Field> subtract(const GridInterpolation& interpolation, const FinalState& finest, const FinalState& coarse,
+                            std::vector<Field> FinalState::* field) {
   std::vector<Field> errors;
-  for (std::size_t n = 0; n < finest.size() && !finest[n].empty(); ++n) {
-    Field& error = errors.emplace_back(interpolation.values(finest[n]));
-    for_each_index(owned, [&](const Cell& cell) { error(cell) = coarse[n](cell) - error(cell); });
-  }
-  return errors;
-}
-
-/// The same for ξ, which along a periodic axis is defined only up to whole periods.
-std::vector<Field> subtract_maps(const GridInterpolation& interpolation, const FinalState& finest,
-                                 const FinalState& coarse) {
-  std::vector<Field> errors;
-  for (int axis = 0; axis < coarse.domain.dim; ++axis) {
-    const auto period = coarse.domain.periodic[axis] ? std::optional(coarse.domain.length(axis)) : std::nullopt;
-    Field& error = errors.emplace_back(interpolation.values(finest.displacement[axis], period));
+  for (int n = 0; n < std::min<int>(coarse.domain.dim, std::ssize(finest.*field)); ++n) {
+    const bool wraps = field == &FinalState::displacement && coarse.domain.periodic[n];
+    const auto period = wraps ? std::optional(coarse.domain.length(n)) : std::nullopt;
+    Field& error = errors.emplace_back(interpolation.values((finest.*field)[n], period));
     for_each_index(coarse.owned, [&](const Cell& cell) {
-      const double difference = coarse.displacement[axis](cell) - error(cell);
+      const double difference = (coarse.*field)[n](cell) - error(cell);
       error(cell) = period ? std::remainder(difference, *period) : difference;
     });
   }
@@ -184,8 +174,8 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
 
   if (!setup.fluid.prescribed_velocity) {
     const CellFilter open = in_the_flow(setup, interpolation, finest, coarse);
-    add("velocity", subtract(interpolation, finest.velocity, coarse.velocity, coarse.owned), finest.max_speed, open);
-    std::vector<Field> errors = subtract(interpolation, finest.pressure, coarse.pressure, coarse.owned);
+    add("velocity", subtract(interpolation, finest, coarse, &FinalState::velocity), finest.max_speed, open);
+    std::vector<Field> errors = subtract(interpolation, finest, coarse, &FinalState::pressure);
     remove_mean(grid.comm(), coarse.owned, open, errors[0]);
     const Field& pressure = finest.pressure[0];
     const double peak = global_max(
@@ -194,7 +184,7 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
   }
   if (!setup.solids.empty()) {
     const Field body = interpolation.common_labels(finest.solid_id);
-    add("reference_map", subtract_maps(interpolation, finest, coarse), finest.domain.length(0),
+    add("reference_map", subtract(interpolation, finest, coarse, &FinalState::displacement), finest.domain.length(0),
         [&](const Cell& cell) { return body(cell) > 0 && body(cell) == coarse.solid_id(cell); });
   }
   for (std::size_t n = 0; n < finest.scalars.size(); ++n) {

@@ -14,7 +14,7 @@
 #include "refmap/run/run.hpp"
 #include "refmap/run/stop.hpp"
 #include "refmap/simulation/simulation.hpp"
-#include "refmap/study/converge/convergence_tables.hpp"
+#include "refmap/study/converge/comparison.hpp"
 #include "refmap/study/converge/levels.hpp"
 
 namespace refmap::internal {

@@ -1,5 +1,4 @@
-#include "refmap/study/converge/convergence_tables.hpp"
-
+// Turns what was measured on the levels of a grid study into its two tables.
 #include <fmt/format.h>
 
 #include <cmath>
@@ -7,6 +6,7 @@
 #include <sstream>
 
 #include "refmap/output/tables.hpp"
+#include "refmap/study/converge/comparison.hpp"
 #include "refmap/study/converge/richardson.hpp"
 
 namespace refmap::internal {

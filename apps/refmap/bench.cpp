@@ -1,5 +1,3 @@
-#include <iostream>
-
 #include "commands.hpp"
 #include "refmap/study/bench/benchmark.hpp"
 
@@ -15,9 +13,7 @@ void add_bench_command(CLI::App& program) {
       ->check(CLI::Range(16, 500'000));
   command.add_option("--steps", options->steps, "Steps to time; by default 20 to 400, by the size of the grid")
       ->check(CLI::Range(1, 1'000'000));
-  command.callback([options] {
-    run_benchmark(MPI_COMM_WORLD, *options, [](const std::string& text) { std::cout << text << std::flush; });
-  });
+  command.callback([options] { run_benchmark(MPI_COMM_WORLD, *options); });
 }
 
 }  // namespace refmap::internal

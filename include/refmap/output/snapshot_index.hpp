@@ -4,9 +4,9 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include <string>
+#include <string_view>
 
 #include "refmap/model/case.hpp"
-#include "refmap/output/growing_file.hpp"
 
 namespace refmap::internal {
 
@@ -51,6 +51,31 @@ void from_json(const nlohmann::json& json, SnapshotEntry& entry);
 
 /// The names of the indexes that list snapshots of this format.
 [[nodiscard]] std::vector<std::string> index_names(SnapshotFormat format);
+
+/// A text that grows before a fixed ending, at a cost in proportion to the growth. Its file is whole at every moment.
+/// Two copies take turns: the spare one is brought up to date, and then swapped in by renaming. Not collective.
+class GrowingFile {
+ public:
+  /// Writes nothing yet.
+  GrowingFile(std::filesystem::path path, std::string opening, std::string ending);
+  GrowingFile(const GrowingFile&) = delete;
+  GrowingFile& operator=(const GrowingFile&) = delete;
+  /// Removes the spare copy.
+  ~GrowingFile();
+
+  void add(std::string_view text) { text_ += text; }
+  /// Brings the file up to date. After an I/O `Error` it is as before.
+  void save();
+
+ private:
+  [[nodiscard]] bool link_saved_copy(const std::filesystem::path& link) const;
+
+  std::filesystem::path path_;
+  std::string text_;
+  std::string ending_;
+  std::size_t saved_ = 0;     // how much of the text the file holds
+  std::size_t in_spare_ = 0;  // and how much the spare copy does
+};
 
 /// The indexes of both formats. Not collective.
 class SnapshotIndexes {

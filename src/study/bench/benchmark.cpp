@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <iostream>
 #include <numeric>
 
 #ifdef __GLIBC__
@@ -133,8 +134,8 @@ std::string memory_line(MPI_Comm comm, std::optional<double> at_start, double ce
 
 }  // namespace
 
-void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options,
-                   const std::function<void(const std::string&)>& print) {
+void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options) {
+  const auto print = [](const std::string& text) { std::cout << text << std::flush; };
   std::vector<std::pair<std::string, Case>> runs;
   for (const std::string& name : options.names.empty() ? benchmark_names() : options.names) {
     if (options.cells.empty()) runs.emplace_back(name, benchmark_case(name, std::nullopt));

@@ -3,7 +3,6 @@
 
 #include <mpi.h>
 
-#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,8 +31,7 @@ struct BenchmarkOptions {
   std::optional<int> steps;        ///< That are timed.
 };
 
-/// Collective. Rank 0 passes each part of the report to `print` as soon as it is measured.
-void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options,
-                   const std::function<void(const std::string&)>& print);
+/// Collective. Rank 0 prints each part of the report as soon as it is measured.
+void run_benchmark(MPI_Comm comm, const BenchmarkOptions& options);
 
 }  // namespace refmap::internal

@@ -1,12 +1,24 @@
 find_package(GTest REQUIRED)
 
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+# What `scripts/test --quick` builds and runs: something of every module.
+set(quick_sources support/main.cpp parallel/error_test.cpp grid/exchange_test.cpp geometry/shapes_test.cpp
+  model/expression_test.cpp pressure/solver_test.cpp flow/fluid_test.cpp solid/reference_map_test.cpp
+  simulation/soft_body_test.cpp measure/readings_test.cpp case/case_file_test.cpp output/checkpoint_test.cpp
+  run/output_times_test.cpp study/richardson_test.cpp)
+add_library(refmap_test_base OBJECT ${quick_sources})
+target_include_directories(refmap_test_base PUBLIC .)
+target_compile_definitions(refmap_test_base PUBLIC REFMAP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(refmap_test_base PUBLIC $<$<CONFIG:Release>:-O1>)  # compiles sooner; the library does the work
+target_link_libraries(refmap_test_base PUBLIC refmap_core GTest::gtest GTest::gmock)
+target_precompile_headers(refmap_test_base PRIVATE ${common_headers} <gmock/gmock.h> <gtest/gtest.h>)
+add_executable(refmap_quick_tests)
+target_link_libraries(refmap_quick_tests PRIVATE refmap_test_base)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+list(REMOVE_ITEM test_sources ${quick_sources})
 add_executable(refmap_tests ${test_sources})
-target_include_directories(refmap_tests PRIVATE .)
-target_compile_definitions(refmap_tests PRIVATE REFMAP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_compile_options(refmap_tests PRIVATE $<$<CONFIG:Release>:-O1>)  # compiles sooner; the library does the work
-target_link_libraries(refmap_tests PRIVATE refmap_core GTest::gtest GTest::gmock)
-target_precompile_headers(refmap_tests PRIVATE ${common_headers} <gmock/gmock.h> <gtest/gtest.h>)
+target_link_libraries(refmap_tests PRIVATE refmap_test_base)
+target_precompile_headers(refmap_tests REUSE_FROM refmap_test_base)
 # Only the test of the public library sees its header.
 target_sources(refmap_tests PRIVATE $<TARGET_OBJECTS:refmap_library>)
 set_source_files_properties(api/refmap_test.cpp PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_SOURCE_DIR}/api)
@@ -23,9 +35,9 @@ if(REFMAP_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
 endif()
 
 # Starting MPI takes longer than most tests, so one launch runs all that the filter selects.
-function(add_mpi_test name ranks filter)
+function(add_mpi_test name program ranks filter)
   add_test(NAME ${name}
-    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:refmap_tests> --gtest_filter=${filter})
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> --gtest_filter=${filter})
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "${test_environment}" PROCESSORS ${ranks} TIMEOUT ${test_timeout}
     FAIL_REGULAR_EXPRESSION "Running 0 tests" ${ARGN})
@@ -34,14 +46,15 @@ endfunction()
 # The second pattern matches parameterised suites, whose names follow a prefix.
 set(slow_suites "Slow*:*/Slow*.*")
 foreach(ranks 1 2)
-  add_mpi_test(unit_on_${ranks} ${ranks} "-${slow_suites}")
+  add_mpi_test(unit_on_${ranks} refmap_tests ${ranks} "-${slow_suites}")
 endforeach()
 # Thousands of steps on a small grid take long where ranks outnumber cores.
 foreach(ranks 3 4)
-  add_mpi_test(unit_on_${ranks} ${ranks} "-${slow_suites}:Long*")
+  add_mpi_test(unit_on_${ranks} refmap_tests ${ranks} "-${slow_suites}:Long*")
 endforeach()
-add_mpi_test(ranks_on_6 6 "Ranks*:*/Ranks*.*")
-add_mpi_test(slow_on_2 2 "${slow_suites}" LABELS slow TIMEOUT 7200)
+add_mpi_test(ranks_on_6 refmap_tests 6 "Ranks*:*/Ranks*.*")
+add_mpi_test(slow_on_2 refmap_tests 2 "${slow_suites}" LABELS slow TIMEOUT 7200)
+add_mpi_test(quick_on_2 refmap_quick_tests 2 "-${slow_suites}:Long*" LABELS quick)
 
 add_executable(follow_bodies ../examples/follow_bodies.cpp)
 target_link_libraries(follow_bodies PRIVATE refmap::refmap refmap_options)

@@ -155,6 +155,7 @@ TEST(Gravity, BringsTheHeaviestAndLightestBodiesToAWall) {
     floor_gap = std::min(floor_gap, row.bodies[0].lower[1]);
     EXPECT_LT(row.total_energy(), 1.01 * heavy[0].total_energy());
   }
+  expect_loss_below(0.15, heavy);  // a collision loses up to 10 %, and so dense a body loses more on its way
   for (const Diagnostics& row : light) ceiling_gap = std::min(ceiling_gap, 1 - row.bodies[0].upper[1]);
   EXPECT_GT(std::min(floor_gap, ceiling_gap), 0);
   EXPECT_LT(floor_gap, 3.0 / 40);
@@ -169,6 +170,7 @@ TEST(Gravity, CannotDriveASoftHeavyBodyIntoTheFloor) {
     EXPECT_GT(row.bodies[0].lower[1], 0);
     EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy());
   }
+  expect_loss_below(0.1, rows);  // as a collision may
 }
 
 TEST(Gravity, AlongAPeriodicAxisLeavesTheMixtureAtRest) {

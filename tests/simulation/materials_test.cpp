@@ -89,6 +89,7 @@ TEST(ActiveBody, RelaxesToThePrescribedShape) {
   EXPECT_NEAR(body.upper[0], 0.5 * 0.8, tenth_of_a_cell);
   EXPECT_NEAR(body.upper[1], 0.5 / 0.8, tenth_of_a_cell);
   EXPECT_LT(rows[1].strain_energy, 1e-3 * rows[0].strain_energy);
+  expect_loss_below(0.01, rows);  // viscosity takes what the strain held
 }
 
 TEST(ActiveBody, FormulasFollowCopiesAndNeedNotHoldOutside) {

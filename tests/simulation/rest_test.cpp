@@ -9,9 +9,15 @@ double peak_speed(const std::vector<Diagnostics>& rows) {
   return std::ranges::max(rows, {}, &Diagnostics::max_speed).max_speed;
 }
 
+/// For bodies about 0.5 across, with shear waves of speed one. The grid damps their ringing, but by less than 3.5 % of
+/// its energy each time that a wave crosses them.
+void expect_ringing(const std::vector<Diagnostics>& rows) {
+  expect_loss_below(1 - std::pow(1 - 0.035, rows.back().time / 0.5), rows);
+}
+
 class LongNudge : public testing::TestWithParam<int> {};
 
-TEST_P(LongNudge, NeverGainsKineticEnergy) {
+TEST_P(LongNudge, NeverGainsKineticEnergyAndRingsOn) {
   Dice dice(GetParam());
   const int dim = GetParam() % 4 == 3 ? 3 : 2;
   const int cells = dim == 2 ? 32 : 18;
@@ -33,6 +39,7 @@ TEST_P(LongNudge, NeverGainsKineticEnergy) {
   SCOPED_TRACE(text);
   const auto rows = history_of(parse_case(text), 100);
   EXPECT_GT(rows[0].kinetic_energy, 0);
+  expect_ringing(rows);
   for (const Diagnostics& row : rows) ASSERT_LE(row.kinetic_energy, rows[0].kinetic_energy) << row.time;
 }
 
@@ -48,6 +55,7 @@ TEST(LongRest, TheCornersOfADenseBoxAreNotTooStiffForTheStep) {
         Dice::list(2, [&](int) { return dice.between(0.45, 0.55); }), 3.7 * box);
     const auto rows = history_of(parse_case(text), 1);
     EXPECT_LT(rows[1].kinetic_energy, rows[0].kinetic_energy) << text;
+    expect_ringing(rows);
   }
 }
 

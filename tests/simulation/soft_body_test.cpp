@@ -73,7 +73,10 @@ TEST(LongSoftBody, WithoutViscosityKeepsItsEnergyForLong) {
   EXPECT_LT(largest_change(rows, &Diagnostics::total_energy), 0.01 * rows[0].total_energy());
 }
 
-TEST(LongSoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
+/// What docs/validation.md allows a body with corners and notches on 64².
+constexpr double documented_loss = 0.06;
+
+TEST(LongSoftBody, WithSharpTipsKeepsItsEnergyAndItsVolumeLocally) {
   // An arrowhead, at three angles to the grid. In the last, a tip whips while it is one cell thick.
   for (const char* points : {"[[0.3,0.3],[0.75,0.4],[0.5,0.5],[0.45,0.75]]",
                              "[[0.15914,0.45027],[0.54165,0.193],[0.44189,0.4431],[0.58865,0.65157]]",
@@ -83,6 +86,7 @@ TEST(LongSoftBody, WithSharpTipsGainsNoEnergyAndKeepsItsVolumeLocally) {
       const auto rows =
           history_of(shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=10", viscosity, shape}), 200);
       for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << points;
+      expect_loss_below(documented_loss, rows);
       EXPECT_LT(rows.back().bodies[0].det_f_max_error, 0.1) << points;
     }
   }
@@ -102,12 +106,13 @@ std::string star(int arms, double depth, double turn, const Vector& center, doub
   return polygon("[" + points + "]");
 }
 
-TEST(LongSoftBody, WithDeepNotchesGainsNoEnergyAndKeepsItsArea) {
+TEST(LongSoftBody, WithDeepNotchesKeepsItsEnergyAndItsArea) {
   for (const auto& [cells, shape] : {std::pair{"domain.cells=[64,64]", star(6, 0.3, 0.1, {0.56, 0.58, 0})},
                                      std::pair{"domain.cells=[64,64]", star(5, 0.27, 1, {0.45, 0.52, 0})},
                                      std::pair{"domain.cells=[128,128]", star(6, 0.3, 0.1, {0.56, 0.58, 0})}}) {
     const auto rows = history_of(shipped_case("disc_in_vortex", {cells, "time.end=5", shape}), 100);
     for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy()) << cells << shape;
+    expect_loss_below(documented_loss, rows);
     EXPECT_NEAR(volume(rows.back()) / volume(rows[0]), 1, 0.1) << cells << shape;
   }
 }
@@ -123,13 +128,14 @@ constexpr std::array gapped_bodies{
     "[[0.57423,0.31546],[0.63289,0.67335],[0.27500,0.73201],[0.26019,0.64163],[0.52769,0.59778],[0.49866,0.42066],"
     "[0.23116,0.46451],[0.21634,0.37413]]"};
 
-TEST(SoftBody, WhoseNarrowGapsAreShearedGainsNoEnergy) {
+TEST(SoftBody, WhoseNarrowGapsAreShearedKeepsItsEnergy) {
   const char* comb =
       "[[0.57709,0.85173],[0.32644,0.67364],[0.38617,0.58957],[0.53032,0.69199],[0.56146,0.64817],[0.41731,0.54575],"
       "[0.47705,0.46168],[0.62119,0.5641],[0.65233,0.52028],[0.50818,0.41786],[0.56792,0.33379],[0.81857,0.51188]]";
   const auto rows =
       history_of(shipped_case("disc_in_vortex", {"domain.cells=[64,64]", "time.end=0.6", polygon(comb)}), 30);
   for (const Diagnostics& row : rows) EXPECT_LT(row.total_energy(), 1.01 * rows[0].total_energy());
+  expect_loss_below(documented_loss, rows);
 }
 
 /// Blocks with cracks. The vortex pulls open one of 30° and a narrow one, and shears the third.

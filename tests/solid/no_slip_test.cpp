@@ -24,11 +24,13 @@ TEST(RanksNoSlip, LeavesAnAffineVelocityAlone) {
 
 TEST(RanksNoSlip, KeepsMomentumAndTakesEnergyInAnyStep) {
   for (const int dim : {2, 3}) {
+    const double power = change_by_drag(dim, 1e-12, rough_velocity).dissipated / 1e-12;
     for (const double dt : {1e-4, 1e4}) {
       const Change change = change_by_drag(dim, dt, rough_velocity);
       EXPECT_LT(std::abs(change.momentum), 1e-13 * change.size);
       EXPECT_LT(std::abs(change.angular_momentum), 1e-13 * change.size);
       EXPECT_LT(change.energy, 0);
+      EXPECT_GT(change.energy, -dt * power);  // a long step only weakens the drag
     }
   }
 }

@@ -41,6 +41,17 @@ double largest_change(const std::vector<Diagnostics>& rows, Quantity quantity) {
   return most;
 }
 
+/// The budget's error never falls below −`share` of the most energy that motion and strain hold.
+inline void expect_loss_below(double share, const std::vector<Diagnostics>& rows) {
+  double held = 0;
+  double lost = 0;
+  for (const Diagnostics& row : rows) {
+    held = std::max(held, row.kinetic_energy + row.strain_energy);
+    lost = std::max(lost, -row.energy_error);
+  }
+  EXPECT_LT(lost / held, share);
+}
+
 /// The largest `value(cell)` over all ranks' cells; infinite if one is NaN.
 template <class Value>
 double max_over_cells(const Grid& grid, Value value) {

@@ -16,7 +16,7 @@ void require_bounce(Check& check, const RunResult& run, const std::string& label
                 "it rebounds: " + std::string(jain_2019));
   check.require(label + ": least gap, cells", lowest(gap) / cell, at_least(0), "no penetration");
   require_area(check, run, label);
-  require_no_energy_gain(check, run, label);
+  require_energy(check, run, label);
 }
 
 /// The paper's ‖det F − 1‖₂ / n over the n cells of the first body.

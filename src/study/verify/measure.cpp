@@ -115,14 +115,15 @@ void require_area(Check& check, const RunResult& run, const std::string& label) 
                 "incompressibility, to a quarter of a cell in radius");
 }
 
-void require_no_energy_gain(Check& check, const RunResult& run, const std::string& label) {
+void require_energy(Check& check, const RunResult& run, const std::string& label) {
+  constexpr double most_lost = 11;  // a collision can lose 10 %
   const Curve total = history(run, "", &Diagnostics::total_energy);
   const double scale =
       highest(history(run, "", [](const Diagnostics& row) { return row.kinetic_energy + row.strain_energy; }));
   check.require(label + ": largest gain of energy, %", 100 * (highest(total) - total.y.front()) / scale, at_most(1),
                 "conservation of energy");
-  check.report(label + ": energy lost by the end, %", 100 * (total.y.front() - total.y.back()) / scale,
-               "beyond viscous dissipation");
+  check.require(label + ": energy lost by the end, %", 100 * (total.y.front() - total.y.back()) / scale,
+                at_most(most_lost), "beyond viscous dissipation: the loss that refmap documents");
 }
 
 }  // namespace refmap::internal

@@ -51,7 +51,7 @@ inline constexpr const char* jain_2019 = "Jain, Kamrin & Mani, J. Comput. Phys. 
 
 /// The first body, a disc, keeps its area as if its outline were within a quarter of a cell of its place.
 void require_area(Check& check, const RunResult& run, const std::string& label);
-/// The total energy never grows by more than 1 % of the most that motion and strain hold.
-void require_no_energy_gain(Check& check, const RunResult& run, const std::string& label);
+/// The total energy gains at most 1 %, and loses at most 11 %, of the most that motion and strain hold.
+void require_energy(Check& check, const RunResult& run, const std::string& label);
 
 }  // namespace refmap::internal

@@ -45,7 +45,7 @@ TEST(Hdf5Writer, SlabsOfAnySizeTileTheDatasetWhileARankHasNoCells) {
     const auto path = folder.path() / std::to_string(most);
     Hdf5Writer file(MPI_COMM_WORLD, path);
     const CellDataset dataset{"count", domain.box(), 2, partition.block(rank_of(MPI_COMM_WORLD)), most};
-    file.write_cells<double>(dataset, [&](const Box& slab, std::span<double> values) {
+    file.transfer<double>(dataset, [&](const Box& slab, std::span<double> values) {
       EXPECT_LE(std::ssize(values), most);
       auto value = values.begin();
       for_each_index(slab, [&](const Cell& cell) {
@@ -156,7 +156,8 @@ TEST_F(Series, ResumeCutsBackAndEachSnapshotKeepsItsSettings) {
   SnapshotSeries second = make(SnapshotFormat::vti);
   second.resume({first.entries()[0], first.entries()[1]});
   for (const double time : {1.5, 2.5}) add(second, time);
-  EXPECT_THAT(second.times(), ElementsAre(0, 1, 1.5, 2.5));
+  const auto at = [](double time) { return testing::Field(&SnapshotEntry::time, time); };
+  EXPECT_THAT(second.entries(), ElementsAre(at(0), at(1), at(1.5), at(2.5)));
   EXPECT_THAT(folder.read("fields.pvd"), HasSubstr(R"(timestep="1.5" file="fields/000002.pvti")"));
   EXPECT_THAT(folder.read("fields.xmf2"), HasSubstr(R"(Precision="4" Format="HDF">fields/000001.vtkhdf)"));
   EXPECT_THAT(folder.read("fields.xmf2"), Not(HasSubstr("000002")));

@@ -16,13 +16,18 @@
 namespace refmap::internal {
 namespace {
 
-std::vector<Field> copy_field(Simulation& simulation, OutputField field, int components) {
-  std::vector<Field> copies;
-  visit_fields(simulation, std::array{field}, [&](OutputField /*field*/, std::span<const Field* const> parts) {
-    for (const Field* part : parts.first(components)) copies.push_back(*part);
-  });
-  return copies;
-}
+/// What is compared of a level, all at `time.end`.
+struct FinalState {
+  Domain domain;
+  Box owned;  ///< Empty, like the fields, on a rank that the grid has no room for.
+  std::vector<Field> velocity;
+  std::vector<Field> pressure;      ///< One component.
+  std::vector<Field> displacement;  ///< ξ − x. It jumps by whole periods at a periodic side.
+  Field solid_id;
+  std::vector<Scalar> scalars;  ///< The same on all ranks, as are the next two.
+  double max_speed = 0;
+  double steps = 0;
+};
 
 /// A step's pressure belongs to its middle, and a checkpoint holds only the last. So one more step gives the other
 /// that output interpolates from.
@@ -30,7 +35,7 @@ std::vector<Field> pressure_on_time(Simulation& simulation) {
   const double end = simulation.time();
   simulation.step_toward(end + simulation.dt(), 0, end);
   simulation.show(end);
-  return copy_field(simulation, OutputField::pressure, 1);
+  return output_field(simulation, OutputField::pressure);
 }
 
 /// Their number and names depend on `setup` alone.
@@ -62,38 +67,28 @@ void take_fields(Simulation& simulation, const Case& level, FinalState& state) {
   const Domain& domain = level.domain;
   state.owned = simulation.grid().owned();
   if (!level.solids.empty() || !level.obstacles.empty())
-    state.solid_id = std::move(copy_field(simulation, OutputField::solid_id, 1)[0]);
+    state.solid_id = std::move(output_field(simulation, OutputField::solid_id)[0]);
   if (!level.solids.empty()) {
-    state.displacement = copy_field(simulation, OutputField::reference_map, domain.dim);
+    state.displacement = output_field(simulation, OutputField::reference_map);
     for_each_index(state.owned, [&](const Cell& cell) {
       for (int axis = 0; axis < domain.dim; ++axis) state.displacement[axis](cell) -= domain.center(cell)[axis];
     });
   }
   if (level.fluid.prescribed_velocity) return;
-  state.velocity = copy_field(simulation, OutputField::velocity, domain.dim);
+  state.velocity = output_field(simulation, OutputField::velocity);
   state.pressure = pressure_on_time(simulation);  // last, since it moves on
 }
 
-/// Coarse minus finest, on this rank's coarse cells.
-std::vector<Field> subtract(const GridInterpolation& interpolation, const std::vector<Field>& finest,
-                            const std::vector<Field>& coarse, const Box& owned) {
+/// Coarse minus finest, on this rank's coarse cells. Along a periodic axis, ξ is defined only up to whole periods.
+std::vector<Field> subtract(const GridInterpolation& interpolation, const FinalState& finest, const FinalState& coarse,
+                            std::vector<Field> FinalState::* field) {
   std::vector<Field> errors;
-  for (std::size_t n = 0; n < finest.size(); ++n) {
-    Field& error = errors.emplace_back(interpolation.values(finest[n]));
-    for_each_index(owned, [&](const Cell& cell) { error(cell) = coarse[n](cell) - error(cell); });
-  }
-  return errors;
-}
-
-/// The same for ξ, which along a periodic axis is defined only up to whole periods.
-std::vector<Field> subtract_maps(const GridInterpolation& interpolation, const FinalState& finest,
-                                 const FinalState& coarse) {
-  std::vector<Field> errors;
-  for (int axis = 0; axis < coarse.domain.dim; ++axis) {
-    const auto period = coarse.domain.periodic[axis] ? std::optional(coarse.domain.length(axis)) : std::nullopt;
-    Field& error = errors.emplace_back(interpolation.values(finest.displacement[axis], period));
+  for (int n = 0; n < std::min<int>(coarse.domain.dim, std::ssize(finest.*field)); ++n) {
+    const bool wraps = field == &FinalState::displacement && coarse.domain.periodic[n];
+    const auto period = wraps ? std::optional(coarse.domain.length(n)) : std::nullopt;
+    Field& error = errors.emplace_back(interpolation.values((finest.*field)[n], period));
     for_each_index(coarse.owned, [&](const Cell& cell) {
-      const double difference = coarse.displacement[axis](cell) - error(cell);
+      const double difference = (coarse.*field)[n](cell) - error(cell);
       error(cell) = period ? std::remainder(difference, *period) : difference;
     });
   }
@@ -139,8 +134,6 @@ std::optional<Vector> norms(MPI_Comm comm, const Box& owned, const std::vector<F
   return Vector{sums[1] / sums[0], std::sqrt(sums[2] / sums[0]), global_max(comm, largest)};
 }
 
-}  // namespace
-
 FinalState load_final_state(MPI_Comm comm, const Case& level) {
   const std::filesystem::path file = final_checkpoint(comm, level);
   FinalState state;
@@ -167,6 +160,7 @@ FinalState load_final_state(MPI_Comm comm, const Case& level) {
   return state;
 }
 
+/// `grid` is that of `finest`. A quantity that the case lacks, or that no cell can be compared on, is left out.
 std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, const FinalState& finest,
                                        const FinalState& coarse) {
   const GridInterpolation interpolation(grid, coarse.domain, coarse.owned);
@@ -180,8 +174,8 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
 
   if (!setup.fluid.prescribed_velocity) {
     const CellFilter open = in_the_flow(setup, interpolation, finest, coarse);
-    add("velocity", subtract(interpolation, finest.velocity, coarse.velocity, coarse.owned), finest.max_speed, open);
-    std::vector<Field> errors = subtract(interpolation, finest.pressure, coarse.pressure, coarse.owned);
+    add("velocity", subtract(interpolation, finest, coarse, &FinalState::velocity), finest.max_speed, open);
+    std::vector<Field> errors = subtract(interpolation, finest, coarse, &FinalState::pressure);
     remove_mean(grid.comm(), coarse.owned, open, errors[0]);
     const Field& pressure = finest.pressure[0];
     const double peak = global_max(
@@ -190,7 +184,7 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
   }
   if (!setup.solids.empty()) {
     const Field body = interpolation.common_labels(finest.solid_id);
-    add("reference_map", subtract_maps(interpolation, finest, coarse), finest.domain.length(0),
+    add("reference_map", subtract(interpolation, finest, coarse, &FinalState::displacement), finest.domain.length(0),
         [&](const Cell& cell) { return body(cell) > 0 && body(cell) == coarse.solid_id(cell); });
   }
   for (std::size_t n = 0; n < finest.scalars.size(); ++n) {
@@ -206,6 +200,21 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
                             coarse.domain.cells[0], finest.domain.cells[0]));
   }
   return differences;
+}
+
+}  // namespace
+
+std::vector<LevelResult> measure_levels(MPI_Comm comm, const std::vector<Case>& levels) {
+  const FinalState finest = load_final_state(comm, levels.back());
+  const Grid grid(comm, finest.domain);
+  std::vector<LevelResult> results;
+  for (const Case& level : std::span(levels).first(levels.size() - 1)) {
+    const FinalState coarse = load_final_state(comm, level);
+    results.push_back(
+        {level.domain.cells[0], coarse.steps, coarse.scalars, compare_levels(level, grid, finest, coarse)});
+  }
+  results.push_back({finest.domain.cells[0], finest.steps, finest.scalars, {}});
+  return results;
 }
 
 }  // namespace refmap::internal

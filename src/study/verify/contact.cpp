@@ -1,9 +1,8 @@
 // Discs that meet each other, and a wall.
 #include <cmath>
 
-#include "refmap/measure/diagnostics.hpp"
-#include "refmap/study/verify/bodies.hpp"
 #include "refmap/study/verify/checks.hpp"
+#include "refmap/study/verify/measure.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -17,7 +16,7 @@ void require_bounce(Check& check, const RunResult& run, const std::string& label
                 "it rebounds: " + std::string(jain_2019));
   check.require(label + ": least gap, cells", lowest(gap) / cell, at_least(0), "no penetration");
   require_area(check, run, label);
-  require_no_energy_gain(check, run, label);
+  require_energy(check, run, label);
 }
 
 /// The paper's ‖det F − 1‖₂ / n over the n cells of the first body.

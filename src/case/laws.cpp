@@ -1,4 +1,6 @@
 // A solid's law and activity.
+#include "refmap/solid/laws/laws.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -6,51 +8,28 @@
 #include "refmap/case/sections.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
-#include "refmap/solid/activity.hpp"
 
 namespace refmap::internal {
 namespace {
 
-constexpr NumberRule share{"a number from 0 to 1", [](double value) { return value >= 0 && value <= 1; }};
 constexpr NumberRule below_one{"a number below 1, or a formula", [](double value) { return value < 1; }};
 
-struct LawEntry {
-  const char* name;
-  Law law;
-  const char* key;  ///< Of its parameter, if it has one.
-  NumberRule rule;
-  double Material::* parameter;
-};
-
-constexpr std::array laws{
-    LawEntry{"neo_hookean", Law::neo_hookean, nullptr, any_number, nullptr},
-    LawEntry{"mooney_rivlin", Law::mooney_rivlin, "second_share", share, &Material::second_share},
-    LawEntry{"gent", Law::gent, "limit", positive_number, &Material::limit},
-};
-
-const LawEntry* choose_law(CaseTable& table, const std::string& key) {
-  std::vector<std::string> names(laws.size());
-  std::ranges::transform(laws, names.begin(), &LawEntry::name);
-  const auto index = table.choice(key, names);
-  return index ? &laws.at(*index) : nullptr;
-}
-
-/// A table with a `type`, or for a law without a parameter, its name alone.
+/// A table with a `type`, or for a law without keys, its name alone.
 Material read_law(CaseTable& solid) {
-  Material material;
+  const auto names = std::apply([](auto... law) { return std::vector<std::string>{law.name...}; }, Laws{});
+  const auto keys = std::apply([](auto... law) { return std::array{std::span<const LawKey>(law.keys)...}; }, Laws{});
   auto table = solid.find("material")->is_table() ? solid.table("material") : std::nullopt;
-  const LawEntry* entry = table ? choose_law(*table, "type") : choose_law(solid, "material");
-  if (entry == nullptr) {
+  const auto law = table ? table->choice("type", names) : solid.choice("material", names);
+  if (!law) {
     if (table) table->skip_other_keys();
-    return material;
+    return {};
   }
-  material.law = entry->law;
-  if (entry->key == nullptr) return material;
-  if (table) {
-    material.*(entry->parameter) = table->number(entry->key, entry->rule).value_or(1);
-  } else {
+  Material material{.law = *law};
+  for (const auto& [key, rule] : keys.at(*law)) {
+    material.parameters.push_back(table ? table->number(key, rule).value_or(1) : 1);
+    if (table) continue;
     solid.report("material", fmt::format("this law has a parameter; write {{ type = \"{}\", {} = ... }} with {}",
-                                         entry->name, entry->key, entry->rule.expected));
+                                         names[*law], key, rule.expected));
   }
   return material;
 }

@@ -11,8 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "refmap/model/expression.hpp"
-#include "refmap/model/shape_report.hpp"
+#include "refmap/model/case.hpp"
 
 namespace refmap::internal {
 

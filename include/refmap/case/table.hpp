@@ -9,15 +9,6 @@
 
 namespace refmap::internal {
 
-/// The numbers that a key accepts. NaN and infinity are never accepted.
-struct NumberRule {
-  const char* expected;
-  bool (*accepts)(double);
-};
-inline constexpr NumberRule any_number{"a finite number", [](double) { return true; }};
-inline constexpr NumberRule positive_number{"a positive number", [](double value) { return value > 0; }};
-inline constexpr NumberRule non_negative_number{"a number, 0 or more", [](double value) { return value >= 0; }};
-
 /// Every key asked for becomes a known key. A getter that meets a missing or bad value records the mistake and returns
 /// nothing, so that reading goes on. An optional key is guarded by `has`, or is given a default first.
 class CaseTable {

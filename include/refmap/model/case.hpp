@@ -10,7 +10,6 @@
 #include "refmap/geometry/shape.hpp"
 #include "refmap/grid/domain.hpp"
 #include "refmap/model/expression.hpp"
-#include "refmap/model/shape_report.hpp"
 
 namespace refmap::internal {
 
@@ -46,13 +45,25 @@ struct Forcing {
   VectorExpression pressure_gradient;  ///< The mean along periodic axes, a function of time.
 };
 
-enum class Law : std::uint8_t { neo_hookean, mooney_rivlin, gent };
+/// The numbers that a key accepts. NaN and infinity are never accepted.
+struct NumberRule {
+  const char* expected;
+  bool (*accepts)(double);
+};
+inline constexpr NumberRule any_number{"a finite number", [](double) { return true; }};
+inline constexpr NumberRule positive_number{"a positive number", [](double value) { return value > 0; }};
+inline constexpr NumberRule non_negative_number{"a number, 0 or more", [](double value) { return value >= 0; }};
+inline constexpr NumberRule share_of_one{"a number from 0 to 1", [](double value) { return value >= 0 && value <= 1; }};
 
-/// What a law needs beside the shear modulus.
+/// A number that a law needs beside the shear modulus, as a case file gives it.
+struct LawKey {
+  const char* name;
+  NumberRule rule;
+};
+
 struct Material {
-  Law law = Law::neo_hookean;
-  double second_share = 0;  ///< Mooney–Rivlin: C₂ / (C₁ + C₂).
-  double limit = 0;         ///< Gent: Jₘ, the largest tr b̄ − d.
+  std::size_t law = 0;               ///< Its place in `Laws`, in solid/laws/laws.hpp.
+  std::vector<double> parameters{};  ///< In the order of the law's `keys`.
 };
 
 /// A prescribed shortening of a body's stress-free state, at constant volume. Formulas take the reference position.
@@ -144,6 +155,13 @@ struct Numerics {
   bool energy_correction = true;   ///< False gives the paper's blended stress: see docs/method.md.
   double energy_tolerance = 0.05;  ///< A run stops at such a gain, relative to the most energy that it has been given.
   double volume_tolerance = 0.1;   ///< And at such a change of a body's volume.
+};
+
+/// What reading a case's shapes found out. The memory is that of each rank.
+struct ShapeReport {
+  std::vector<std::string> notes;  ///< Where the run differs from what the case says, as by a trimmed tip.
+  double held_bytes = 0;           ///< Throughout the run.
+  double peak_bytes = 0;           ///< While the shapes are read, before the grid exists.
 };
 
 struct Measurements;

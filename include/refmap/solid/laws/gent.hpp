@@ -1,11 +1,15 @@
 // The incompressible Gent solid, σ = G·dev(b̄) / (1 − x), which stiffens as x = (tr b̄ − d) / Jₘ nears one.
 #pragma once
 
+#include "refmap/model/case.hpp"
 #include "refmap/solid/deformation.hpp"
 
 namespace refmap::internal {
 
 struct Gent {
+  static constexpr const char* name = "gent";
+  static constexpr std::array keys{LawKey{"limit", positive_number}};
+
   double shear_modulus;
   double limit;  ///< Jₘ
 

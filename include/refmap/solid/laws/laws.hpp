@@ -1,5 +1,7 @@
-// The list of elastic laws. Each has a `stress`, an `energy` and a `wave_modulus`, and some a `share_of_limit`.
+// The list of elastic laws.
 #pragma once
+
+#include <tuple>
 
 #include "refmap/solid/activity.hpp"
 #include "refmap/solid/laws/gent.hpp"
@@ -8,18 +10,20 @@
 
 namespace refmap::internal {
 
+/// Each has a `name` and `keys` for case files; as members, the shear modulus and then a number for each key; and a
+/// `stress`, an `energy`, a `wave_modulus` and perhaps a `share_of_limit`. The first is the default.
+using Laws = std::tuple<NeoHookean, MooneyRivlin, Gent>;
+
 /// Calls `work(law)`, with the solid's law as a type of its own, so that loops over cells hold no choice.
-template <class Work>
+template <std::size_t Index = 0, class Work>
 auto with_law(const Solid& solid, const Work& work) {
-  switch (solid.material.law) {
-    case Law::mooney_rivlin:
-      return work(MooneyRivlin{solid.shear_modulus, solid.material.second_share});
-    case Law::gent:
-      return work(Gent{solid.shear_modulus, solid.material.limit});
-    case Law::neo_hookean:
-      break;
+  if constexpr (Index + 1 < std::tuple_size_v<Laws>) {
+    if (solid.material.law != Index) return with_law<Index + 1>(solid, work);
   }
-  return work(NeoHookean{solid.shear_modulus});
+  using Law = std::tuple_element_t<Index, Laws>;
+  std::array<double, Law::keys.size()> values{};
+  std::copy_n(solid.material.parameters.begin(), values.size(), values.begin());
+  return work(std::apply([&](auto... value) { return Law{solid.shear_modulus, value...}; }, values));
 }
 
 /// Calls `work(law, rest)`, where `rest` is the stress-free state: `Passive` or `Contracted`.

@@ -1,11 +1,15 @@
 // The incompressible Mooney–Rivlin solid, σ = G·dev((1 − s) b̄ − s b̄⁻¹). In plane strain it is neo-Hookean.
 #pragma once
 
+#include "refmap/model/case.hpp"
 #include "refmap/solid/deformation.hpp"
 
 namespace refmap::internal {
 
 struct MooneyRivlin {
+  static constexpr const char* name = "mooney_rivlin";
+  static constexpr std::array keys{LawKey{"second_share", share_of_one}};
+
   double shear_modulus;
   double second_share;  ///< s = C₂ / (C₁ + C₂)
 

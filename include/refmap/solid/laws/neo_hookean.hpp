@@ -1,11 +1,15 @@
 // The incompressible neo-Hookean solid, σ = G·dev(b̄).
 #pragma once
 
+#include "refmap/model/case.hpp"
 #include "refmap/solid/deformation.hpp"
 
 namespace refmap::internal {
 
 struct NeoHookean {
+  static constexpr const char* name = "neo_hookean";
+  static constexpr std::array<LawKey, 0> keys{};
+
   double shear_modulus;
 
   template <int D>

@@ -43,12 +43,7 @@ find_package(muparser REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
-# glibc has iconv, but where GNU libiconv lies beside the other libraries, as in conda, its header is the one found.
-find_library(REFMAP_ICONV_LIBRARY iconv)
-set(iconv_library "")
-if(REFMAP_ICONV_LIBRARY)
-  set(iconv_library ${REFMAP_ICONV_LIBRARY})
-endif()
+include(cmake/find_lapack.cmake)
 
 add_library(refmap_options INTERFACE)
 target_compile_features(refmap_options INTERFACE cxx_std_20)
@@ -82,7 +77,7 @@ target_compile_definitions(refmap_core PRIVATE REFMAP_VERSION="${PROJECT_VERSION
 target_link_libraries(refmap_core
   PUBLIC refmap_options MPI::MPI_CXX PkgConfig::refmap_petsc HDF5::HDF5 fmt::fmt
          tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
-  PRIVATE muparser::muparser PNG::PNG ZLIB::ZLIB ${iconv_library})
+  PRIVATE muparser::muparser PNG::PNG ZLIB::ZLIB ${lapack_libraries})
 if(fftw_libraries)
   target_link_libraries(refmap_core PRIVATE PkgConfig::refmap_fftw)
 endif()

@@ -1,4 +1,4 @@
-// Eigenvalues and eigenvectors of a small symmetric matrix, by Jacobi's rotations.
+// Eigenvalues and eigenvectors of a small symmetric matrix, by LAPACK.
 #pragma once
 
 #include <array>
@@ -13,7 +13,7 @@ struct Eigensystem {
   Matrix4 vectors{};  ///< As rows, of unit length.
 };
 
-/// Of the first `size` rows and columns.
+/// Of the first `size` rows and columns. Equal values keep the order of their axes. They are NaN if LAPACK fails.
 [[nodiscard]] Eigensystem eigensystem(Matrix4 matrix, int size);
 
 }  // namespace refmap::internal

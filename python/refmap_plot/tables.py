@@ -1,114 +1,81 @@
-"""Reads refmap's CSV files, also while they grow and after a spreadsheet has saved them again."""
+"""Reads refmap's CSV files, also while they grow and after a spreadsheet has saved them again in UTF-8."""
 
-import codecs
 import csv
 import io
 import math
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import BadInput, note
+from .messages import BadInput
 
 Floats = NDArray[np.float64]
 
 
-def _decode(path: Path) -> str:
-    data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
+class _Row(NamedTuple):
+    line: int = 0
+    cells: Sequence[str] = ()
+    decimal_mark: str = "."
+
+
+def _rows(path: Path) -> Iterator[_Row]:
+    """The rows that are not empty. One without a line end is still being written."""
     try:
-        # Unlike bytes.decode, this lets the file end within a character.
-        return codecs.getincrementaldecoder("utf-8-sig")().decode(data)
-    except UnicodeDecodeError:
-        note(f"{path} is not UTF-8. Its names are read as Windows-1252.")
-        return data.decode("cp1252", errors="replace")
-
-
-class _Rows:
-    """The rows of a file that are not empty."""
-
-    def __init__(self, path: Path) -> None:
-        try:
-            text = _decode(path)
-        except OSError as error:
-            raise BadInput(f"{path}: {error.strerror}") from error
-        self.path = path
-        self._stream = io.StringIO(text, newline="")
-        self._length = len(text)
-        self._terminated = text.endswith(("\n", "\r"))
-        first_line = text[:1000].strip().partition("\n")[0]
+        data = path.read_bytes()
+        if b"\0" in data[:4]:
+            raise BadInput(f"{path} has zero bytes, as UTF-16 does; save it as UTF-8")
+        text = data[:max(data.rfind(b"\n"), data.rfind(b"\r")) + 1].decode("utf-8-sig")
         # The first name is a plain word, so the first of these marks is the delimiter.
-        self._delimiter = next((mark for mark in first_line if mark in ",;\t"), ",")
-        self._reader = csv.reader(self._stream, delimiter=self._delimiter, skipinitialspace=True)
-
-    def __iter__(self) -> Iterator[list[str]]:
-        try:
-            for row in self._reader:
-                cells = [cell.strip() for cell in row]
-                if any(cells):
-                    yield cells
-        except csv.Error as error:
-            raise self.error(str(error)) from error
-
-    def at_open_end(self) -> bool:
-        return not self._terminated and self._stream.tell() == self._length
-
-    def error(self, cause: str) -> BadInput:
-        return BadInput(f"{self.path}, line {self._reader.line_num}: {cause}")
-
-    def number(self, cell: str, column: str) -> float:
-        try:
-            return float(cell if self._delimiter == "," else cell.replace(",", ".")) if cell else math.nan
-        except ValueError:
-            raise self.error(f"{column} is '{cell}', which is not a number") from None
+        delimiter = next((mark for mark in text if mark in ",;\t"), ",")
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        for row in reader:
+            if "".join(row).strip():
+                yield _Row(reader.line_num, [cell.strip() for cell in row], "." if delimiter == "," else ",")
+    except OSError as error:
+        raise BadInput(f"{path}: {error.strerror}") from error
+    except UnicodeDecodeError as error:
+        raise BadInput(f"{path} is not UTF-8; save it as UTF-8") from error
+    except csv.Error as error:
+        raise BadInput(f"{path}, line {reader.line_num}: {error}") from error
 
 
 def read_header(path: Path) -> list[str]:
-    return _without_empty_end(next(iter(_Rows(path)), []))
-
-
-def _without_empty_end(cells: list[str]) -> list[str]:
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return list(next(_rows(path), _Row()).cells)
 
 
 class Table:
-    """Numbers, but for the columns in `text`. An empty cell is NaN. A torn last row that lacks cells is left out."""
+    """Numbers, but for the columns in `text`. An empty cell is NaN."""
 
     def __init__(self, path: Path, text: Collection[str] = ()) -> None:
         self.path = path
-        source = _Rows(path)
-        rows = iter(source)
-        self.header = _without_empty_end(next(rows, []))
+        rows = _rows(path)
+        self.header = list(next(rows, _Row()).cells)
+        while self.header and not self.header[-1]:
+            self.header.pop()
         names = [name.lower() for name in self.header]
         self._text: dict[str, list[str]] = {name: [] for name in names if name in text}
-        numeric = [index for index, name in enumerate(names) if name not in text]
-        values = array("d")
-        self.length = 0
+        numbers = {name: array("d") for name in names if name not in text}
         self._faults: dict[str, BadInput] = {}  # raised on use, so that a column of remarks does no harm
-        for row in rows:
-            if len(row) < len(names) and source.at_open_end():
-                break
+        self.length = 0
+        for line, row, decimal_mark in rows:
             if len(row) < len(names) or any(row[len(names):]):
-                raise source.error(f"the row has {len(row)} values, but the header has {len(names)}")
-            for index in numeric:
+                raise BadInput(f"{path}, line {line}: the row has {len(row)} values, but the header has {len(names)}")
+            for name, cell in dict(zip(names, row)).items():
+                if name in text:
+                    self._text[name].append(cell.removeprefix("'"))  # it keeps a spreadsheet from seeing a formula
+                    continue
                 try:
-                    values.append(source.number(row[index], names[index]))
-                except BadInput as fault:
-                    values.append(math.nan)
-                    if not (index == len(names) - 1 and source.at_open_end()):
-                        self._faults.setdefault(names[index], fault)
-            for name, column in self._text.items():
-                column.append(row[names.index(name)].removeprefix("'"))  # it keeps a spreadsheet from seeing a formula
+                    numbers[name].append(float(cell.replace(decimal_mark, ".")) if cell else math.nan)
+                except ValueError:
+                    fault = BadInput(f"{path}, line {line}: {name} is '{cell}', which is not a number")
+                    self._faults.setdefault(name, fault)
             self.length += 1
-        matrix = np.array(values).reshape(self.length, len(numeric))
-        self._numbers = {names[index]: matrix[:, place] for place, index in enumerate(numeric)}
+        self._numbers = {name: np.array(column) for name, column in numbers.items()}
 
     def has(self, name: str) -> bool:
         return name in self._numbers or name in self._text

@@ -19,6 +19,7 @@ from support import ROOT, ProgramTest, launch, snapshots
 
 sys.path.insert(0, str(ROOT / "python"))
 from refmap_plot import bodies, cli, run, slices, tables  # noqa: E402
+from refmap_plot.messages import BadInput  # noqa: E402
 
 RADIUS = 0.25
 # Two bodies drift without deforming. The first ends across a corner of the domain.
@@ -222,15 +223,19 @@ class Plot(ProgramTest):
         for length in range(len(data) + 1):
             path.write_bytes(data[:length])
             table = tables.Table(path, text=["name"])
-            self.assertGreaterEqual(table.length, data[:length].count(b"\n") - 1)
+            self.assertEqual(table.length, max(data[:length].count(b"\n") - 1, 0))
         self.assertEqual((table.text("name"), table.numbers("x").tolist()), (['é, "b"', "é"], [1.5, -2.5e-3]))
 
     def test_a_table_saved_by_a_spreadsheet_reads_the_same(self):
         path = self.folder / "saved.csv"
-        for encoding in "utf-8-sig", "utf-16", "cp1252":
-            path.write_bytes("time;name;x;remark;\r\n0;é;1,5;good;\r\n;;;;\r\n1;b;-2,5E-03;;".encode(encoding))
-            table = tables.Table(path, text=["name"])
-            self.assertEqual((table.text("name"), table.numbers("x").tolist()), (["é", "b"], [1.5, -2.5e-3]))
+        text = "time;name;x;remark;\r\n0;é;1,5;good;\r\n;;;;\r\n1;b;-2,5E-03;;\r\n"
+        path.write_bytes(text.encode("utf-8-sig"))
+        table = tables.Table(path, text=["name"])
+        self.assertEqual((table.text("name"), table.numbers("x").tolist()), (["é", "b"], [1.5, -2.5e-3]))
+        for encoding in "utf-16", "utf-16-be", "cp1252":
+            path.write_bytes(text.encode(encoding))
+            with self.assertRaisesRegex(BadInput, "save it as UTF-8"):
+                tables.Table(path, text=["name"])
 
     def test_a_study(self):
         self.write("study/convergence.csv", "quantity,norm,cells,error,order\nvelocity,l2,16,4e-2,\n"

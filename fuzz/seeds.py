@@ -51,7 +51,7 @@ def cases() -> list[bytes]:
     texts += [re.sub(r" *#.*", "", file.read_text()) for file in sorted(ROOT.glob("inputs/*.toml"))]
     pages = "".join(page.read_text() for page in sorted(ROOT.glob("docs/*.md")))
     texts += [texts[0] + example for example in re.findall(r"```toml\n(\[.*?)```", pages, re.DOTALL)]
-    return [text.encode() for text in texts] + [texts[0].encode("utf-16")]
+    return [text.encode() for text in texts] + [texts[0].encode("utf-8-sig")]
 
 
 def meshes() -> list[bytes]:
@@ -76,7 +76,7 @@ def pictures() -> list[bytes]:
 
 
 def main(folder: Path) -> None:
-    tables = [TABLE.encode(), TABLE.replace(",", ";").replace(".", ",").encode("utf-16"), b"0 0\r\n1 0\r\n0 1"]
+    tables = [TABLE.encode(), TABLE.replace(",", ";").replace(".", ",").encode("utf-8-sig"), b"0 0\r\n1 0\r\n0 1"]
     curves = [b'\xef\xbb\xbf# source\n"t", x ,y\r\n0,+1,2e-3\n\n1,-2,.5\n']
     seeds = {"case": cases(), "polygon": tables, "stl": meshes(), "png": pictures(), "reference": curves}
     files = {f"corpus/{reader}/seed{n}": seed for reader, some in seeds.items() for n, seed in enumerate(some)}

@@ -6,7 +6,6 @@
 #include <functional>
 #include <sstream>
 
-#include "refmap/case/encoding.hpp"
 #include "refmap/case/measurements.hpp"
 #include "refmap/case/samples.hpp"
 #include "refmap/case/sections.hpp"
@@ -24,7 +23,6 @@ constexpr std::uintmax_t most_case_mebibytes = 64;
 /// What usually makes a line like this invalid.
 const char* advice_for(const std::string& line) {
   const auto has = [&](const char* part) { return line.find(part) != std::string::npos; };
-  if (has(unknown_letters)) return "; save the file as UTF-8";
   if (has("“") || has("”") || has("‘")) return "; write straight quotes";
   if (has("\\")) return "; write a path with /, or in single quotes";
   const std::size_t value = line.find_first_not_of(" \t", line.find('=') + 1);
@@ -34,6 +32,10 @@ const char* advice_for(const std::string& line) {
 
 Error not_toml(const std::string& text, const std::filesystem::path& file, const toml::parse_error& error) {
   const toml::source_position place = error.source().begin;
+  if (error.description().find("utf-8") != std::string_view::npos) {
+    return {Status::bad_input,
+            fmt::format("{}:{}: this line is not UTF-8; save the file as UTF-8", file.string(), place.line)};
+  }
   std::istringstream lines(text);
   std::string line;
   for (std::uint32_t number = 0; number < place.line && lines.peek() != EOF; ++number) std::getline(lines, line);
@@ -64,14 +66,14 @@ void refuse_deep_keys(const std::string& text, const std::function<std::string(s
 }
 
 toml::table parse_toml(const std::string& bytes, const std::filesystem::path& file) {
-  const auto text = to_utf8(bytes);
-  if (!text) throw unreadable(file, not_text);
-  refuse_deep_keys(*text, [&](std::size_t line) { return fmt::format("{}:{}", file.string(), line); });
+  if (bytes.find('\0') != std::string::npos) throw unreadable(file, has_zero_bytes);
+  const std::string text = with_plain_lines(bytes);  // toml++ skips a byte-order mark, and checks that it is UTF-8
+  refuse_deep_keys(text, [&](std::size_t line) { return fmt::format("{}:{}", file.string(), line); });
   try {
-    return toml::parse(*text);
+    return toml::parse(text);
   } catch (const toml::parse_error&) {
     // Only now, so that the strings of a valid file stay as they are.
-    std::string plain = to_plain_text(*text).value_or(*text);
+    std::string plain = to_plain_text(text);
     for (const std::string equals : {"=", "= "}) {
       for (const char* word : {"True", "TRUE"}) replace_all(plain, equals + word, equals + "true");
       for (const char* word : {"False", "FALSE"}) replace_all(plain, equals + word, equals + "false");

@@ -6,7 +6,6 @@
 #include <sstream>
 #include <utility>
 
-#include "refmap/case/encoding.hpp"
 #include "refmap/case/text_rows.hpp"
 #include "refmap/case/user_file.hpp"
 #include "refmap/geometry/vectors.hpp"
@@ -81,7 +80,9 @@ class PointReader {
 
  private:
   [[nodiscard]] Error mistake(const std::string& message) const {
-    return {Status::bad_input, fmt::format("{}:{}: {}", file_, line_, message)};
+    const bool is_ascii = std::ranges::all_of(line(), [](unsigned char byte) { return byte < 0x80; });
+    return {Status::bad_input, fmt::format("{}:{}: {}{}", file_, line_, message,
+                                           is_ascii ? "" : "; if the file is not UTF-8, save it as UTF-8")};
   }
 
   [[nodiscard]] bool at_end() const { return line_ > lines_.size(); }
@@ -238,12 +239,15 @@ class PointReader {
 }  // namespace
 
 std::vector<Vector> read_point_file(const std::filesystem::path& file) {
-  const auto plain = to_plain_text(read_bytes(file, most_table_mebibytes));
-  if (!plain) throw unreadable(file, not_text);
-  std::istringstream text(*plain);
+  std::istringstream text(to_plain_text(read_bytes(file, most_table_mebibytes)));
   std::vector<std::string> lines;
   for (std::string line; std::getline(text, line);) lines.push_back(line);
-  return PointReader(file.string(), std::move(lines)).read();
+  try {
+    return PointReader(file.string(), std::move(lines)).read();
+  } catch (const Error&) {  // only now, as any bytes may stand in a title or a note
+    if (text.str().find('\0') != std::string::npos) throw unreadable(file, has_zero_bytes);
+    throw;
+  }
 }
 
 }  // namespace refmap::internal

@@ -37,7 +37,8 @@ std::vector<Triangle> parse_binary(const std::string& bytes, const std::filesyst
   // Some programs end the file with a line break, or pad it with zeros.
   if (count > room ||
       (count < room && bytes.find_first_not_of('\0', header_size + (count * record_size)) != std::string::npos)) {
-    throw unreadable(file, fmt::format("as binary STL it announces {} triangles but holds {}; it is {}, or is not STL",
+    throw unreadable(file, fmt::format("as binary STL it announces {} triangles but holds {}; it is {}, or is not STL, "
+                                       "or is text in UTF-16, which must be saved as UTF-8",
                                        count, room, count > room ? "cut short" : "damaged"));
   }
   refuse_past_limit(count, file);
@@ -135,11 +136,11 @@ class TextParser {
 
 std::vector<Triangle> parse_stl(const std::string& bytes, const std::filesystem::path& file) {
   // The first word tells nothing, as binary titles begin with "solid" too. But the count of triangles has a zero byte.
-  const bool fits_binary =
-      bytes.size() >= header_size && bytes.size() == header_size + (little_endian(bytes, title_size) * record_size);
-  auto text = fits_binary ? std::nullopt : to_plain_text(bytes);
+  const bool is_binary =
+      bytes.find('\0') != std::string::npos ||
+      (bytes.size() >= header_size && bytes.size() == header_size + (little_endian(bytes, title_size) * record_size));
   std::vector<Triangle> triangles =
-      text ? TextParser(std::move(*text), file.string()).triangles() : parse_binary(bytes, file);
+      is_binary ? parse_binary(bytes, file) : TextParser(to_plain_text(bytes), file.string()).triangles();
   if (triangles.empty()) throw unreadable(file, "it holds no triangles");
   return triangles;
 }

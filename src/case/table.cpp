@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "refmap/case/encoding.hpp"
 #include "refmap/case/spellings.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -104,10 +103,7 @@ std::optional<std::string> CaseTable::text(const std::string& key) {
   const toml::node* node = require(key, expected);
   if (node == nullptr) return std::nullopt;
   if (!node->is_string()) report_found(key, expected, *node);
-  auto words = node->value_exact<std::string>();
-  if (!words || node->source().begin.line == 0 || words->find(unknown_letters) == std::string::npos) return words;
-  report(key, "its letters are in an unknown code page; save the file as UTF-8");
-  return std::nullopt;
+  return node->value_exact<std::string>();
 }
 
 std::optional<bool> CaseTable::flag(const std::string& key) {

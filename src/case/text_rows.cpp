@@ -67,8 +67,9 @@ bool resembles_number(const std::string& field) {
   const auto is_digit_at = [&](std::size_t at) {
     return at < field.size() && std::isdigit(static_cast<unsigned char>(field[at])) != 0;
   };
-  // The last is a letter for a digit, as in O.5.
-  return is_number(field) || is_digit_at(field.find_first_not_of("+-.")) || (field.find('.') == 1 && is_digit_at(2));
+  // A0 is a no-break space that is not UTF-8. The last is a letter for a digit, as in O.5.
+  return is_number(field) || is_digit_at(field.find_first_not_of("+-.\xA0")) ||
+         (field.find('.') == 1 && is_digit_at(2));
 }
 
 bool resembles_row(const std::string& line, char separator) {

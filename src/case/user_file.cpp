@@ -7,8 +7,6 @@
 #include <charconv>
 #include <fstream>
 
-#include "refmap/case/encoding.hpp"
-
 namespace refmap::internal {
 
 Error unreadable(const std::filesystem::path& file, const std::string& reason) {
@@ -34,13 +32,19 @@ std::string read_bytes(const std::filesystem::path& file, std::uintmax_t most_me
   return bytes;
 }
 
-std::optional<std::string> to_plain_text(const std::string& bytes) {
-  auto text = to_utf8(bytes);
-  if (!text) return std::nullopt;
-  replace_all(*text, "\xEF\xBB\xBF", "");   // the mark of a file that was appended
-  replace_all(*text, "\xC2\xA0", " ");      // no-break space
-  replace_all(*text, "\xE2\x88\x92", "-");  // minus sign
-  return text;
+std::string with_plain_lines(std::string bytes) {
+  if (bytes.ends_with('\x1A')) bytes.pop_back();  // DOS's end of file
+  replace_all(bytes, "\r\r\n", "\n");             // line ends that were converted twice
+  replace_all(bytes, "\r\n", "\n");
+  std::ranges::replace(bytes, '\r', '\n');
+  return bytes;
+}
+
+std::string to_plain_text(std::string bytes) {
+  replace_all(bytes, "\uFEFF", "");  // a byte-order mark, also that of a file that was appended
+  replace_all(bytes, "\u00A0", " ");
+  replace_all(bytes, "\u2212", "-");
+  return with_plain_lines(std::move(bytes));
 }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {

@@ -72,38 +72,62 @@ std::string outcome(const std::string& text, const std::vector<std::string>& ove
   }
 }
 
-/// A text in Latin-1 as each kind of editor saves it, given the same text in UTF-8.
-std::vector<std::string> encodings_of(const std::string& latin, const std::string& utf8) {
-  std::vector<std::string> forms{latin, "\xEF\xBB\xBF" + utf8, utf8 + "\x1A"};
-  for (const char* line_end : {"\r\n", "\r"}) replace_all(forms.emplace_back(utf8), "\n", line_end);
+/// A text as each kind of editor saves it in UTF-8.
+std::vector<std::string> forms_of(const std::string& text) {
+  std::vector<std::string> forms{text, "\xEF\xBB\xBF" + text, text + "\x1A"};
+  for (const char* line_end : {"\r\n", "\r"}) replace_all(forms.emplace_back(text), "\n", line_end);
+  return forms;
+}
+
+/// A text in Latin-1 as UTF-16 of either byte order, with and without a mark.
+std::vector<std::string> wide_forms_of(const std::string& latin) {
   std::string little;
   std::string big;
   for (const char byte : latin) {
     little += {byte, '\0'};
     big += {'\0', byte};
   }
-  forms.insert(forms.end(), {little, big, "\xFF\xFE" + little, "\xFE\xFF" + big});
-  return forms;
+  return {little, big, "\xFF\xFE" + little, "\xFE\xFF" + big};
 }
 
-TEST(CaseForms, EveryEncodingGivesTheCleanCase) {
+TEST(CaseForms, EveryFormOfUtf8GivesTheCleanCase) {
   const std::string clean = outcome(clean_case);
   EXPECT_THAT(clean, StartsWith("title = \"Gelée\""));
-  for (const std::string& bytes : encodings_of(edited({{"é", "\xE9"}}), clean_case)) EXPECT_EQ(outcome(bytes), clean);
-  EXPECT_EQ(parse_case(edited({{"é", "\x80"}})).title, "Gel€e");
-  EXPECT_EQ(outcome(edited({{"end = 2", "end = 2 # \xC3\xE5\xEB\xFC"}})), clean);
-  EXPECT_EQ(parse_case(edited({{"Gel", "\xB5-gel"}})).title, "µ-gelée");  // from two editors
+  for (const std::string& bytes : forms_of(clean_case)) EXPECT_EQ(outcome(bytes), clean);
 }
 
-TEST(CaseForms, EveryEncodingGivesTheCleanTable) {
+TEST(CaseForms, OtherEncodingsAreRefusedWithTheCure) {
+  for (const std::string& bytes : wide_forms_of(edited({{"é", "\xE9"}})))
+    EXPECT_THAT(outcome(bytes), AllOf(HasSubstr("UTF-16"), HasSubstr("save it as UTF-8")));
+  const std::string cure = ": this line is not UTF-8; save the file as UTF-8";
+  EXPECT_EQ(outcome(edited({{"é", "\xE9"}})), "a.toml:1" + cure);
+  EXPECT_EQ(outcome(edited({{"end = 2", "end = 2 # \xC3\xE5\xEB\xFC"}})), "a.toml:27" + cure);
+  EXPECT_EQ(outcome(edited({{"[time]", "\xA0[time]"}})), "a.toml:26" + cure);
+}
+
+// Resuming reads the stored case again.
+TEST(CaseForms, TheStoredCaseIsUtf8WhateverTheFileIsCalled) {
+  const std::string stored = parse_case(edited({{"title = \"Gelée\"", ""}}), "gel\xE9.toml").text;
+  EXPECT_THAT(outcome(stored), StartsWith("title"));
+}
+
+TEST(CaseForms, BytesOutsideATablesNumbersDoNotMatter) {
   const ScratchFolder folder;
-  const std::string rows = "\n\nx;y\n-;-\n0,5;-1\n;\n2;3,25\n";
   int number = 0;
-  for (const std::string& bytes : encodings_of("Contour en \xB5m" + rows, "Contour en µm" + rows)) {
+  const auto points_in = [&](const std::string& bytes) {
     const std::string name = std::to_string(++number);
     folder.write(name, bytes);
-    EXPECT_THAT(read_point_file(folder.path() / name), ElementsAre(Vector{0.5, -1, 0}, Vector{2, 3.25, 0})) << name;
+    return read_point_file(folder.path() / name);
+  };
+  for (const std::string& word : {std::string("µm"), std::string("\xB5m"), std::string("\xFF\0\xEC", 3)}) {
+    const std::string text = fmt::format("Contour en {0}\n\nx ({0});y;name\n-;-\n0,5;-1;{0}\n;\n2;3,25\n{0}\n", word);
+    for (const std::string& bytes : forms_of(text))
+      EXPECT_THAT(points_in(bytes), ElementsAre(Vector{0.5, -1, 0}, Vector{2, 3.25, 0})) << number;
   }
+  std::vector<std::string> refused = wide_forms_of("x;y\n0,5;-1\n2;3,25\n");
+  refused.push_back("\xA0" + std::string("0.5 -1\n2 3.25\n1 1\n"));
+  for (const std::string& bytes : refused)
+    EXPECT_THAT(failure_of([&] { return points_in(bytes); }).what(), HasSubstr("save it as UTF-8")) << number;
 }
 
 TEST(CaseForms, EverySpellingGivesTheCleanCase) {
@@ -178,15 +202,14 @@ TEST(CaseMistakes, EachIsSaidOnceWithFileLineAndKey) {
       {"[time]", "[forcing]\nbody_force = [0, 'asin(x)']\n[time]", "27: forcing.body_force: the y component"},
       {"1/Re", std::string(20000, '1'),
        "14: fluid.viscosity: in the formula \"" + std::string(40, '1') + " ...\": it has 20000"},
-      {"Gelée", "\xC3\xE5\xEB\xFC", "1: title: its letters are in an unknown code page"},
       {"end = 2", "end = 2,5", "27: not valid TOML at column 8 of 'end = 2,5'"},
       {"ized\"\n", "", "31: not valid TOML at column 20 of 'viscosity = \"stabil'"},
   };
   for (const auto& [from, to, message] : mistakes) {
     EXPECT_THAT(outcome(edited({{from, to}})), AllOf(StartsWith("a.toml:" + message), Not(HasSubstr("\n"))));
   }
-  EXPECT_THAT(outcome(std::string("\xFF\xFEz\0 \0=", 7)), HasSubstr("a.toml: it is not text, or it is cut"));
-  EXPECT_THAT(outcome(std::string(clean_case) + std::string(7, '\0')), HasSubstr("a.toml: it is not text"));
+  EXPECT_THAT(outcome(std::string("\xFF\xFEz\0 \0=", 7)), HasSubstr("a.toml: it has zero bytes"));
+  EXPECT_THAT(outcome(std::string(clean_case) + std::string(7, '\0')), HasSubstr("a.toml: it has zero bytes"));
 }
 
 TEST(CaseMistakes, FormulasNeedHoldOnlyWhereTheyAreUsed) {

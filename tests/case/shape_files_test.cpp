@@ -182,11 +182,9 @@ TEST(StlFile, TakesWhatProgramsSave) {
   const std::string text = text_stl(box);
   std::string upper = text;
   std::ranges::transform(text, upper.begin(), [](unsigned char c) { return std::toupper(c); });
-  std::string utf16 = "\xFF\xFE";
-  for (const char c : text) utf16 += {c, '\0'};
   for (const std::string& bytes :
-       {text, upper, utf16, "\xEF\xBB\xBF" + replaced(text, "\n", "\r\n"), replaced(text, ".", ","),
-        replaced(text, "normal 0 0 0", "normal -1.#IND nan 0"),
+       {text, upper, replaced(text, "solid", "solid \xB5m "), "\xEF\xBB\xBF" + replaced(text, "\n", "\r\n"),
+        replaced(text, ".", ","), replaced(text, "normal 0 0 0", "normal -1.#IND nan 0"),
         text_stl({box.begin(), box.begin() + 5}) + text_stl({box.begin() + 5, box.end()}), binary_stl(box),
         binary_stl(box) + "\r\n", binary_stl(box) + std::string(200, '\0')}) {
     EXPECT_EQ(parse_stl(bytes, "box.stl"), box) << bytes;
@@ -197,11 +195,14 @@ TEST(StlFile, RefusesCutAndMalformedFiles) {
   const Mesh box = box_mesh({0, 0, 0}, {1, 1, 1});
   const std::string text = text_stl(box);
   const std::string binary = binary_stl(box);
+  std::string utf16 = "\xFF\xFE";
+  for (const char c : text) utf16 += {c, '\0'};
   for (const auto& [bytes, cause] : std::vector<std::pair<std::string, std::string>>{
            {text.substr(0, text.find("endsolid")),
             "box.stl:85: expected 'facet' or 'endsolid', found the end of the file"},
            {replaced(text, "1.000000e+00", "nan"), "box.stl:5: expected a finite number, found 'nan'"},
            {replaced(text, "endloop", "vertex 1 1 1"), "box.stl:7: expected 'endloop' after the three vertices"},
+           {utf16, "UTF-16, which must be saved as UTF-8"},
            {"v 0 0 0\n", "box.stl:1: expected 'solid'"},
            {"solid\nendsolid\n", "no triangles"},
            {binary.substr(0, 600), "announces 12 triangles but holds 10; it is cut short"},

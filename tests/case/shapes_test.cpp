@@ -94,12 +94,11 @@ TEST(PointFile, IsWrittenIntoTheCase) {
 
 TEST(PointFile, TakesWhatSpreadsheetsAndScriptsSave) {
   const ScratchFolder folder;
-  std::string utf16 = "\xFF\xFE";
-  for (const char c : std::string("0.5\t-1\r\n2\t3.25\r\n")) utf16 += {c, '\0'};
   int number = 0;
-  for (const std::string& text : std::vector<std::string>{
-           "\xEF\xBB\xBFx,y\r\n0.5,-1\r\n\r\n,\r\n2,3.25", "x;y\n0,5;-1\n2;3,25\n", "# outline\n 5e-1   -1\n+2 3.25\n",
-           "Outline 2\nid,Y (mm),X (mm)\n1,-1,0.5\n2,3.25,2\n", "\"0,5\",\"-1\"\r\"2\",\"3,25\"\r", utf16}) {
+  for (const std::string& text :
+       std::vector<std::string>{"\xEF\xBB\xBFx,y\r\n0.5,-1\r\n\r\n,\r\n2,3.25", "x;y\n0,5;-1\n2;3,25\n",
+                                "# outline\n 5e-1   -1\n+2 3.25\n", "Outline 2\nid,Y (mm),X (mm)\n1,-1,0.5\n2,3.25,2\n",
+                                "\"0,5\",\"-1\"\r\"2\",\"3,25\"\r", "0.5\t-1\r\n2\t3.25\r\n"}) {
     const std::string name = std::to_string(++number);
     folder.write(name, text);
     EXPECT_THAT(read_point_file(folder.path() / name), ElementsAre(Vector{0.5, -1, 0}, Vector{2, 3.25, 0})) << text;

@@ -8,7 +8,7 @@ class CaseForms(ProgramTest):
         text = SMALL_CASE.replace("[[solid]]", "[[Solids]]").replace("center", "Centre")
         text = text.replace("[37, 31]", "[37.0, 31]").replace('"slip"', '"Free-Slip"').replace("\n", "\r\n")
         (self.folder / "windows").mkdir()
-        (self.folder / "windows/small.toml").write_bytes(text.encode("utf-16"))
+        (self.folder / "windows/small.toml").write_bytes(text.encode("utf-8-sig"))
         stored = []
         for case in ("windows/small.toml", "small.toml"):
             self.refmap("run", case, "-o", "out", "--overwrite", "--set", "Time.End=0.025")

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "refmap/geometry/sampled.hpp"
-#include "refmap/geometry/tips.hpp"
+#include "refmap/geometry/thickness.hpp"
 
 namespace refmap::internal {
 

@@ -6,9 +6,8 @@
 
 #include "refmap/case/grid_fit.hpp"
 #include "refmap/case/sections.hpp"
+#include "refmap/geometry/fixed_shape.hpp"
 #include "refmap/geometry/overlap.hpp"
-#include "refmap/geometry/periodic_images.hpp"
-#include "refmap/geometry/through_sides.hpp"
 #include "refmap/model/sides.hpp"
 
 namespace refmap::internal {

@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-#include "refmap/geometry/vectors.hpp"
+#include "refmap/geometry/make_shape.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
@@ -17,28 +17,6 @@ constexpr std::size_t few_parts = 16;
 bool all_uniform(const std::vector<ShapePointer>& parts, const Vector& direction) {
   return std::ranges::all_of(parts, [&](const ShapePointer& part) { return part->is_uniform_along(direction); });
 }
-
-class Union final : public Shape {
- public:
-  Union(int dim, std::vector<ShapePointer> parts) : parts_(std::move(parts)), bounds_(bounds_from_reach(*this, dim)) {}
-
-  [[nodiscard]] double level(const Vector& point) const override {
-    double least = endless;
-    for (const ShapePointer& part : parts_) least = std::min(least, part->level(point));
-    return least;
-  }
-  [[nodiscard]] Bounds bounds() const override { return bounds_; }
-  [[nodiscard]] double reach(const Vector& direction) const override {
-    double most = -endless;
-    for (const ShapePointer& part : parts_) most = std::max(most, part->reach(direction));
-    return most;
-  }
-  [[nodiscard]] bool is_uniform_along(const Vector& direction) const override { return all_uniform(parts_, direction); }
-
- private:
-  std::vector<ShapePointer> parts_;
-  Bounds bounds_;
-};
 
 /// A union of many parts, as a tree of boxes in which a point visits only the parts near it. Outside its box, a part's
 /// level counts as no less than the distance to the box, so that the level does not depend on which parts are skipped.
@@ -76,10 +54,8 @@ class Branch final : public Shape {
  private:
   /// −∞ within the box.
   [[nodiscard]] double gap_to(const Bounds& box, const Vector& point) const {
-    Vector gap{};
-    for (int axis = 0; axis < dim_; ++axis)
-      gap[axis] = std::max({box.lower[axis] - point[axis], point[axis] - box.upper[axis], 0.0});
-    return gap == Vector{} ? -endless : norm(gap);
+    const double squared = squared_gap(dim_, box, {point, point});
+    return squared == 0 ? -endless : std::sqrt(squared);
   }
 
   [[nodiscard]] double level_below(double least, const Vector& point) const {
@@ -99,19 +75,11 @@ class Branch final : public Shape {
   std::array<const Branch*, 2> branches_{};  ///< Null for a half that is one part.
 };
 
-class Complement final : public Shape {
- public:
-  explicit Complement(ShapePointer shape) : shape_(std::move(shape)) {}
-
-  [[nodiscard]] double level(const Vector& point) const override { return -shape_->level(point); }
-  [[nodiscard]] Bounds bounds() const override { return {{-endless, -endless, -endless}, {endless, endless, endless}}; }
-  [[nodiscard]] bool is_uniform_along(const Vector& direction) const override {
-    return shape_->is_uniform_along(direction);
-  }
-
- private:
-  ShapePointer shape_;
-};
+ShapePointer complement_of(const ShapePointer& shape) {
+  const auto level = [=](const Vector& point) { return -shape->level(point); };
+  const auto is_uniform = [=](const Vector& along) { return shape->is_uniform_along(along); };
+  return make_shape(level, {.bounds = everywhere, .is_uniform_along = is_uniform});
+}
 
 /// A little more than the reach of what `shape` has within `region`; −∞ if it has nothing. It halves the box that
 /// reaches farthest, again and again, and drops boxes whose centre is too far outside for them to meet the shape.
@@ -138,13 +106,8 @@ double search_reach(const Shape& shape, const Bounds& region, const Vector& dire
     const Candidate best = queue.top();
     if (best.diagonal <= finest) return best.reach;
     queue.pop();
-    const Vector size = minus(best.box.upper, best.box.lower);
-    const auto axis = std::ranges::max_element(size) - size.begin();
-    Bounds low = best.box;
-    Bounds high = best.box;
-    low.upper[axis] = high.lower[axis] = best.box.lower[axis] + (size[axis] / 2);
-    if (low.upper[axis] == best.box.lower[axis] || high.lower[axis] == best.box.upper[axis])
-      return best.reach;  // no digits left
+    const auto [low, high] = halves_of(3, best.box);
+    if (low.upper == best.box.upper || high.lower == best.box.lower) return best.reach;  // no digits left
     consider(low);
     consider(high);
   }
@@ -168,7 +131,7 @@ class Intersection final : public Shape {
       }
     }
     refuse_empty();
-    bounds_ = bounds_from_reach(*this, dim);
+    bounds_ = bounds_from_reach([this](const Vector& direction) { return reach(direction); }, dim);
     refuse_empty();
   }
 
@@ -199,7 +162,18 @@ class Intersection final : public Shape {
 
 ShapePointer make_union(int dim, std::vector<ShapePointer> parts) {
   if (parts.size() > few_parts) return std::make_shared<Branch>(dim, parts);
-  return std::make_shared<Union>(dim, std::move(parts));
+  const auto level = [=](const Vector& point) {
+    double least = endless;
+    for (const ShapePointer& part : parts) least = std::min(least, part->level(point));
+    return least;
+  };
+  const auto reach = [=](const Vector& direction) {
+    double most = -endless;
+    for (const ShapePointer& part : parts) most = std::max(most, part->reach(direction));
+    return most;
+  };
+  const auto is_uniform = [=](const Vector& along) { return all_uniform(parts, along); };
+  return make_shape(level, {bounds_from_reach(reach, dim), reach, is_uniform});
 }
 
 ShapePointer make_intersection(int dim, std::vector<ShapePointer> parts) {
@@ -208,7 +182,7 @@ ShapePointer make_intersection(int dim, std::vector<ShapePointer> parts) {
 
 ShapePointer make_difference(int dim, std::vector<ShapePointer> parts) {
   if (parts.size() > few_parts) parts = {parts[0], make_union(dim, {parts.begin() + 1, parts.end()})};
-  for (std::size_t i = 1; i < parts.size(); ++i) parts[i] = std::make_shared<Complement>(parts[i]);
+  for (std::size_t i = 1; i < parts.size(); ++i) parts[i] = complement_of(parts[i]);
   return std::make_shared<Intersection>(dim, std::move(parts),
                                         "the difference is empty: the later shapes cover the first");
 }

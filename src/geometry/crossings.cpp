@@ -1,5 +1,5 @@
-#include "refmap/geometry/crossings.hpp"
-
+// A first estimate of the distance to a surface, from the points at which it crosses the edges of a lattice.
+#include "refmap/geometry/sampled.hpp"
 #include "refmap/geometry/vectors.hpp"
 
 namespace refmap::internal {

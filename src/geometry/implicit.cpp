@@ -1,12 +1,9 @@
 // Crossings are found by bisection, and nodes near the surface look for it along the function's gradient.
 #include "refmap/geometry/implicit.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
-#include "refmap/geometry/crossings.hpp"
+#include "refmap/geometry/messages.hpp"
+#include "refmap/geometry/sampled.hpp"
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -30,10 +27,6 @@ class Sampler {
   /// In spacings: the step of differences, and how far a shape that touches its bounds may overstep them.
   static constexpr double small_step = 1e-4;
 
-  [[nodiscard]] std::string place(const Vector& x) const {
-    return fmt::format("({:.6g})", fmt::join(x.begin(), x.begin() + lattice_.dim, ", "));
-  }
-
   /// `x`, or the nearest point within the bounds.
   [[nodiscard]] Vector within_bounds(Vector x) const {
     for (int axis = 0; axis < lattice_.dim; ++axis) x[axis] = std::clamp(x[axis], box_.lower[axis], box_.upper[axis]);
@@ -43,8 +36,7 @@ class Sampler {
   [[nodiscard]] bool is_inside(const Vector& x) const {
     if (x != within_bounds(x)) return false;
     const double value = (*function_)(x);
-    if (std::isnan(value))
-      throw Error(Status::bad_input, fmt::format("the formula is not a number (NaN) at {}", place(x)));
+    if (std::isnan(value)) throw bad_input("the formula is not a number (NaN) at {}", describe_point(x, lattice_.dim));
     return value < 0;
   }
 
@@ -61,18 +53,18 @@ class Sampler {
       }
     });
     if (!any) {
-      throw Error(Status::bad_input,
-                  "the shape is empty: the formula is negative nowhere between lower and upper, or only in a region "
-                  "too thin for the grid");
+      throw bad_input(
+          "the shape is empty: the formula is negative nowhere between lower and upper, or only in a region "
+          "too thin for the grid");
     }
   }
 
   void refuse_cut(const Vector& x, int axis, int side) const {
     if ((*function_)(moved(x, side * small_step * lattice_.spacing[axis], unit_vector(axis))) >= 0) return;
-    throw Error(Status::bad_input,
-                fmt::format("the bounds cut the shape: the formula is negative at {}, on the side that '{}' sets; "
-                            "widen the bounds, or check that the formula is negative inside",
-                            place(x), side < 0 ? "lower" : "upper"));
+    throw bad_input(
+        "the bounds cut the shape: the formula is negative at {}, on the side that '{}' sets; "
+        "widen the bounds, or check that the formula is negative inside",
+        describe_point(x, lattice_.dim), side < 0 ? "lower" : "upper");
   }
 
   /// By bisection, which does not mind kinks, jumps or steepness.

@@ -1,8 +1,7 @@
 #include "refmap/geometry/mask.hpp"
 
-#include <fmt/format.h>
-
 #include "refmap/geometry/implicit.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -18,11 +17,10 @@ Box box_of_inside(const Mask& mask) {
   });
   if (!box.empty()) return box;
   const auto [darkest, brightest] = std::ranges::minmax(mask.picture.greys);
-  throw Error(
-      Status::bad_input,
-      fmt::format("the shape is empty: no pixel is {} than the threshold, {}, as the greys range from {:.3g} to "
-                  "{:.3g}; change 'threshold' or 'invert'",
-                  mask.bright_is_inside ? "brighter" : "darker", mask.threshold, darkest, brightest));
+  throw bad_input(
+      "the shape is empty: no pixel is {} than the threshold, {}, as the greys range from {:.3g} to "
+      "{:.3g}; change 'threshold' or 'invert'",
+      mask.bright_is_inside ? "brighter" : "darker", mask.threshold, darkest, brightest);
 }
 
 /// Negative inside. `x` and `y` are in pixels, from the picture's lower left corner.
@@ -67,11 +65,10 @@ ShapePointer make_mask(const Mask& mask, const Vector& center, const Vector& pix
   try {
     return make_implicit(2, function, {place(around.lo), place(around.hi)}, cell_size);
   } catch (const Error&) {  // its words are for a formula
-    throw Error(
-        Status::bad_input,
-        fmt::format("the picture measures {:.6g} by {:.6g}, and its shape is too thin or too large for cells of "
-                    "{:.6g}; check 'size' or 'pixel_size'",
-                    size[0], size[1], cell_size));
+    throw bad_input(
+        "the picture measures {:.6g} by {:.6g}, and its shape is too thin or too large for cells of "
+        "{:.6g}; check 'size' or 'pixel_size'",
+        size[0], size[1], cell_size);
   }
 }
 

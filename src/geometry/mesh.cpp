@@ -2,14 +2,59 @@
 
 #include <fmt/format.h>
 
-#include "refmap/geometry/crossings.hpp"
-#include "refmap/geometry/flat_ends.hpp"
+#include <span>
+
+#include "refmap/geometry/messages.hpp"
+#include "refmap/geometry/sampled.hpp"
 #include "refmap/geometry/triangle_tree.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
+
+/// Whether an edge starts wherever one ends.
+bool form_loops(std::span<const Segment> edges) {
+  std::array<std::vector<Vector>, 2> ends;
+  for (std::size_t end = 0; end < 2; ++end) {
+    for (const Segment& edge : edges) ends[end].push_back(edge[end]);
+    std::ranges::sort(ends[end]);
+  }
+  return !edges.empty() && ends[0] == ends[1];
+}
+
+/// Where the rim is not convex, or has several loops, triangles overlap with opposite signs and cancel.
+std::vector<Triangle> fan_over(std::span<const Segment> rim) {
+  Vector hub{};
+  for (const Segment& edge : rim) hub = moved(hub, 1.0 / static_cast<double>(rim.size()), edge[0]);
+  std::vector<Triangle> fan;
+  for (const Segment& edge : rim) fan.push_back({hub, edge[1], edge[0]});
+  return fan;
+}
+
+/// Closes the holes whose rims lie in a face of the bounding box, with flat caps. The winding number alone would give
+/// caps that dip inward, so that a tube as long as the domain would end short of its sides.
+void cap_flat_ends(Surface& surface) {
+  const Bounds box = bounds_of(surface.triangles);
+  const double tolerance = 1e-5 * norm(minus(box.upper, box.lower));  // text files often have six digits
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const double outward : {-1, 1}) {
+      const double plane = (outward < 0 ? box.lower : box.upper)[axis];
+      const auto leaves_plane = [&](const Segment& edge) {
+        return std::max(std::abs(edge[0][axis] - plane), std::abs(edge[1][axis] - plane)) > tolerance;
+      };
+      const auto rim = std::ranges::stable_partition(surface.open_edges, leaves_plane);
+      if (!form_loops(rim)) continue;
+      const std::vector<Triangle> fan = fan_over(rim);
+      double area = 0;
+      for (const Triangle& triangle : fan) area += outward * area_vector(triangle)[axis];
+      if (area <= 0) continue;  // the rim of a loose patch, not of a hole
+      surface.triangles.insert(surface.triangles.end(), fan.begin(), fan.end());
+      surface.open_edges.erase(rim.begin(), rim.end());
+      ++surface.pieces;
+    }
+  }
+}
 
 Lattice lattice_around(const Bounds& box, double cell_size) {
   const Vector size = minus(box.upper, box.lower);
@@ -20,10 +65,10 @@ Lattice lattice_around(const Bounds& box, double cell_size) {
   try {
     lattice = Lattice::covering(3, box, cell_size);
   } catch (const Error&) {  // its words are for a formula
-    throw Error(Status::bad_input,
-                fmt::format("{}, which is too large to sample for cells of {:.6g}; 'scale' converts the "
-                            "file's units to the case's",
-                            extent, cell_size));
+    throw bad_input(
+        "{}, which is too large to sample for cells of {:.6g}; 'scale' converts the "
+        "file's units to the case's",
+        extent, cell_size);
   }
   // In spacings. It takes the nodes off the flat faces of a designed part, on which the winding number jumps.
   constexpr Vector nudge{1.13e-3, 1.41e-3, 1.73e-3};
@@ -81,17 +126,16 @@ class MeshSampler {
     if (inside_nodes_ > 2 * unclear_nodes_) return;
     const std::vector<Segment>& open = tree_.surface().open_edges;
     if (open.empty()) {
-      throw Error(Status::bad_input,
-                  "the mesh encloses nothing: it is too thin for the grid, or each triangle has a "
-                  "twin that faces the other way");
+      throw bad_input(
+          "the mesh encloses nothing: it is too thin for the grid, or each triangle has a "
+          "twin that faces the other way");
     }
     const Segment& longest =
         *std::ranges::max_element(open, {}, [](const Segment& s) { return squared_norm(minus(s[1], s[0])); });
-    throw Error(
-        Status::bad_input,
-        fmt::format("the mesh has no clear inside: its holes are too large, or loose parts face opposite ways. It "
-                    "has {} open edges, the longest from {} to {}; close the surface",
-                    open.size(), describe_point(longest[0]), describe_point(longest[1])));
+    throw bad_input(
+        "the mesh has no clear inside: its holes are too large, or loose parts face opposite ways. It "
+        "has {} open edges, the longest from {} to {}; close the surface",
+        open.size(), describe_point(longest[0]), describe_point(longest[1]));
   }
 
   [[nodiscard]] Vector crossing(const Cell& node, int axis) const {

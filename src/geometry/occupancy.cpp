@@ -1,17 +1,15 @@
 #include "refmap/geometry/occupancy.hpp"
 
-#include <cmath>
-#include <limits>
 #include <utility>
 
 #include "refmap/geometry/overlap.hpp"
+#include "refmap/geometry/vectors.hpp"
 
 namespace refmap::internal {
 namespace {
 
 constexpr std::size_t leaf_capacity = 8;
-constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr Bounds nothing{.lower = {infinity, infinity, infinity}, .upper = {-infinity, -infinity, -infinity}};
+constexpr Bounds nothing{.lower = everywhere.upper, .upper = everywhere.lower};
 
 bool meet(int dim, const Bounds& a, const Bounds& b) {
   for (int axis = 0; axis < dim; ++axis) {
@@ -49,10 +47,7 @@ void Occupancy::add(ShapePointer shape) {
 
 void Occupancy::insert(std::size_t index, const Member& member) {
   Node& node = nodes_[index];
-  for (int axis = 0; axis < domain_.dim; ++axis) {
-    node.hull.lower[axis] = std::min(node.hull.lower[axis], member.bounds.lower[axis]);
-    node.hull.upper[axis] = std::max(node.hull.upper[axis], member.bounds.upper[axis]);
-  }
+  node.hull = enclosing(node.hull, member.bounds);
   const Vector middle = middle_of(node.region);
   if (node.first_child != 0) {
     insert(node.first_child + (middle_of(member.bounds)[node.axis] < middle[node.axis] ? 0 : 1), member);
@@ -64,12 +59,11 @@ void Occupancy::insert(std::size_t index, const Member& member) {
   if (node.members.size() <= leaf_capacity || size < shortest_side(domain_.dim, member.bounds)) return;
 
   while (node.region.upper[node.axis] - node.region.lower[node.axis] < size) ++node.axis;
-  std::array halves{node.region, node.region};
-  halves[0].upper[node.axis] = halves[1].lower[node.axis] = middle[node.axis];
+  const std::array halves = halves_of(domain_.dim, node.region);
   node.first_child = nodes_.size();
   const std::vector<Member> members = std::exchange(node.members, {});
   for (const Bounds& half : halves) nodes_.push_back({.region = half, .hull = nothing});
-  for (const Member& moved : members) insert(index, moved);
+  for (const Member& each : members) insert(index, each);
 }
 
 std::optional<Clash> Occupancy::search(const Node& node, const Bounds& reach, const Shape& shape, const Vector& shift,
@@ -90,18 +84,11 @@ std::optional<Clash> Occupancy::search(const Node& node, const Bounds& reach, co
 
 std::optional<Clash> Occupancy::clash_with(const Shape& shape, double gap) const {
   const Bounds bounds = finite_bounds(domain_, shape);
-  const auto reach_for = [&](const Vector& shift) {
-    Bounds reach;
-    for (int axis = 0; axis < domain_.dim; ++axis) {
-      reach.lower[axis] = bounds.lower[axis] - gap - shift[axis];
-      reach.upper[axis] = bounds.upper[axis] + gap - shift[axis];
-    }
-    return reach;
-  };
+  const Bounds reach{minus(bounds.lower, {gap, gap, gap}), plus(bounds.upper, {gap, gap, gap})};
   std::optional<Clash> clash;
-  for_each_index(periods_between(domain_, reach_for({}), nodes_[0].hull), [&](const Cell& periods) {
+  for_each_index(periods_between(domain_, reach, nodes_[0].hull), [&](const Cell& periods) {
     const Vector shift = shift_of(domain_, periods);
-    if (!clash) clash = search(nodes_[0], reach_for(shift), shape, shift, gap);
+    if (!clash) clash = search(nodes_[0], shifted(reach, scaled(-1, shift)), shape, shift, gap);
   });
   return clash;
 }

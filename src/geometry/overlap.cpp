@@ -1,7 +1,8 @@
 #include "refmap/geometry/overlap.hpp"
 
-#include <cmath>
 #include <queue>
+
+#include "refmap/geometry/vectors.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -34,13 +35,7 @@ std::optional<Vector> point_below(int dim, Level level, double ceiling, const Bo
   for (int n = 0; n < most_halvings && !open.empty(); ++n) {
     const Bounds box = open.top().box;
     open.pop();
-    int axis = 0;
-    for (int other = 1; other < dim; ++other) {
-      if (box.upper[other] - box.lower[other] > box.upper[axis] - box.lower[axis]) axis = other;
-    }
-    std::array halves{box, box};
-    halves[0].upper[axis] = halves[1].lower[axis] = middle_of(box)[axis];
-    for (const Bounds& half : halves) {
+    for (const Bounds& half : halves_of(dim, box)) {
       if (is_hit(half)) return middle_of(half);
     }
   }
@@ -69,11 +64,7 @@ Bounds finite_bounds(const Domain& domain, const Shape& shape) {
   return box;
 }
 
-Vector middle_of(const Bounds& box) {
-  Vector middle{};
-  for (int axis = 0; axis < 3; ++axis) middle[axis] = (box.lower[axis] + box.upper[axis]) / 2;
-  return middle;
-}
+Vector middle_of(const Bounds& box) { return midpoint(box.lower, box.upper); }
 
 double longest_side(int dim, const Bounds& box) {
   return std::max({box.upper[0] - box.lower[0], box.upper[1] - box.lower[1], box.upper[dim - 1] - box.lower[dim - 1]});
@@ -85,10 +76,8 @@ double shortest_side(int dim, const Bounds& box) {
 
 double level_range(int dim, const Bounds& box) {
   constexpr double steepest_slope = 1.25;  // 1 for a true distance
-  double sum = 0;
-  for (int axis = 0; axis < dim; ++axis)
-    sum += (box.upper[axis] - box.lower[axis]) * (box.upper[axis] - box.lower[axis]);
-  return steepest_slope * std::sqrt(sum) / 2;
+  const Vector size = minus(box.upper, box.lower);
+  return steepest_slope * norm({size[0], size[1], dim == 3 ? size[2] : 0}) / 2;
 }
 
 std::optional<Vector> point_inside(const Domain& domain, const Shape& shape, const Bounds& region) {
@@ -105,15 +94,9 @@ std::optional<Vector> common_point(const Domain& domain, const Shape& a, const S
                                    double gap) {
   const int dim = domain.dim;
   const Bounds first = finite_bounds(domain, a);
-  Bounds second = finite_bounds(domain, b);
-  for (int axis = 0; axis < dim; ++axis) {
-    second.lower[axis] += shift[axis];
-    second.upper[axis] += shift[axis];
-  }
+  const Bounds second = shifted(finite_bounds(domain, b), shift);
   const double ceiling = (gap / 2) - (touching_depth * std::min(shortest_side(dim, first), shortest_side(dim, second)));
-  const auto level = [&](const Vector& x) {
-    return std::max(a.level(x), b.level({x[0] - shift[0], x[1] - shift[1], x[2] - shift[2]}));
-  };
+  const auto level = [&](const Vector& x) { return std::max(a.level(x), b.level(minus(x, shift))); };
   return point_below(dim, level, ceiling, common_box(dim, first, second, ceiling),
                      (std::min(longest_side(dim, first), longest_side(dim, second)) + gap) / 4);
 }

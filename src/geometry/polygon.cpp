@@ -1,11 +1,9 @@
 #include "refmap/geometry/polygon.hpp"
 
-#include <fmt/format.h>
-
 #include <bit>
 
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -19,18 +17,10 @@ double twice_signed_area(const std::vector<Vector>& points) {
   return sum;
 }
 
-double squared_gap(const Bounds& a, const Bounds& b) {
-  const auto gap = [&](int axis) {
-    return std::max({a.lower[axis] - b.upper[axis], b.lower[axis] - a.upper[axis], 0.0});
-  };
-  return (gap(0) * gap(0)) + (gap(1) * gap(1));
-}
-
 /// The centroid needs the cube of the size, which must be within the range of a double.
 void refuse_extreme_size(double size) {
   if (size > 1e-90 && size < 1e90) return;
-  throw Error(Status::bad_input,
-              fmt::format("the outline measures {:.3g}, beyond the limits of 1e-90 to 1e90; check its units", size));
+  throw bad_input("the outline measures {:.3g}, beyond the limits of 1e-90 to 1e90; check its units", size);
 }
 
 class Polygon final : public Shape {
@@ -99,8 +89,7 @@ class Polygon final : public Shape {
     }
     if (corners_.size() > 1 && norm(minus(corners_.front(), corners_.back())) <= tolerance) corners_.pop_back();
     if (corners_.size() < 3) {
-      throw Error(Status::bad_input,
-                  fmt::format("a polygon needs at least 3 different points, found {}", corners_.size()));
+      throw bad_input("a polygon needs at least 3 different points, found {}", corners_.size());
     }
     return numbers;
   }
@@ -121,7 +110,7 @@ class Polygon final : public Shape {
   void for_each_edge_within(const double& squared_limit, const Bounds& box, std::size_t node,
                             const Visit& visit) const {
     if (node >= first_leaf()) return visit(node - first_leaf());
-    const std::array gaps{squared_gap(box, boxes_[2 * node]), squared_gap(box, boxes_[(2 * node) + 1])};
+    const std::array gaps{squared_gap(2, box, boxes_[2 * node]), squared_gap(2, box, boxes_[(2 * node) + 1])};
     const std::size_t nearer = gaps[1] < gaps[0] ? 1 : 0;
     for (const std::size_t child : {nearer, 1 - nearer}) {
       if (gaps[child] < squared_limit) for_each_edge_within(squared_limit, box, (2 * node) + child, visit);
@@ -151,18 +140,18 @@ class Polygon final : public Shape {
       for_each_edge_within(tolerance * tolerance, boxes_[first_leaf() + edge], root, [&](std::size_t other) {
         const char* fault = other > edge ? fault_between(edge, other, tolerance) : nullptr;
         if (fault == nullptr) return;
-        throw Error(Status::bad_input,
-                    fmt::format("the outline {0} itself: the edge from point {1} to {2} {0} the edge from point {3} to "
-                                "{4}; list the points in order, once round the outline",
-                                fault, numbers[edge], numbers[next(edge)], numbers[other], numbers[next(other)]));
+        throw bad_input(
+            "the outline {0} itself: the edge from point {1} to {2} {0} the edge from point {3} to "
+            "{4}; list the points in order, once round the outline",
+            fault, numbers[edge], numbers[next(edge)], numbers[other], numbers[next(other)]);
       });
     }
   }
 
   std::vector<Vector> corners_;  ///< Edge i runs from corner i to the next.
   std::vector<Vector> normals_;  ///< Of the edges, outward.
-  std::vector<Bounds>
-      boxes_;  ///< A binary tree: node n holds nodes 2n and 2n + 1, and the leaves hold the edges in order.
+  /// A binary tree: node n holds nodes 2n and 2n + 1, and the leaves hold the edges in order.
+  std::vector<Bounds> boxes_;
 };
 
 }  // namespace

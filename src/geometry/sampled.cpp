@@ -1,11 +1,9 @@
 #include "refmap/geometry/sampled.hpp"
 
-#include <fmt/format.h>
-
 #include <utility>
 
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -37,9 +35,10 @@ Lattice Lattice::covering(int dim, const Bounds& box, double cell_size) {
     const double nodes = intervals + 1 + (2 * padding);
     count *= nodes;
     if (!(count <= most_nodes)) {
-      throw Error(Status::bad_input, fmt::format("the bounds are too large: on this grid they take more than the limit "
-                                                 "of {} samples; fit them to the shape",
-                                                 most_nodes));
+      throw bad_input(
+          "the bounds are too large: on this grid they take more than the limit "
+          "of {} samples; fit them to the shape",
+          most_nodes);
     }
     lattice.nodes.hi[axis] = static_cast<int>(nodes);
     lattice.spacing[axis] = size[axis] / intervals;
@@ -58,7 +57,7 @@ SampledShape::SampledShape(const Lattice& lattice, std::vector<double> distances
     while (is_outside(last)) --last[0];
     rim_.insert(rim_.end(), {lattice.position(first), lattice.position(last)});
   });
-  bounds_ = bounds_from_reach(*this, lattice.dim);
+  bounds_ = bounds_from_reach([this](const Vector& direction) { return reach(direction); }, lattice.dim);
 }
 
 double SampledShape::level(const Vector& point) const {

@@ -1,11 +1,10 @@
 #include "refmap/geometry/surface.hpp"
 
-#include <fmt/format.h>
-
 #include <span>
 #include <unordered_map>
 #include <utility>
 
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/triangle_tree.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
@@ -100,7 +99,7 @@ class Joiner {
     }
     std::ranges::sort(faces_);
     faces_.erase(std::unique(faces_.begin(), faces_.end()), faces_.end());
-    if (faces_.empty()) throw Error(Status::bad_input, "the mesh has no triangle with three different corners");
+    if (faces_.empty()) throw bad_input("the mesh has no triangle with three different corners");
     find_pieces();
     face_outward(midpoint(box.lower, box.upper));
   }
@@ -187,10 +186,10 @@ class Joiner {
   }
 
   [[nodiscard]] Error one_sided(int face) const {
-    return {Status::bad_input,
-            fmt::format("the mesh is one-sided, like a Moebius strip, so it has no inside; the strip "
-                        "passes {}",
-                        describe_point(centroid(triangle(face))))};
+    return bad_input(
+        "the mesh is one-sided, like a Moebius strip, so it has no inside; the strip "
+        "passes {}",
+        describe_point(centroid(triangle(face))));
   }
 
   /// An open piece may be one side of a part, so it keeps the way that it faces among the others, if that is known.
@@ -238,8 +237,8 @@ class Joiner {
 Surface join_triangles(const std::vector<Triangle>& triangles) {
   const Bounds box = bounds_of(triangles);
   if (!std::isnormal(squared_norm(minus(box.upper, box.lower)))) {
-    throw Error(Status::bad_input, fmt::format("the mesh reaches from {} to {}, which is no size to compute with",
-                                               describe_point(box.lower), describe_point(box.upper)));
+    throw bad_input("the mesh reaches from {} to {}, which is no size to compute with", describe_point(box.lower),
+                    describe_point(box.upper));
   }
   return Joiner(triangles, box).surface();
 }
@@ -260,10 +259,6 @@ Vector centroid(const Triangle& triangle) { return scaled(1.0 / 3, plus(plus(tri
 
 Vector area_vector(const Triangle& triangle) {
   return scaled(0.5, cross(minus(triangle[1], triangle[0]), minus(triangle[2], triangle[0])));
-}
-
-std::string describe_point(const Vector& point) {
-  return fmt::format("({:.6g}, {:.6g}, {:.6g})", point[0], point[1], point[2]);
 }
 
 }  // namespace refmap::internal

@@ -2,10 +2,10 @@
 // corner does not. Chords start from points near the surface, which crowd where the level bends most.
 #include "refmap/geometry/thickness.hpp"
 
-#include <cmath>
 #include <vector>
 
 #include "refmap/geometry/overlap.hpp"
+#include "refmap/geometry/vectors.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -15,13 +15,6 @@ constexpr double squareness = 0.15;
 /// Chords are followed this far, in cells.
 constexpr double longest_chord = 1.5 * least_thickness;
 constexpr std::size_t boxes_per_generation = 2048;
-
-double inner(const Vector& a, const Vector& b) { return (a[0] * b[0]) + (a[1] * b[1]) + (a[2] * b[2]); }
-Vector along(const Vector& from, double distance, const Vector& direction) {
-  return {from[0] + (distance * direction[0]), from[1] + (distance * direction[1]),
-          from[2] + (distance * direction[2])};
-}
-Vector normalised(const Vector& v) { return along({}, 1 / std::sqrt(inner(v, v)), v); }
 
 struct SurfacePoint {
   Vector point;
@@ -43,16 +36,16 @@ class Gauge {
   void measure_from(const Vector& seed) {
     const auto start = project(seed);
     if (!start) return;
-    const Vector inward = along({}, -1, start->normal);
+    const Vector inward = scaled(-1, start->normal);
     const double length = chord_length(start->point, inward);
     if (length <= resolution_) return;
-    const Vector end = along(start->point, length, inward);
+    const Vector end = moved(start->point, length, inward);
     if (!longest_ || length > longest_->thickness) longest_ = part_between(start->point, end);
     if (length >= longest_chord) return;
     keep_if_square(start->point, end);
     // A neck between two grooves ends in the other groove, which the normal may just miss.
-    const auto other = project(along(start->point, 0.75 * length, inward));
-    if (other && inner(other->normal, inward) > 0.9) keep_if_square(start->point, other->point);
+    const auto other = project(moved(start->point, 0.75 * length, inward));
+    if (other && dot(other->normal, inward) > 0.9) keep_if_square(start->point, other->point);
   }
 
   /// A small triangle has no square chord, but all of its chords are short.
@@ -60,8 +53,7 @@ class Gauge {
 
  private:
   [[nodiscard]] ThinPart part_between(const Vector& a, const Vector& b) const {
-    const Vector chord = along(b, -1, a);
-    return {.thickness = std::sqrt(inner(chord, chord)), .point = in_space(along(a, 0.5, chord))};
+    return {.thickness = norm(minus(b, a)), .point = in_space(midpoint(a, b))};
   }
 
   /// Newton's method. In a union a step can end on a hidden surface; the next then slides along it into the groove.
@@ -72,22 +64,19 @@ class Gauge {
       const double value = level(x);
       Vector gradient{};
       for (int axis = 0; axis < dim_; ++axis) {
-        Vector beside = x;
-        beside[axis] += resolution_;
-        gradient[axis] = (level(beside) - value) / resolution_;
+        gradient[axis] = (level(moved(x, resolution_, unit_vector(axis))) - value) / resolution_;
       }
-      const double slope = std::sqrt(inner(gradient, gradient));
+      const double slope = norm(gradient);
       if (slope == 0 || !std::isfinite(slope)) break;
-      const Vector normal = normalised(gradient);
-      const double turn = inner(normal, previous);
+      const Vector normal = normalized(gradient);
+      const double turn = dot(normal, previous);
       const bool in_groove = iteration > 0 && turn < 0.9 && turn > -1 + 1e-9;
       // Closer to the surface, the differences may straddle the groove.
-      if (in_groove && std::abs(value) > 10 * resolution_ * slope)
-        groove_normal = normalised(along(normal, 1, previous));
-      const Vector direction = in_groove ? along(normal, -turn, previous) : normal;
-      const double step = -value / inner(gradient, direction);
-      x = along(x, step, direction);
-      if (std::abs(step) * std::sqrt(inner(direction, direction)) < 100 * resolution_) {
+      if (in_groove && std::abs(value) > 10 * resolution_ * slope) groove_normal = normalized(plus(normal, previous));
+      const Vector direction = in_groove ? moved(normal, -turn, previous) : normal;
+      const double step = -value / dot(gradient, direction);
+      x = moved(x, step, direction);
+      if (std::abs(step) * norm(direction) < 100 * resolution_) {
         return SurfacePoint{.point = x, .normal = groove_normal.value_or(normal)};
       }
       previous = normal;
@@ -99,13 +88,13 @@ class Gauge {
   [[nodiscard]] double chord_length(const Vector& start, const Vector& direction) const {
     constexpr double stride = 0.5;
     double inside = 0;
-    while (level(along(start, inside + stride, direction)) <= 0) {
+    while (level(moved(start, inside + stride, direction)) <= 0) {
       inside += stride;
       if (inside >= longest_chord) return longest_chord;
     }
     // Far below the resolution: else the test for squareness could pass a short chord near a tip.
     for (double step = stride / 2; step > 1e-4 * resolution_; step /= 2) {
-      if (level(along(start, inside + step, direction)) <= 0) inside += step;
+      if (level(moved(start, inside + step, direction)) <= 0) inside += step;
     }
     return inside;
   }
@@ -113,25 +102,24 @@ class Gauge {
   /// Whether there is fluid just beyond the end of a chord, and solid all round just before it.
   [[nodiscard]] bool ends_squarely(const Vector& end, const Vector& outward, double length) const {
     const double radius = length / 32;
-    if (level(along(end, radius, outward)) <= 0) return false;
+    if (level(moved(end, radius, outward)) <= 0) return false;
     const Vector axis = std::abs(outward[0]) < 0.7 ? Vector{1, 0, 0} : Vector{0, 1, 0};
-    const Vector u = normalised(along(axis, -inner(axis, outward), outward));
-    const Vector v{(outward[1] * u[2]) - (outward[2] * u[1]), (outward[2] * u[0]) - (outward[0] * u[2]),
-                   (outward[0] * u[1]) - (outward[1] * u[0])};
-    const Vector center = along(end, -squareness * radius, outward);
+    const Vector u = normalized(moved(axis, -dot(axis, outward), outward));
+    const Vector v = cross(outward, u);
+    const Vector center = moved(end, -squareness * radius, outward);
     const auto is_solid = [&](const Vector& side) {
-      return level(along(center, radius, side)) <= 0 && level(along(center, -radius, side)) <= 0;
+      return level(moved(center, radius, side)) <= 0 && level(moved(center, -radius, side)) <= 0;
     };
-    return is_solid(u) && (dim_ == 2 || (is_solid(v) && is_solid(normalised(along(u, 1, v))) &&
-                                         is_solid(normalised(along(u, -1, v)))));
+    return is_solid(u) &&
+           (dim_ == 2 || (is_solid(v) && is_solid(normalized(plus(u, v))) && is_solid(normalized(minus(u, v)))));
   }
 
   void keep_if_square(const Vector& a, const Vector& b) {
     const ThinPart part = part_between(a, b);
     if (part.thickness >= (thinnest_ ? thinnest_->thickness : least_thickness)) return;
     if (part.thickness <= resolution_ || shape_->level(part.point) > 0) return;
-    const Vector forward = normalised(along(b, -1, a));
-    if (ends_squarely(b, forward, part.thickness) && ends_squarely(a, along({}, -1, forward), part.thickness)) {
+    const Vector forward = normalized(minus(b, a));
+    if (ends_squarely(b, forward, part.thickness) && ends_squarely(a, scaled(-1, forward), part.thickness)) {
       thinnest_ = part;
     }
   }
@@ -168,10 +156,9 @@ std::vector<Sample> next_generation(int dim, const Gauge& gauge, const std::vect
       const double value = gauge.level(sample.middle);
       if (!are_large && std::abs(value) > range) return;
       for (int axis = 0; axis < dim; ++axis) {
-        Vector step{};
-        step[axis] = size[axis];
-        sample.bend += std::abs(gauge.level(along(sample.middle, 1, step)) +
-                                gauge.level(along(sample.middle, -1, step)) - (2 * value));
+        const Vector step = scaled(size[axis], unit_vector(axis));
+        sample.bend +=
+            std::abs(gauge.level(plus(sample.middle, step)) + gauge.level(minus(sample.middle, step)) - (2 * value));
       }
       if (std::isfinite(sample.bend)) samples.push_back(sample);
     });
@@ -195,7 +182,7 @@ std::optional<ThinPart> thinnest_part(const Domain& domain, const Shape& shape) 
     samples[0].middle[axis] = (middle_of(bounds)[axis] / domain.spacing(axis)) + (1e-3 * (axis + 1) * size[axis]);
   }
   const double narrowest = shortest_side(domain.dim, {{}, size});
-  size = along({}, 1.01, size);  // so that no face of a box lies on the edge of the search
+  size = scaled(1.01, size);  // so that no face of a box lies on the edge of the search
   const double finest = std::min(0.5, longest_side(domain.dim, {{}, size}) / 16);
   Gauge gauge(domain, shape, 1e-6 * std::min(1.0, narrowest));
   while (longest_side(domain.dim, {{}, size}) > finest && !samples.empty()) {

@@ -1,12 +1,11 @@
 // The core of a shape is where a ball of the least thickness has room. All that lies far from the core is cut off, if
 // it is a tip: if it hangs on the rest at one end, and tapers to the other.
-#include "refmap/geometry/tips.hpp"
-
 #include <map>
 #include <utility>
 
 #include "refmap/geometry/implicit.hpp"
 #include "refmap/geometry/sampled.hpp"
+#include "refmap/geometry/thickness.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -280,7 +279,7 @@ std::optional<Trimmed> trim_tips(const Domain& domain, const ShapePointer& shape
     return std::nullopt;
   if (end->beyond == 0) return Trimmed{.shape = shape};
 
-  const Vector along = normalized(minus(end->x, scaled(0.5, plus(core->bounds().lower, core->bounds().upper))));
+  const Vector along = normalized(minus(end->x, midpoint(core->bounds().lower, core->bounds().upper)));
   return Trimmed{.shape = stump,
                  .length = end->beyond * norm(frame.in_space(along)),
                  .cells = end->beyond,

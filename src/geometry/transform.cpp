@@ -3,26 +3,18 @@
 #include <numbers>
 #include <utility>
 
-#include "refmap/geometry/vectors.hpp"
+#include "refmap/geometry/make_shape.hpp"
 
 namespace refmap::internal {
 namespace {
 
+/// Smaller than what `make_shape` makes: a case may have a million copies.
 class Translated final : public Shape {
  public:
   Translated(ShapePointer shape, const Vector& by) : shape_(std::move(shape)), by_(by) {}
 
-  [[nodiscard]] double level(const Vector& point) const override {
-    return shape_->level({point[0] - by_[0], point[1] - by_[1], point[2] - by_[2]});
-  }
-  [[nodiscard]] Bounds bounds() const override {
-    Bounds box = shape_->bounds();
-    for (int axis = 0; axis < 3; ++axis) {
-      box.lower[axis] += by_[axis];
-      box.upper[axis] += by_[axis];
-    }
-    return box;
-  }
+  [[nodiscard]] double level(const Vector& point) const override { return shape_->level(minus(point, by_)); }
+  [[nodiscard]] Bounds bounds() const override { return shifted(shape_->bounds(), by_); }
   [[nodiscard]] double reach(const Vector& direction) const override {
     return shape_->reach(direction) + dot(direction, by_);
   }
@@ -33,30 +25,6 @@ class Translated final : public Shape {
  private:
   ShapePointer shape_;
   Vector by_;
-};
-
-class Rotated final : public Shape {
- public:
-  Rotated(int dim, ShapePointer shape, const Rotation& rotation, const Vector& pivot)
-      : shape_(std::move(shape)), rotation_(rotation), pivot_(pivot), bounds_(bounds_from_reach(*this, dim)) {}
-
-  [[nodiscard]] double level(const Vector& point) const override {
-    return shape_->level(plus(pivot_, rotation_.undo(minus(point, pivot_))));
-  }
-  [[nodiscard]] Bounds bounds() const override { return bounds_; }
-  [[nodiscard]] double reach(const Vector& direction) const override {
-    const Vector before = rotation_.undo(direction);
-    return shape_->reach(before) + dot(minus(direction, before), pivot_);
-  }
-  [[nodiscard]] bool is_uniform_along(const Vector& direction) const override {
-    return shape_->is_uniform_along(rotation_.undo(direction));
-  }
-
- private:
-  ShapePointer shape_;
-  Rotation rotation_;
-  Vector pivot_;
-  Bounds bounds_;
 };
 
 double sine_of_degrees(double degrees) {
@@ -89,8 +57,14 @@ Vector Rotation::undo(const Vector& vector) const {
   return {dot(images_[0], vector), dot(images_[1], vector), dot(images_[2], vector)};
 }
 
-ShapePointer rotated(int dim, ShapePointer shape, const Rotation& rotation, const Vector& pivot) {
-  return std::make_shared<Rotated>(dim, std::move(shape), rotation, pivot);
+ShapePointer rotated(int dim, const ShapePointer& shape, const Rotation& rotation, const Vector& pivot) {
+  const auto level = [=](const Vector& point) { return shape->level(plus(pivot, rotation.undo(minus(point, pivot)))); };
+  const auto reach = [=](const Vector& direction) {
+    const Vector before = rotation.undo(direction);
+    return shape->reach(before) + dot(minus(direction, before), pivot);
+  };
+  const auto is_uniform = [=](const Vector& along) { return shape->is_uniform_along(rotation.undo(along)); };
+  return make_shape(level, {bounds_from_reach(reach, dim), reach, is_uniform});
 }
 
 ShapePointer translated(ShapePointer shape, const Vector& by) {

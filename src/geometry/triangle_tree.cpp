@@ -11,15 +11,6 @@ constexpr std::size_t triangles_per_leaf = 4;
 /// Up to this many, a sum over the open edges is as quick as one over the tree, and it is exact.
 constexpr std::size_t few_open_edges = 300;
 
-double squared_gap(const Bounds& box, const Vector& point) {
-  double sum = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double gap = std::max({box.lower[axis] - point[axis], point[axis] - box.upper[axis], 0.0});
-    sum += gap * gap;
-  }
-  return sum;
-}
-
 Triangle seen_from(const Vector& point, const Triangle& triangle) {
   return {minus(triangle[0], point), minus(triangle[1], point), minus(triangle[2], point)};
 }
@@ -126,7 +117,8 @@ void TriangleTree::find_nearest(const Node& node, const Vector& point, double& s
     return;
   }
   const Node* children = &nodes_[node.first_child];
-  const std::array gaps{squared_gap(children[0].box, point), squared_gap(children[1].box, point)};
+  const std::array gaps{squared_gap(3, children[0].box, {point, point}),
+                        squared_gap(3, children[1].box, {point, point})};
   const std::size_t nearer = gaps[1] < gaps[0] ? 1 : 0;
   for (const std::size_t child : {nearer, 1 - nearer}) {
     if (gaps[child] < squared_limit) find_nearest(children[child], point, squared_limit, best);

@@ -17,6 +17,6 @@ namespace refmap::internal {
 /// The slab between two values of one coordinate, endless along the other axes.
 [[nodiscard]] ShapePointer make_layer(int axis, double from, double to);
 /// 3D: a 2D shape drawn out along z. `from` and `to` may be infinite.
-[[nodiscard]] ShapePointer make_extrusion(ShapePointer section, double from, double to);
+[[nodiscard]] ShapePointer make_extrusion(const ShapePointer& section, double from, double to);
 
 }  // namespace refmap::internal

@@ -1,7 +1,6 @@
 // Loose triangles, joined into a surface that faces outward.
 #pragma once
 
-#include <string>
 #include <vector>
 
 #include "refmap/geometry/shape.hpp"
@@ -28,7 +27,5 @@ struct Surface {
 [[nodiscard]] Vector centroid(const Triangle& triangle);
 /// The normal, times the area.
 [[nodiscard]] Vector area_vector(const Triangle& triangle);
-/// "(x, y, z)", for messages.
-[[nodiscard]] std::string describe_point(const Vector& point);
 
 }  // namespace refmap::internal

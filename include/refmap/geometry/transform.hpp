@@ -22,6 +22,6 @@ class Rotation {
 };
 
 /// In 2D the rotation must be about z.
-[[nodiscard]] ShapePointer rotated(int dim, ShapePointer shape, const Rotation& rotation, const Vector& pivot);
+[[nodiscard]] ShapePointer rotated(int dim, const ShapePointer& shape, const Rotation& rotation, const Vector& pivot);
 
 }  // namespace refmap::internal

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <limits>
 
 #include "refmap/geometry/shape.hpp"
@@ -9,6 +10,7 @@
 namespace refmap::internal {
 
 inline constexpr double endless = std::numeric_limits<double>::infinity();
+inline constexpr Bounds everywhere{{-endless, -endless, -endless}, {endless, endless, endless}};
 /// In radians: what round-off leaves of a rotation that puts one axis onto another.
 inline constexpr double negligible_angle = 1e-14;
 
@@ -47,17 +49,26 @@ inline constexpr double negligible_angle = 1e-14;
   const double squared = squared_norm(along);
   return squared > 0 ? std::clamp(dot(minus(point, from), along) / squared, 0.0, 1.0) : 0;
 }
-[[nodiscard]] inline double distance_to_segment(const Vector& point, const Vector& from, const Vector& to) {
-  return norm(minus(point, moved(from, nearest_fraction(point, from, to), minus(to, from))));
-}
 
 /// The largest `component`·x for x in a range, which may be endless.
 [[nodiscard]] inline double reach_of_range(double component, double from, double to) {
   return std::abs(component) < negligible_angle ? 0 : component * (component > 0 ? to : from);
 }
 [[nodiscard]] double reach_of_box(const Bounds& box, const Vector& direction);
-[[nodiscard]] Bounds bounds_from_reach(const Shape& shape, int dim);
+[[nodiscard]] Bounds bounds_from_reach(const std::function<double(const Vector&)>& reach, int dim);
 /// The smallest box that holds both.
 [[nodiscard]] Bounds enclosing(const Bounds& a, const Bounds& b);
+/// The box cut in two across its longest side.
+[[nodiscard]] std::array<Bounds, 2> halves_of(int dim, const Bounds& box);
+[[nodiscard]] constexpr Bounds shifted(const Bounds& box, const Vector& by) {
+  return {plus(box.lower, by), plus(box.upper, by)};
+}
+/// The square of the distance between two boxes.
+[[nodiscard]] inline double squared_gap(int dim, const Bounds& a, const Bounds& b) {
+  Vector gap{};
+  for (int axis = 0; axis < dim; ++axis)
+    gap[axis] = std::max({a.lower[axis] - b.upper[axis], b.lower[axis] - a.upper[axis], 0.0});
+  return squared_norm(gap);
+}
 
 }  // namespace refmap::internal

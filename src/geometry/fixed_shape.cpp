@@ -1,15 +1,16 @@
-// An end face on a side is a cap. Where a cap is the nearest surface, the level is taken from farther inside the
-// domain, at the least depth at which another surface is nearer. That is exact for a wall that meets the side squarely,
-// and leaves any other wall where it is.
-#include "refmap/geometry/through_sides.hpp"
+#include "refmap/geometry/fixed_shape.hpp"
 
+#include <numeric>
 #include <utility>
 
-#include "refmap/geometry/vectors.hpp"
+#include "refmap/geometry/make_shape.hpp"
 
 namespace refmap::internal {
 namespace {
 
+/// An end face on a side is a cap. Where a cap is the nearest surface, the level is taken from farther inside the
+/// domain, at the least depth at which another surface is nearer. That is exact for a wall that meets the side
+/// squarely, and leaves any other wall where it is.
 class ThroughSides final : public Shape {
  public:
   ThroughSides(const Domain& domain, ShapePointer shape, const SideFlags& sides)
@@ -93,6 +94,37 @@ class ThroughSides final : public Shape {
 };
 
 }  // namespace
+
+ShapePointer with_periodic_images(const Domain& domain, const ShapePointer& shape, bool inverted) {
+  Bounds bounds = shape->bounds();
+  Vector period{};
+  Vector middle{};
+  Box images{{0, 0, 0}, {1, 1, 1}};  // the two nearest along each axis decide
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    if (domain.periodic[axis] && std::isfinite(bounds.upper[axis] - bounds.lower[axis])) {
+      period[axis] = domain.length(axis);
+      middle[axis] = std::midpoint(bounds.lower[axis], bounds.upper[axis]);
+      images.hi[axis] = 2;
+    }
+    if (inverted || domain.periodic[axis]) {
+      bounds.lower[axis] = -endless;
+      bounds.upper[axis] = endless;
+    }
+  }
+  const auto level = [=](const Vector& point) {
+    double least = endless;
+    for_each_index(images, [&](const Cell& image) {
+      Vector x = point;
+      for (int axis = 0; axis < 3; ++axis) {
+        if (period[axis] > 0)
+          x[axis] -= period[axis] * (std::floor((x[axis] - middle[axis]) / period[axis]) + image[axis]);
+      }
+      least = std::min(least, shape->level(x));
+    });
+    return inverted ? -least : least;
+  };
+  return make_shape(level, {bounds});
+}
 
 ShapePointer continued_through_sides(const Domain& domain, ShapePointer shape, const SideFlags& sides) {
   if (sides == SideFlags{}) return shape;

@@ -1,10 +1,13 @@
-// A fixed shape that ends on a side of the domain goes on through it.
+// A fixed shape as the domain sees it: repeated along periodic axes, and going on through the sides on which it ends.
 #pragma once
 
 #include "refmap/geometry/shape.hpp"
 #include "refmap/grid/domain.hpp"
 
 namespace refmap::internal {
+
+/// The union of the shape and its images along periodic axes; if `inverted`, all that lies outside that union.
+[[nodiscard]] ShapePointer with_periodic_images(const Domain& domain, const ShapePointer& shape, bool inverted);
 
 /// By axis, then low and high.
 using SideFlags = std::array<std::array<bool, 2>, 3>;

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "harness.hpp"
-#include "refmap/case/png_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 
 namespace {
 

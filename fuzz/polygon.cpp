@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "harness.hpp"
-#include "refmap/case/point_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 
 void refmap::internal::read_input(const std::string& bytes) {
   std::ofstream("fuzzed.csv", std::ios::binary) << bytes;

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "harness.hpp"
-#include "refmap/case/stl_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/geometry/mesh.hpp"
 #include "refmap/geometry/overlap.hpp"
 

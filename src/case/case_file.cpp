@@ -6,11 +6,11 @@
 #include <functional>
 #include <sstream>
 
-#include "refmap/case/measurements.hpp"
+#include "refmap/case/document.hpp"
 #include "refmap/case/samples.hpp"
 #include "refmap/case/sections.hpp"
-#include "refmap/case/spellings.hpp"
 #include "refmap/case/user_file.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -33,17 +33,16 @@ const char* advice_for(const std::string& line) {
 Error not_toml(const std::string& text, const std::filesystem::path& file, const toml::parse_error& error) {
   const toml::source_position place = error.source().begin;
   if (error.description().find("utf-8") != std::string_view::npos) {
-    return {Status::bad_input,
-            fmt::format("{}:{}: this line is not UTF-8; save the file as UTF-8", file.string(), place.line)};
+    return bad_input("{}:{}: this line is not UTF-8; save the file as UTF-8", file.string(), place.line);
   }
   std::istringstream lines(text);
   std::string line;
   for (std::uint32_t number = 0; number < place.line && lines.peek() != EOF; ++number) std::getline(lines, line);
   const bool is_cut = error.description().find("end-of-file") != std::string_view::npos;
   const bool is_repeated = error.description().find("redefine") != std::string_view::npos;
-  return {Status::bad_input, fmt::format("{}:{}: not valid TOML at column {} of '{}': {}{}", file.string(), place.line,
-                                         place.column, abridged(line), error.description(),
-                                         is_cut ? "; the file may be cut short" : advice_for(is_repeated ? "" : line))};
+  return bad_input("{}:{}: not valid TOML at column {} of '{}': {}{}", file.string(), place.line, place.column,
+                   abridged(line), error.description(),
+                   is_cut ? "; the file may be cut short" : advice_for(is_repeated ? "" : line));
 }
 
 /// toml++ limits the nesting of brackets, but a key of very many dotted parts would overflow the stack.
@@ -59,8 +58,7 @@ void refuse_deep_keys(const std::string& text, const std::function<std::string(s
       if (letter == '"' || letter == '\'') at = std::min(line.find(letter, at + 1), line.size());
       if (std::string_view("=,+*(").find(letter) != std::string_view::npos) parts = 1;  // no key holds these
       if (letter != '.' || ++parts <= most_parts) continue;
-      throw Error(Status::bad_input,
-                  fmt::format("{}: a key may have at most {} dotted parts", place(number), most_parts));
+      throw bad_input("{}: a key may have at most {} dotted parts", place(number), most_parts);
     }
   }
 }

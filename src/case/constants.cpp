@@ -16,7 +16,7 @@ void resolve(CaseTable& table, const std::string& name, std::vector<std::string>
   const auto is_settled = [&] { return document.constants.contains(name) || document.broken_constants.contains(name); };
   if (is_settled()) return;
   if (const auto start = std::ranges::find(waiting, name); start != waiting.end()) {
-    table.report(name, fmt::format("defined by itself: {} -> {}", fmt::join(start, waiting.end(), " -> "), name));
+    table.report(name, "defined by itself: {} -> {}", fmt::join(start, waiting.end(), " -> "), name);
     document.broken_constants.insert(name);
     return;
   }

@@ -1,5 +1,4 @@
 // The `copies` of a [[solid]].
-#include <fmt/format.h>
 
 #include <cmath>
 
@@ -22,7 +21,7 @@ LatticeCopies read_lattice(CaseTable& table) {
   if (!counts) return lattice;
   for (int axis = 0; axis < table.dim(); ++axis) lattice.counts[axis] = static_cast<int>((*counts)[axis]);
   if (const auto total = Box{{0, 0, 0}, lattice.counts}.count(); !copy_count.accepts(static_cast<double>(total))) {
-    table.report("counts", fmt::format("expected at most 1000000 copies in all, found {}", total));
+    table.report("counts", "expected at most 1000000 copies in all, found {}", total);
   }
   return lattice;
 }
@@ -31,8 +30,8 @@ Vector read_corner(CaseTable& table, const std::string& key, const Domain& domai
   const Vector corner = table.has(key) ? table.vector(key, any_number).value_or(fallback) : fallback;
   for (int axis = 0; axis < domain.dim; ++axis) {
     if (!table.has(key) || (domain.lower[axis] <= corner[axis] && corner[axis] <= domain.upper[axis])) continue;
-    table.report(key, fmt::format("expected {} within the domain, from {} to {}, found {}", axis_names[axis],
-                                  domain.lower[axis], domain.upper[axis], corner[axis]));
+    table.report(key, "expected {} within the domain, from {} to {}, found {}", axis_names[axis], domain.lower[axis],
+                 domain.upper[axis], corner[axis]);
   }
   return corner;
 }

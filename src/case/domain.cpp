@@ -1,5 +1,4 @@
 // [domain] and [boundary].
-#include <fmt/format.h>
 
 #include <cmath>
 
@@ -32,7 +31,7 @@ std::optional<Side> read_side_type(CaseTable& table, const std::string& key) {
 
 /// A side is the name of a type, or a table with a type and its settings.
 std::optional<Side> read_side(CaseTable& boundary, const std::string& key, int axis) {
-  auto table = boundary.find(key)->is_table() ? boundary.table(key) : std::nullopt;
+  auto table = boundary.if_table(key);
   if (!table) {
     auto side = read_side_type(boundary, key);
     if (side && side->type == SideType::inflow)
@@ -53,8 +52,7 @@ std::optional<Side> read_side(CaseTable& boundary, const std::string& key, int a
   if (side->type != SideType::wall) {
     table->report("velocity", "only a wall or an inflow has a velocity");
   } else if (!side->velocity[axis].is_zero()) {
-    table->report("velocity",
-                  fmt::format("a wall slides in its own plane: expected 0 for the {} component", axis_names[axis]));
+    table->report("velocity", "a wall slides in its own plane: expected 0 for the {} component", axis_names[axis]);
   }
   return side;
 }
@@ -65,7 +63,7 @@ std::array<Side, 2> read_axis(CaseTable& table, int axis) {
   const bool has_both = table.has(both);
   const std::array has_own{table.has(keys[0]), table.has(keys[1])};
   if (has_own[0] && has_own[1]) {
-    if (has_both) table.report(both, fmt::format("has no effect, as {} and {} are set too", keys[0], keys[1]));
+    if (has_both) table.report(both, "has no effect, as {} and {} are set too", keys[0], keys[1]);
   } else {
     table.set_default(both, "wall");
   }
@@ -75,8 +73,7 @@ std::array<Side, 2> read_axis(CaseTable& table, int axis) {
   const auto high = has_own[1] ? read_side(table, keys[1], axis) : shared;
   if (!low || !high) return {};
   if ((low->type == SideType::periodic) != (high->type == SideType::periodic)) {
-    table.report(keys[has_own[1] ? 1 : 0],
-                 fmt::format("only one side of {} is periodic; expected both or neither", both));
+    table.report(keys[has_own[1] ? 1 : 0], "only one side of {} is periodic; expected both or neither", both);
   }
   return {*low, *high};
 }
@@ -95,13 +92,14 @@ Domain read_domain(CaseTable& table) {
     domain.lower[axis] = (*lower)[axis];
     domain.upper[axis] = (*upper)[axis];
     if (domain.length(axis) <= 0 || !std::isfinite(domain.length(axis))) {
-      table.report("upper", fmt::format("expected a finite length above lower along {}, found {} to {}",
-                                        axis_names[axis], domain.lower[axis], domain.upper[axis]));
+      table.report("upper", "expected a finite length above lower along {}, found {} to {}", axis_names[axis],
+                   domain.lower[axis], domain.upper[axis]);
     } else if (const double h = domain.spacing(axis); cells && (h < 1e-90 || h > 1e90)) {
       // A cell's volume must be within the range of a double.
-      table.report("upper", fmt::format("a cell measures {:.3g} along {}, beyond the limits of 1e-90 to 1e90; check "
-                                        "the units",
-                                        h, axis_names[axis]));
+      table.report("upper",
+                   "a cell measures {:.3g} along {}, beyond the limits of 1e-90 to 1e90; check "
+                   "the units",
+                   h, axis_names[axis]);
     }
   }
   return domain;

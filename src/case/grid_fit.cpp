@@ -1,10 +1,8 @@
-#include "refmap/case/grid_fit.hpp"
-
+// What the grid does to a shape, and what the shape costs: both are kept for `refmap check`.
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
-#include <span>
-
+#include "refmap/case/sections.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/sampled.hpp"
 #include "refmap/geometry/thickness.hpp"
 
@@ -20,10 +18,10 @@ std::optional<ThinPart> fit_to_grid(CaseDocument& document, const Domain& domain
   shape = trimmed->shape;
   count_samples(document, trimmed->samples);
   document.shapes.notes.push_back(fmt::format(
-      "'{}' is trimmed where it is under {} cells thick: by {:.3g} ({:.3g} cells) at the tip near ({:.4g}), and by "
+      "'{}' is trimmed where it is under {} cells thick: by {:.3g} ({:.3g} cells) at the tip near {}, and by "
       "{:.2g} % of its {}",
-      name, least, trimmed->length, trimmed->cells, fmt::join(std::span(trimmed->point).first(domain.dim), ", "),
-      100 * trimmed->share, domain.dim == 2 ? "area" : "volume"));
+      name, least, trimmed->length, trimmed->cells, describe_point(trimmed->point, domain.dim, 4), 100 * trimmed->share,
+      domain.dim == 2 ? "area" : "volume"));
   return std::nullopt;
 }
 
@@ -37,15 +35,6 @@ void count_samples(CaseDocument& document, double samples, double other_bytes) {
 void count_samples(CaseDocument& document, int dim, const Bounds& box, double other_bytes) {
   count_samples(document, static_cast<double>(Lattice::covering(dim, box, document.cell_size).nodes.count()),
                 other_bytes);
-}
-
-double mesh_bytes(std::size_t file_size, std::size_t triangles) {
-  constexpr std::size_t per_triangle = 330;  // measured: as read and as joined, with its edges and its share of a tree
-  return static_cast<double>(file_size + (per_triangle * triangles));
-}
-
-double picture_bytes(std::size_t file_size, std::size_t pixels) {
-  return static_cast<double>(file_size + (sizeof(float) * pixels));
 }
 
 }  // namespace refmap::internal

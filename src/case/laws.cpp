@@ -1,13 +1,10 @@
 // A solid's law and activity.
 #include "refmap/solid/laws/laws.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include "refmap/case/samples.hpp"
 #include "refmap/case/sections.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -18,7 +15,7 @@ constexpr NumberRule below_one{"a number below 1, or a formula", [](double value
 Material read_law(CaseTable& solid) {
   const auto names = std::apply([](auto... law) { return std::vector<std::string>{law.name...}; }, Laws{});
   const auto keys = std::apply([](auto... law) { return std::array{std::span<const LawKey>(law.keys)...}; }, Laws{});
-  auto table = solid.find("material")->is_table() ? solid.table("material") : std::nullopt;
+  auto table = solid.if_table("material");
   const auto law = table ? table->choice("type", names) : solid.choice("material", names);
   if (!law) {
     if (table) table->skip_other_keys();
@@ -28,8 +25,8 @@ Material read_law(CaseTable& solid) {
   for (const auto& [key, rule] : keys.at(*law)) {
     material.parameters.push_back(table ? table->number(key, rule).value_or(1) : 1);
     if (table) continue;
-    solid.report("material", fmt::format("this law has a parameter; write {{ type = \"{}\", {} = ... }} with {}",
-                                         names[*law], key, rule.expected));
+    solid.report("material", "this law has a parameter; write {{ type = \"{}\", {} = ... }} with {}", names[*law], key,
+                 rule.expected);
   }
   return material;
 }
@@ -48,26 +45,16 @@ void try_activity(const CaseTable& table, const Activity& activity, const Shape&
     if (shape.level(x) >= 0) continue;
     const double time = spread(n, 3) * end;
     if (const char* fault = Contraction(activity, x, time).fault()) {
-      table.report("active", fmt::format("at ({:.4g}) and t = {:.4g}, {}",
-                                         fmt::join(std::span(x).first(table.dim()), ", "), time, fault));
+      table.report("active", "at {} and t = {:.4g}, {}", describe_point(x, table.dim(), 4), time, fault);
       return;
     }
   }
 }
 
 std::optional<Expression> read_contraction(CaseTable& table) {
-  const toml::node* node = table.find("contraction");
-  const auto formula = node != nullptr ? node->value_exact<std::string>() : std::nullopt;
-  if (!formula) {
-    const auto number = table.number("contraction", below_one);
-    return number ? std::optional(Expression(*number)) : std::nullopt;
-  }
-  try {
-    return Expression(*formula, table.document().constants, table.dim() == 3 ? "xyzt" : "xyt");
-  } catch (const Error& error) {
-    table.report("contraction", error.what());
-    return std::nullopt;
-  }
+  if (toml::node_view(table.find("contraction")).is_string()) return table.formula("contraction", true);
+  const auto number = table.number("contraction", below_one);
+  return number ? std::optional(Expression(*number)) : std::nullopt;
 }
 
 }  // namespace

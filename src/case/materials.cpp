@@ -1,9 +1,7 @@
 // [fluid], [forcing] and [[solid]].
-#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "refmap/case/grid_fit.hpp"
 #include "refmap/case/placement.hpp"
 #include "refmap/case/samples.hpp"
 #include "refmap/case/sections.hpp"
@@ -29,7 +27,7 @@ VectorExpression read_pressure_gradient(CaseTable& table, const Domain& domain) 
     if (gradient[axis].depends_on_place()) {
       table.report(key, "expected numbers or formulas of t alone; body_force may depend on place");
     } else if (!domain.periodic[axis] && !gradient[axis].is_zero()) {
-      table.report(key, fmt::format("expected 0 along {}, which is not periodic", axis_names[axis]));
+      table.report(key, "expected 0 along {}, which is not periodic", axis_names[axis]);
     }
   }
   return gradient;
@@ -45,13 +43,12 @@ void read_properties(CaseTable& table, const Fluid& fluid, Solid& solid) {
 }
 
 /// Nothing after a mistake that leaves its place in doubt.
-std::optional<SolidEntry> read_entry(CaseTable& table, const Case& setup, std::size_t index,
-                                     std::set<std::string>& names) {
+std::optional<SolidEntry> read_entry(CaseTable& table, const Case& setup, const std::string& name) {
   const CaseDocument& document = table.document();
   SolidEntry entry{.table = table, .solid = {}, .copies = {}};
   Solid& solid = entry.solid;
   const std::size_t at_start = document.mistakes.count();
-  solid.name = read_name(table, "solid", index, names);
+  solid.name = name;
   if (auto shape = table.table("shape")) solid.shape = read_shape(*shape).shape;
   const bool has_shape = solid.shape && document.mistakes.count() == at_start;
   if (has_shape && document.space_is_sound)
@@ -101,21 +98,18 @@ Forcing read_forcing(CaseTable& table, const Case& setup) {
 }
 
 std::vector<Solid> read_solids(CaseTable& root, const Case& setup) {
-  if (!root.has("solid")) return {};
   std::vector<SolidEntry> entries;
-  std::set<std::string> names;
-  std::size_t index = 0;
   std::size_t bodies = 0;
-  for (CaseTable& table : root.tables("solid")) {
-    auto entry = read_entry(table, setup, index++, names);
-    if (!entry || bodies > most_bodies) continue;
+  for_each_named(root, "solid", [&](CaseTable& table, const std::string& name) {
+    auto entry = read_entry(table, setup, name);
+    if (!entry || bodies > most_bodies) return;
     bodies += count_of(entry->copies);
     if (bodies > most_bodies) {
       table.report(table.has("copies") ? "copies" : "shape",
-                   fmt::format("a case may have {} bodies in all, and this entry makes them {}", most_bodies, bodies));
+                   "a case may have {} bodies in all, and this entry makes them {}", most_bodies, bodies);
     }
     entries.push_back(std::move(*entry));
-  }
+  });
   const auto is_mistaken = [](const Obstacle& obstacle) { return !obstacle.shape; };
   if (entries.empty() || bodies > most_bodies || std::ranges::any_of(setup.obstacles, is_mistaken)) return {};
   return place_solids(setup.domain, setup.obstacles, entries);

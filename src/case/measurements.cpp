@@ -1,4 +1,5 @@
-#include "refmap/case/measurements.hpp"
+// [[probe]], [[line]], [[marker]], [[section]] and [measure].
+#include "refmap/model/measurements.hpp"
 
 #include <fmt/format.h>
 
@@ -7,7 +8,6 @@
 
 #include "refmap/case/sections.hpp"
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/model/measurements.hpp"
 #include "refmap/model/sides.hpp"
 
 namespace refmap::internal {
@@ -18,15 +18,6 @@ constexpr NumberRule point_count{"a whole number from 2 to 100000",
                                  [](double n) { return n >= 2 && n <= 1e5 && n == std::floor(n); }};
 
 constexpr std::size_t most_line_points = 1'000'000;
-
-/// Calls `read(table, name)` for each entry of a list.
-template <class Read>
-void for_each_entry(CaseTable& root, const std::string& kind, Read read) {
-  if (!root.has(kind)) return;
-  std::set<std::string> names;
-  std::size_t index = 0;
-  for (CaseTable& table : root.tables(kind)) read(table, read_name(table, kind, index++, names));
-}
 
 class Reader {
  public:
@@ -42,12 +33,12 @@ class Reader {
   }
 
   Measurements read() {
-    for_each_entry(*root_, "probe", [&](CaseTable& table, const std::string& name) {
+    for_each_named(*root_, "probe", [&](CaseTable& table, const std::string& name) {
       result_.probes.push_back({name, read_point(table, "at").value_or(Vector{})});
     });
-    for_each_entry(*root_, "line", [&](CaseTable& table, const std::string& name) { read_line(table, name); });
-    for_each_entry(*root_, "marker", [&](CaseTable& table, const std::string& name) { read_marker(table, name); });
-    for_each_entry(*root_, "section", [&](CaseTable& table, const std::string& name) { read_section(table, name); });
+    for_each_named(*root_, "line", [&](CaseTable& table, const std::string& name) { read_line(table, name); });
+    for_each_named(*root_, "marker", [&](CaseTable& table, const std::string& name) { read_marker(table, name); });
+    for_each_named(*root_, "section", [&](CaseTable& table, const std::string& name) { read_section(table, name); });
     read_switches();
     if (sound_ && result_.forces) check_names_of_loads();
     return result_;
@@ -58,8 +49,8 @@ class Reader {
   bool check_within(const CaseTable& table, const std::string& key, int axis, double x) const {
     const double slack = 1e-9 * domain_.spacing(axis);
     if (!sound_ || (domain_.lower[axis] - slack <= x && x <= domain_.upper[axis] + slack)) return true;
-    table.report(key, fmt::format("expected {} within the domain, from {} to {}, found {}", axis_names[axis],
-                                  domain_.lower[axis], domain_.upper[axis], x));
+    table.report(key, "expected {} within the domain, from {} to {}, found {}", axis_names[axis], domain_.lower[axis],
+                 domain_.upper[axis], x);
     return false;
   }
 
@@ -83,8 +74,8 @@ class Reader {
     line_points_ += points;
     if (line_points_ > most_line_points) {
       if (had_room)
-        table.report("points", fmt::format("the lines of a case may have {} points in all, and this one makes them {}",
-                                           most_line_points, line_points_));
+        table.report("points", "the lines of a case may have {} points in all, and this one makes them {}",
+                     most_line_points, line_points_);
       return;
     }
     for (int point = 0; point < points; ++point) {
@@ -108,9 +99,8 @@ class Reader {
     }
     // An entry with a mistake has no bodies.
     if (bodies.empty() && (flawless_ || !(names_entry || is_entry(name.substr(0, name.rfind('_')))))) {
-      table.report("solid", fmt::format("no solid is named '{}'; {}", name,
-                                        entries_.empty() ? "the case has none"
-                                                         : suggest(name, {entries_.begin(), entries_.end()})));
+      table.report("solid", "no solid is named '{}'; {}", name,
+                   entries_.empty() ? "the case has none" : suggest(name, {entries_.begin(), entries_.end()}));
     }
     return bodies;
   }
@@ -124,8 +114,8 @@ class Reader {
       const Vector reference = plus(*at, solid.shift);
       // A sampled shape has its surface to a fraction of a cell only.
       if (const double level = solid.shape->level(reference); !(level <= domain_.min_spacing() / 2)) {
-        table.report("at", fmt::format("expected a point in '{}' or on its surface, found one about {:.3g} outside it",
-                                       *solid_name, level));
+        table.report("at", "expected a point in '{}' or on its surface, found one about {:.3g} outside it", *solid_name,
+                     level);
         return;
       }
       for (int axis = 0; axis < domain_.dim; ++axis) {
@@ -145,8 +135,8 @@ class Reader {
     read_end(low, part.lower[axis]);
     read_end(high, part.upper[axis]);
     if (sound_ && part.lower[axis] >= part.upper[axis]) {
-      table.report(table.has(high) ? high : low,
-                   fmt::format("expected {} below {}, found {} and {}", low, high, part.lower[axis], part.upper[axis]));
+      table.report(table.has(high) ? high : low, "expected {} below {}, found {} and {}", low, high, part.lower[axis],
+                   part.upper[axis]);
     }
   }
 
@@ -155,7 +145,7 @@ class Reader {
     for (int axis = 0; axis < domain_.dim; ++axis) {
       axes.emplace_back(1, axis_names[axis]);
       if (name == side_name(axis, 0) || name == side_name(axis, 1)) {
-        table.report("name", fmt::format("'{}' is the name of a side", name));
+        table.report("name", "'{}' is the name of a side", name);
       }
     }
     const auto normal = table.choice("normal", axes);
@@ -188,8 +178,7 @@ class Reader {
     const auto is_on = [&](const char* key, bool usual, const char* hindrance) {
       if (!table || !table->has(key)) return usual && hindrance == nullptr;
       const bool on = table->flag(key).value_or(false);
-      if (on && flawless_ && hindrance != nullptr)
-        table->report(key, fmt::format("nothing to measure, as {}", hindrance));
+      if (on && flawless_ && hindrance != nullptr) table->report(key, "nothing to measure, as {}", hindrance);
       return on;
     };
     const bool holds_something = !setup_->obstacles.empty() ||
@@ -211,8 +200,8 @@ class Reader {
     for (const Solid& solid : setup_->solids) {
       for (const Anchor& anchor : solid.anchors) {
         if (names.insert(solid.name + '.' + anchor.name).second) continue;
-        root_->report("solid", fmt::format("forces.csv would have two rows named '{}.{}'; rename the anchor '{}'",
-                                           solid.name, anchor.name, anchor.name));
+        root_->report("solid", "forces.csv would have two rows named '{}.{}'; rename the anchor '{}'", solid.name,
+                      anchor.name, anchor.name);
       }
     }
   }

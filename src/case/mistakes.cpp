@@ -3,25 +3,24 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cctype>
 #include <numeric>
 
 #include "refmap/case/document.hpp"
+#include "refmap/case/user_file.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 
 namespace {
 
-/// Levenshtein's distance, whatever the letters' case.
+/// Levenshtein's distance.
 std::size_t edit_distance(const std::string& a, const std::string& b) {
-  const auto lower = [](unsigned char c) { return std::tolower(c); };
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
   for (const char letter : a) {
     std::size_t diagonal = row[0]++;
     for (std::size_t j = 0; j < b.size(); ++j) {
-      const std::size_t replaced = diagonal + (lower(letter) == lower(b[j]) ? 0 : 1);
+      const std::size_t replaced = diagonal + (letter == b[j] ? 0 : 1);
       diagonal = row[j + 1];
       row[j + 1] = std::min({replaced, row[j] + 1, diagonal + 1});
     }
@@ -70,7 +69,7 @@ std::string abridged(const std::string& text) {
 
 std::string suggest(const std::string& word, const std::vector<std::string>& known) {
   const auto distance = [&](const std::string& candidate) {
-    return edit_distance(abridged(word), abridged(candidate));
+    return edit_distance(lower_case(abridged(word)), lower_case(abridged(candidate)));
   };
   const auto nearest = std::ranges::min_element(known, {}, distance);
   if (nearest == known.end()) return "there is none";

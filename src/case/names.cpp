@@ -1,5 +1,4 @@
 // The names of solids, obstacles, anchors and measurements.
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -16,8 +15,6 @@ bool has_control_character(const std::string& text) {
   return std::ranges::any_of(text, is_short) || std::ranges::adjacent_find(text, is_long) != text.end();
 }
 
-}  // namespace
-
 /// A row of a table stays on one line, and readers of tables and of `--set` drop the spaces around a name.
 std::string read_name(CaseTable& table, const std::string& kind, std::size_t index, std::set<std::string>& taken) {
   table.set_default("name", kind + std::to_string(index + 1));
@@ -26,12 +23,21 @@ std::string read_name(CaseTable& table, const std::string& kind, std::size_t ind
   if (has_control_character(*name)) {
     table.report("name", "expected printable text, found a tab, a line break or another control character");
   } else if (name->empty() || name->front() == ' ' || name->back() == ' ') {
-    table.report("name",
-                 fmt::format("expected a name that is not empty and has no space at either end, found '{}'", *name));
+    table.report("name", "expected a name that is not empty and has no space at either end, found '{}'", *name);
   } else if (!taken.insert(*name).second) {
-    table.report("name", fmt::format("another {} is already named '{}'", kind, *name));
+    table.report("name", "another {} is already named '{}'", kind, *name);
   }
   return *name;
+}
+
+}  // namespace
+
+void for_each_named(CaseTable& parent, const std::string& kind,
+                    const std::function<void(CaseTable&, const std::string&)>& read) {
+  if (!parent.has(kind)) return;
+  std::set<std::string> names;
+  std::size_t index = 0;
+  for (CaseTable& table : parent.tables(kind)) read(table, read_name(table, kind, index++, names));
 }
 
 }  // namespace refmap::internal

@@ -1,12 +1,8 @@
 // [[obstacle]].
-#include <fmt/format.h>
-#include <fmt/ranges.h>
 
-#include <span>
-
-#include "refmap/case/grid_fit.hpp"
 #include "refmap/case/sections.hpp"
 #include "refmap/geometry/fixed_shape.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/overlap.hpp"
 #include "refmap/model/sides.hpp"
 
@@ -27,14 +23,12 @@ SideFlags sides_without_wall(const Case& setup) {
 void refuse_if_unseen(const CaseTable& table, const Domain& domain, const Obstacle& obstacle,
                       const std::optional<ThinPart>& thin) {
   if (!point_inside(domain, *obstacle.shape, {domain.lower, domain.upper})) {
-    table.report("shape", fmt::format("'{}' lies outside the domain", obstacle.name));
+    table.report("shape", "'{}' lies outside the domain", obstacle.name);
   } else if (thin) {
-    table.report(
-        "shape",
-        fmt::format("'{}' is too thin for the grid: {:.3g} cells thick near ({:.4g}), and {} are needed; it is "
-                    "more than a tip that can be trimmed, so thicken it or use more cells",
-                    obstacle.name, thin->thickness, fmt::join(std::span(thin->point).first(domain.dim), ", "),
-                    least_obstacle_thickness));
+    table.report("shape",
+                 "'{}' is too thin for the grid: {:.3g} cells thick near {}, and {} are needed; it is "
+                 "more than a tip that can be trimmed, so thicken it or use more cells",
+                 obstacle.name, thin->thickness, describe_point(thin->point, domain.dim, 4), least_obstacle_thickness);
   }
 }
 
@@ -63,15 +57,13 @@ Obstacle read_obstacle(CaseTable& table, const Case& setup, std::string name) {
 }  // namespace
 
 std::vector<Obstacle> read_obstacles(CaseTable& root, const Case& setup) {
-  if (!root.has("obstacle")) return {};
   std::vector<Obstacle> obstacles;
-  std::set<std::string> names;
-  for (CaseTable& table : root.tables("obstacle")) {
-    obstacles.push_back(read_obstacle(table, setup, read_name(table, "obstacle", obstacles.size(), names)));
-    for (int side = 0; side < 6; ++side) {
-      if (obstacles.back().name == side_name(side / 2, side % 2)) table.report("name", "this is the name of a side");
-    }
-  }
+  for_each_named(root, "obstacle", [&](CaseTable& table, const std::string& name) {
+    obstacles.push_back(read_obstacle(table, setup, name));
+    for_each_side(3, [&](int axis, int side) {
+      if (name == side_name(axis, side)) table.report("name", "this is the name of a side");
+    });
+  });
   return obstacles;
 }
 

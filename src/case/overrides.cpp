@@ -6,19 +6,13 @@
 
 #include "refmap/case/case_file.hpp"
 #include "refmap/case/document.hpp"
-#include "refmap/case/spellings.hpp"
+#include "refmap/case/user_file.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 
 namespace {
-
-[[noreturn]] void refuse(const std::string& message) { throw Error(Status::bad_input, message); }
-
-std::string trimmed(const std::string& text) {
-  const std::size_t first = text.find_first_not_of(" \t");
-  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(" \t") - first + 1);
-}
 
 /// The first `mark` from `start` on, but for those in a quoted part of the key, as in solid."r = 0.5".density.
 std::size_t find_unquoted(const std::string& text, char mark, std::size_t start = 0) {
@@ -44,7 +38,7 @@ std::string unquoted(const std::string& part) {
   try {
     return toml::parse("part = " + part)["part"].value_or(std::string());
   } catch (const toml::parse_error& error) {
-    refuse(fmt::format("{} is not a TOML string: {}", part, error.description()));
+    throw bad_input("{} is not a TOML string: {}", part, error.description());
   }
 }
 
@@ -55,20 +49,20 @@ std::vector<std::string> split_key(const std::string& key) {
     parts.push_back(unquoted(trimmed(key.substr(start, end - start))));
     start = end + 1;
   }
-  if (std::ranges::any_of(parts, &std::string::empty)) refuse("expected a key such as time.end");
+  if (std::ranges::any_of(parts, &std::string::empty)) throw bad_input("expected a key such as time.end");
   return clean_path(parts);
 }
 
 /// A table whose key "value" holds the value.
 toml::table parse_value(const std::string& text) {
-  if (text.empty()) refuse("expected a value after '='");
+  if (text.empty()) throw bad_input("expected a value after '='");
   try {
     toml::table parsed = toml::parse("value = " + text);
-    if (parsed.size() != 1) refuse("expected one value");
+    if (parsed.size() != 1) throw bad_input("expected one value");
     return parsed;
   } catch (const toml::parse_error& error) {
     const bool is_bare_word = text.find_first_of("[{\"'") != 0;
-    if (!is_bare_word) refuse(fmt::format("{} is not a TOML value: {}", text, error.description()));
+    if (!is_bare_word) throw bad_input("{} is not a TOML value: {}", text, error.description());
     return toml::table{{"value", text}};
   }
 }
@@ -83,7 +77,7 @@ toml::table& entry_named(toml::array* entries, const std::string& kind, const st
       if (names.back() == name) return entry;
     }
   }
-  refuse(fmt::format("no {} is named '{}'; {}", kind, name, suggest(name, names)));
+  throw bad_input("no {} is named '{}'; {}", kind, name, suggest(name, names));
 }
 
 toml::node& assign(toml::table& root, const std::vector<std::string>& parts, const toml::node& value) {
@@ -91,12 +85,12 @@ toml::node& assign(toml::table& root, const std::vector<std::string>& parts, con
   for (std::size_t part = 0; part + 1 < parts.size(); ++part) {
     const std::string& key = parts[part];
     if ((*table)[key].is_array_of_tables() || (part == 0 && key == "solid")) {
-      if (++part + 1 == parts.size()) refuse(fmt::format("expected {}.NAME.KEY", key));
+      if (++part + 1 == parts.size()) throw bad_input("expected {}.NAME.KEY", key);
       table = &entry_named((*table)[key].as_array(), key, parts[part]);
       continue;
     }
     table = table->insert(key, toml::table{}).first->second.as_table();
-    if (table == nullptr) refuse(fmt::format("'{}' is not a table; set it as a whole", key));
+    if (table == nullptr) throw bad_input("'{}' is not a table; set it as a whole", key);
   }
   // A copied node has no line number, which is how a mistake in it is traced to --set.
   return table->insert_or_assign(parts.back(), value).first->second;
@@ -117,7 +111,7 @@ void apply_override(CaseDocument& document, const std::string& assignment) {
   const std::size_t equals = find_unquoted(assignment, '=');
   const std::string key = trimmed(assignment.substr(0, equals));
   try {
-    if (equals == std::string::npos) refuse("expected KEY=VALUE");
+    if (equals == std::string::npos) throw bad_input("expected KEY=VALUE");
     const toml::table parsed = parse_value(trimmed(assignment.substr(equals + 1)));
     const std::vector<std::string> parts = split_key(key);
     clean_keys(document.mistakes, assign(document.root, parts, *parsed.get("value")), parts.back(), key);

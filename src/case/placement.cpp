@@ -8,6 +8,7 @@
 #include <random>
 #include <utility>
 
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/occupancy.hpp"
 #include "refmap/geometry/overlap.hpp"
 #include "refmap/geometry/thickness.hpp"
@@ -23,7 +24,7 @@ constexpr std::size_t most_tries = 100'000;
 constexpr std::size_t tries_per_copy = 100;
 
 std::string near_point(const Domain& domain, const Vector& point) {
-  return fmt::format("near ({:.4g})", fmt::join(point.begin(), point.begin() + domain.dim, ", "));
+  return "near " + describe_point(point, domain.dim, 4);
 }
 
 Solid copy_of(const Solid& original, std::size_t number, const Vector& shift) {
@@ -94,9 +95,8 @@ bool is_thick_enough(const Domain& domain, const SolidEntry& entry, const Solid&
       cells ? fmt::format("domain.cells = [{}] would resolve it",
                           fmt::join(cells->begin(), cells->begin() + domain.dim, ", "))
             : "no grid resolves it there, and too much is thin to trim it as a tip: thicken it, or use more cells";
-  entry.table.report(
-      "shape", fmt::format("'{}' is too thin for the grid: {:.3g} cells thick {}, and {} are needed; {}", solid.name,
-                           part->thickness, near_point(domain, part->point), least_thickness, remedy));
+  entry.table.report("shape", "'{}' is too thin for the grid: {:.3g} cells thick {}, and {} are needed; {}", solid.name,
+                     part->thickness, near_point(domain, part->point), least_thickness, remedy);
   return false;
 }
 
@@ -147,7 +147,7 @@ class Placer {
 
   bool admit(const SolidEntry& entry, const std::string& key, const Solid& solid) {
     if (const auto fault = fault_of(solid)) {
-      entry.table.report(key, fmt::format("'{}' {}", solid.name, *fault));
+      entry.table.report(key, "'{}' {}", solid.name, *fault);
       return false;
     }
     add(solid);
@@ -170,9 +170,8 @@ class Placer {
   std::vector<Solid> at_random(const SolidEntry& entry, const RandomCopies& random) {
     const Bounds shifts = allowed_shifts(domain_, *entry.solid.shape, random);
     if (shortest_side(domain_.dim, shifts) < 0) {
-      entry.table.report("copies",
-                         fmt::format("'{}' does not fit between lower and upper, with a gap of {:.4g} to walls",
-                                     entry.solid.name, random.gap));
+      entry.table.report("copies", "'{}' does not fit between lower and upper, with a gap of {:.4g} to walls",
+                         entry.solid.name, random.gap);
       return {};
     }
     // With the seed alone, a second entry would try the places that the first has taken.
@@ -183,9 +182,9 @@ class Placer {
     for (std::size_t failures = 0; solids.size() < random.count; --tries_left) {
       if (failures == most_tries || tries_left == 0) {
         entry.table.report("copies",
-                           fmt::format("only {} of {} copies of '{}' fit at random with a gap of {:.4g}; lower "
-                                       "count or gap, widen the region, or use a lattice",
-                                       solids.size(), random.count, entry.solid.name, random.gap));
+                           "only {} of {} copies of '{}' fit at random with a gap of {:.4g}; lower "
+                           "count or gap, widen the region, or use a lattice",
+                           solids.size(), random.count, entry.solid.name, random.gap);
         return {};
       }
       Solid copy = copy_of(entry.solid, solids.size() + 1, random_point(domain_.dim, shifts, generator));
@@ -231,7 +230,7 @@ std::vector<Solid> place_solids(const Domain& domain, const std::vector<Obstacle
     const SolidEntry& entry = entries[index];
     for (Solid& solid : placed[index]) {
       if (solid.name != entry.solid.name && names.contains(solid.name)) {
-        entry.table.report("copies", fmt::format("another solid is already named '{}'", solid.name));
+        entry.table.report("copies", "another solid is already named '{}'", solid.name);
       }
       solids.push_back(std::move(solid));
     }

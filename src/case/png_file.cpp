@@ -1,11 +1,11 @@
-#include "refmap/case/png_file.hpp"
-
+// Pictures in PNG files.
 #include <fmt/format.h>
 #include <png.h>
 
 #include <cmath>
 #include <csetjmp>
 
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/case/user_file.hpp"
 
 namespace refmap::internal {

@@ -1,13 +1,14 @@
-#include "refmap/case/point_file.hpp"
-
+// Lists of points in CSV files, as scripts and spreadsheets save them.
 #include <fmt/format.h>
 
 #include <cctype>
+#include <map>
 #include <sstream>
 #include <utility>
 
-#include "refmap/case/text_rows.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/case/user_file.hpp"
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -15,6 +16,80 @@ namespace refmap::internal {
 namespace {
 
 constexpr std::uintmax_t most_table_mebibytes = 16;
+
+using Fields = std::vector<std::string>;
+
+bool is_number(const std::string& field) { return to_number(field).has_value(); }
+
+/// The first of semicolon, tab and comma that stands outside quotes, or else a space.
+char own_separator(const std::string& line) {
+  std::string bare;
+  bool quoted = false;
+  for (const char c : trimmed(line)) {
+    quoted = quoted != (c == '"');
+    if (!quoted) bare += c;
+  }
+  replace_all(bare, ",\t", ",");
+  for (const char separator : {';', '\t', ','}) {
+    if (bare.find(separator) != std::string::npos) return separator;
+  }
+  return ' ';
+}
+
+/// Without quotes, blanks, or empty fields at the end. A space as `separator` stands for any run of spaces and tabs.
+Fields split(const std::string& line, char separator) {
+  Fields fields(1);
+  bool quoted = false;
+  for (const char c : line) {
+    if (c == '"') {
+      quoted = !quoted;
+    } else if ((c == separator || (c == '\t' && separator == ' ')) && !quoted) {
+      fields.emplace_back();
+    } else {
+      fields.back() += c;
+    }
+  }
+  for (std::string& field : fields) field = trimmed(field);
+  if (separator == ' ') std::erase(fields, "");
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
+/// That of most lines with two numbers or more: a semicolon, a tab, a comma or a space.
+char separator_of(const std::vector<std::string>& lines) {
+  std::map<char, std::size_t> votes{{',', 0}};
+  for (const std::string& line : lines) {
+    const char separator = own_separator(line);
+    if (!trimmed(line).starts_with('#') && std::ranges::count_if(split(line, separator), is_number) >= 2)
+      ++votes[separator];
+  }
+  return std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; })->first;
+}
+
+bool are_numbers(const Fields& fields) { return fields.size() >= 2 && std::ranges::all_of(fields, is_number); }
+
+/// Whether a field is a number, or may be a mistyped one.
+bool resembles_number(const std::string& field) {
+  const auto is_digit_at = [&](std::size_t at) {
+    return at < field.size() && std::isdigit(static_cast<unsigned char>(field[at])) != 0;
+  };
+  // A0 is a no-break space that is not UTF-8. The last is a letter for a digit, as in O.5.
+  return is_number(field) || is_digit_at(field.find_first_not_of("+-.\xA0")) ||
+         (field.find('.') == 1 && is_digit_at(2));
+}
+
+/// Whether a line is a row of x and y, or may be a mistyped one, which must not pass for a title or a note.
+bool resembles_row(const std::string& line, char separator) {
+  if (are_numbers(split(line, own_separator(line)))) return true;
+  const Fields fields = split(line, separator);
+  if (separator != ' ' && separator != '\t' && fields.size() > 1) return std::ranges::any_of(fields, resembles_number);
+  // Words stand between blanks too, and the names of airfoils are full of numbers: "NACA 0012", "20-32C AIRFOIL".
+  const Fields words = split(line, ' ');
+  if (words.empty()) return false;
+  if (words.size() >= 2 && resembles_number(words[0]) && resembles_number(words[1])) return true;
+  if (separator == '\t' && fields.size() == 2 && std::ranges::any_of(fields, is_number)) return true;
+  return words.size() <= 2 && is_number(words[0]) && words[0].find_first_of(".,") != std::string::npos;
+}
 
 /// Such as #N/A or #DIV/0!, which must not pass for a comment.
 bool starts_with_spreadsheet_error(const std::string& line) {
@@ -26,8 +101,7 @@ bool starts_with_spreadsheet_error(const std::string& line) {
 std::vector<std::size_t> columns_for(int axis, const Fields& names, bool of_paraview) {
   std::vector<std::size_t> found;
   for (std::size_t column = 0; column < names.size(); ++column) {
-    std::string name = names[column];
-    for (char& letter : name) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    const std::string name = lower_case(names[column]);
     if (of_paraview ? name == fmt::format("points:{}", axis) || name == fmt::format("points_{}", axis)
                     : name.substr(0, name.find_first_of(" _([/")) == std::string(1, "xyz"[axis])) {
       found.push_back(column);
@@ -64,7 +138,7 @@ class PointReader {
 
   std::vector<Vector> read() {
     while (advance() && (is_comment() || !is_row())) take_heading();
-    if (at_end()) throw Error(Status::bad_input, fmt::format("{}: found no rows of x and y", file_));
+    if (at_end()) throw bad_input("{}: found no rows of x and y", file_);
     if (!has_header_) find_layout();
     const std::size_t first_row = line_;
     do {
@@ -81,8 +155,8 @@ class PointReader {
  private:
   [[nodiscard]] Error mistake(const std::string& message) const {
     const bool is_ascii = std::ranges::all_of(line(), [](unsigned char byte) { return byte < 0x80; });
-    return {Status::bad_input, fmt::format("{}:{}: {}{}", file_, line_, message,
-                                           is_ascii ? "" : "; if the file is not UTF-8, save it as UTF-8")};
+    return bad_input("{}:{}: {}{}", file_, line_, message,
+                     is_ascii ? "" : "; if the file is not UTF-8, save it as UTF-8");
   }
 
   [[nodiscard]] bool at_end() const { return line_ > lines_.size(); }

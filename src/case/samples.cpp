@@ -1,12 +1,9 @@
 #include "refmap/case/samples.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <cmath>
 #include <functional>
-#include <span>
 
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/overlap.hpp"
 #include "refmap/model/sides.hpp"
 #include "refmap/parallel/error.hpp"
@@ -33,9 +30,8 @@ void try_formulas(const CaseTable& table, const std::string& key, const VectorEx
       for (const double time : {0.0, spread(n, 3) * end}) {
         const double value = formulas[component](x, time);
         if (std::isfinite(value) || !places.is_used(x)) continue;
-        table.report(key, fmt::format("the {} component is {} at ({:.4g}) and t = {:.4g}", axis_names[component],
-                                      std::isnan(value) ? "not a number (NaN)" : "infinite",
-                                      fmt::join(std::span(x).first(table.dim()), ", "), time));
+        table.report(key, "the {} component is {} at {} and t = {:.4g}", axis_names[component],
+                     std::isnan(value) ? "not a number (NaN)" : "infinite", describe_point(x, table.dim(), 4), time);
         return;
       }
     }
@@ -110,10 +106,9 @@ void try_within(const CaseTable& table, const std::string& key, const VectorExpr
 
 void try_flow_formulas(CaseTable& root, const Case& setup) {
   if (!root.document().space_is_sound) return;
-  const auto section = [&](const char* key) { return root.find(key)->is_table() ? root.table(key) : std::nullopt; };
   const Places faces = inner_faces(setup);
-  if (auto boundary = section("boundary")) try_sides(*boundary, setup);
-  if (const auto fluid = section("fluid")) {
+  if (auto boundary = root.if_table("boundary")) try_sides(*boundary, setup);
+  if (const auto fluid = root.if_table("fluid")) {
     if (setup.fluid.prescribed_velocity) {
       try_formulas(*fluid, "prescribed_velocity", *setup.fluid.prescribed_velocity, faces, true);
     } else {
@@ -124,7 +119,7 @@ void try_flow_formulas(CaseTable& root, const Case& setup) {
       try_formulas(*fluid, "velocity", setup.fluid.velocity, {faces.point, is_used}, false);
     }
   }
-  if (const auto forcing = section("forcing")) {
+  if (const auto forcing = root.if_table("forcing")) {
     try_formulas(*forcing, "body_force", setup.forcing.body_force, faces, true);
     try_formulas(*forcing, "pressure_gradient", setup.forcing.pressure_gradient, faces, true);
   }

@@ -85,10 +85,10 @@ Numerics read_numerics(CaseTable& table) {
   if (numerics.energy_correction && !can_correct)
     table.report("energy_correction",
                  "expected false, since the correction needs the default extrapolation and blending");
-  for (const auto& [key, value] : {std::pair{"energy_tolerance", &numerics.energy_tolerance},
-                                   std::pair{"volume_tolerance", &numerics.volume_tolerance}}) {
-    if (table.has(key)) *value = table.number(key, positive_number).value_or(*value);
-  }
+  numerics.energy_tolerance =
+      table.number_or("energy_tolerance", positive_number, numerics.energy_tolerance).value_or(1);
+  numerics.volume_tolerance =
+      table.number_or("volume_tolerance", positive_number, numerics.volume_tolerance).value_or(1);
   return numerics;
 }
 

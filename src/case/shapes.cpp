@@ -1,25 +1,11 @@
 // Shapes. To add one, write its reader and give it a row in `shape_types`.
-#include <fmt/format.h>
 
-#include <utility>
-
-#include "refmap/case/grid_fit.hpp"
-#include "refmap/case/png_file.hpp"
-#include "refmap/case/point_file.hpp"
 #include "refmap/case/sections.hpp"
-#include "refmap/case/shape_file.hpp"
-#include "refmap/case/stl_file.hpp"
 #include "refmap/geometry/combination.hpp"
 #include "refmap/geometry/implicit.hpp"
-#include "refmap/geometry/mask.hpp"
-#include "refmap/geometry/mesh.hpp"
-#include "refmap/geometry/overlap.hpp"
-#include "refmap/geometry/polygon.hpp"
 #include "refmap/geometry/primitives.hpp"
 #include "refmap/geometry/transform.hpp"
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/grid/domain.hpp"
-#include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
 
@@ -40,17 +26,6 @@ bool nests_deeper(const toml::node& node, int levels) {
   return false;
 }
 
-/// Reports what `make` refuses as a mistake at `key`.
-template <class Make>
-Part checked(const CaseTable& table, const std::string& key, const Make& make) {
-  try {
-    return make();
-  } catch (const Error& error) {
-    table.report(key, error.what());
-    return {};
-  }
-}
-
 /// "x", "y", "z" or a vector.
 std::optional<Vector> read_axis(CaseTable& table) {
   if (const toml::node* node = table.find("axis"); node != nullptr && node->is_string()) {
@@ -61,10 +36,6 @@ std::optional<Vector> read_axis(CaseTable& table) {
   if (axis != Vector{}) return axis;
   table.report("axis", "expected a direction, found a vector of length 0");
   return std::nullopt;
-}
-
-std::optional<double> number_or(CaseTable& table, const std::string& key, const NumberRule& rule, double if_absent) {
-  return table.has(key) ? table.number(key, rule) : if_absent;
 }
 
 Part read_ball(CaseTable& table) {
@@ -96,7 +67,7 @@ Part read_cylinder(CaseTable& table) {
   const auto center = table.vector("center", any_number);
   const auto radius = table.number("radius", positive_number);
   const auto axis = read_axis(table);
-  const auto length = number_or(table, "length", positive_number, endless);
+  const auto length = table.number_or("length", positive_number, endless);
   return center && radius && axis && length ? Part{make_cylinder(*center, *radius, *axis, *length), *center} : Part{};
 }
 
@@ -109,156 +80,19 @@ Part read_layer(CaseTable& table) {
   if (!index || !from || !to) return {};
   const int axis = static_cast<int>(*index);
   if (*to > *from) return {make_layer(axis, *from, *to), scaled((*from + *to) / 2, unit_vector(axis))};
-  table.report("to", fmt::format("expected a number above 'from', which is {}, found {}", *from, *to));
+  table.report("to", "expected a number above 'from', which is {}, found {}", *from, *to);
   return {};
 }
 
-/// A number for each of the first `dim` axes: an outline has two, in a 3D domain as well.
-std::optional<Vector> read_vector(CaseTable& table, const std::string& key, const NumberRule& rule, int dim) {
-  if (dim == table.dim()) return table.vector(key, rule);
-  if (const toml::node* node = table.find(key); node == nullptr || !node->is_array() || node->as_array()->size() != 2) {
-    table.report(key, "expected a list of 2 numbers, for x and y; 'from' and 'to' set the range of z");
-    return std::nullopt;
-  }
-  const int domain_dim = std::exchange(table.document().dim, dim);
-  const auto result = table.vector(key, rule);
-  table.document().dim = domain_dim;
-  return result;
-}
-
-/// From a file's coordinates to the domain's.
-struct Scaling {
-  Vector scale;
-  Vector offset;
-
-  [[nodiscard]] Vector operator()(const Vector& point) const {
-    return plus({scale[0] * point[0], scale[1] * point[1], scale[2] * point[2]}, offset);
-  }
-};
-
-std::optional<Scaling> read_scaling(CaseTable& table, int dim) {
-  constexpr NumberRule not_zero{"a number other than 0", [](double value) { return value != 0; }};
-  std::optional<Vector> scale;
-  if (const toml::node* node = table.find("scale"); node != nullptr && node->is_array()) {
-    scale = read_vector(table, "scale", not_zero, dim);
-  } else if (const auto factor = number_or(table, "scale", positive_number, 1)) {
-    scale = {*factor, *factor, *factor};
-  }
-  const auto offset = table.has("offset") ? read_vector(table, "offset", any_number, dim) : Vector{};
-  return scale && offset ? std::optional(Scaling{*scale, *offset}) : std::nullopt;
-}
-
-Part polygon_through(std::vector<Vector> points, const Scaling& scaling) {
-  std::ranges::transform(points, points.begin(), scaling);
-  return {make_polygon(points), polygon_centroid(points)};
-}
-
-/// The points take the place of the file's name, so that the case as written back needs no other file.
-Part read_outline_file(CaseTable& table, const Scaling& scaling) {
-  const auto name = table.text("file");
-  if (!name) return {};
-  return checked(table, "file", [&] {
-    const std::vector<Vector> points = read_point_file(table.document().file.parent_path() / *name);
-    Part outline = polygon_through(points, scaling);
-    toml::array list;
-    for (const Vector& point : points) list.push_back(toml::array{point[0], point[1]});
-    table.set_default("points", std::move(list));
-    table.erase("file");
-    return outline;
-  });
-}
-
-Part read_outline(CaseTable& table) {
-  const bool has_points = table.has("points");
-  const bool has_file = table.has("file");
-  const auto scaling = read_scaling(table, 2);
-  if (has_points == has_file) {
-    table.report("points", has_points ? "give either points or file, not both"
-                                      : "missing; expected a list of points, each [x, y], or a CSV file as 'file'");
-    return {};
-  }
-  if (!scaling) return {};
-  if (has_file) return read_outline_file(table, *scaling);
-  const auto points = table.points_in_plane("points");
-  return points ? checked(table, "points", [&] { return polygon_through(*points, *scaling); }) : Part{};
-}
-
-/// In 3D, draws the outline out along z.
-Part extruded(CaseTable& table, Part outline) {
-  if (table.dim() == 2) return outline;
-  const auto from = number_or(table, "from", any_number, -endless);
-  const auto to = number_or(table, "to", any_number, endless);
-  if (!outline.shape || !from || !to) return {};
-  if (*to <= *from) {
-    table.report("to", fmt::format("expected a z above 'from', which is {}, found {}", *from, *to));
-    return {};
-  }
-  if (std::isfinite(*to - *from)) outline.center[2] = (*from + *to) / 2;
-  return {make_extrusion(outline.shape, *from, *to), outline.center};
-}
-
-Part read_polygon(CaseTable& table) { return extruded(table, read_outline(table)); }
-
-Part read_stl(CaseTable& table) {
-  const auto file = read_shape_file(table);
-  const auto scaling = read_scaling(table, 3);
-  const double cell_size = table.document().cell_size;
-  if (!file || !scaling || !(cell_size > 0)) return {};
-  return checked(table, "file", [&] {
-    std::vector<Triangle> triangles = parse_stl(file->bytes, file->path);
-    for (Triangle& triangle : triangles) std::ranges::transform(triangle, triangle.begin(), *scaling);
-    const Bounds box = bounds_of(triangles);
-    Part part{make_mesh(triangles, cell_size), middle_of(box)};
-    count_samples(table.document(), 3, box, mesh_bytes(file->bytes.size(), triangles.size()));
-    return part;
-  });
-}
-
-Part read_mask(CaseTable& table) {
-  constexpr NumberRule grey_level{"a number between 0 (black) and 1 (white)", [](double v) { return v > 0 && v < 1; }};
-  const auto file = read_shape_file(table);
-  const auto center = read_vector(table, "center", any_number, 2);
-  const bool has_size = table.has("size");
-  std::optional<Vector> size;  // of the picture, or of a pixel
-  if (has_size == table.has("pixel_size")) {
-    table.report("size", has_size ? "give either size or pixel_size, not both"
-                                  : "missing; expected the whole picture's [width, height], or 'pixel_size'");
-  } else if (has_size) {
-    size = read_vector(table, "size", positive_number, 2);
-  } else if (const auto side = table.number("pixel_size", positive_number)) {
-    size = {*side, *side, 0};
-  }
-  const auto threshold = number_or(table, "threshold", grey_level, 0.5);
-  const auto invert = table.has("invert") ? table.flag("invert") : false;
-  const double cell_size = table.document().cell_size;
-  if (!file || !center || !size || !threshold || !invert || !(cell_size > 0)) return {};
-  return checked(table, "file", [&] {
-    const Mask mask{parse_png(file->bytes, file->path, *invert ? 0 : 1), *threshold, *invert};
-    if (!table.has("invert") && mask.fills_border()) {
-      throw Error(Status::bad_input,
-                  "the picture is dark all round its edge, and dark is inside; set invert = true for a "
-                  "bright shape on a dark ground, or invert = false if the dark part is the shape");
-    }
-    const Vector pixel =
-        has_size ? Vector{(*size)[0] / mask.picture.width, (*size)[1] / mask.picture.height, 0} : *size;
-    Part part{make_mask(mask, *center, pixel, cell_size), *center};
-    count_samples(table.document(), 2, part.shape->bounds(),
-                  picture_bytes(file->bytes.size(), mask.picture.greys.size()));
-    return part;
-  });
-}
-
-Part read_image(CaseTable& table) { return extruded(table, read_mask(table)); }
-
 Part read_expression(CaseTable& table) {
-  const auto formula = table.formula_of_place("formula");
+  const auto formula = table.formula("formula", false);
   const auto lower = table.vector("lower", any_number);
   const auto upper = table.vector("upper", any_number);
   const double cell_size = table.document().cell_size;
   if (!formula || !lower || !upper || !(cell_size > 0)) return {};
   for (int axis = 0; axis < table.dim(); ++axis) {
     if ((*upper)[axis] > (*lower)[axis]) continue;
-    table.report("upper", fmt::format("must be above lower on every axis, but is not along {}", axis_names[axis]));
+    table.report("upper", "must be above lower on every axis, but is not along {}", axis_names[axis]);
     return {};
   }
   return checked(table, "formula", [&] {
@@ -273,9 +107,10 @@ template <ShapePointer (*combine)(int, std::vector<ShapePointer>)>
 Part read_combination(CaseTable& table) {
   constexpr int deepest = 32;
   if (const toml::node* list = table.find("shapes"); list != nullptr && nests_deeper(*list, deepest)) {
-    table.report("shapes", fmt::format("combinations are nested deeper than the limit of {}; one union or difference "
-                                       "can list any number of shapes",
-                                       deepest));
+    table.report("shapes",
+                 "combinations are nested deeper than the limit of {}; one union or difference "
+                 "can list any number of shapes",
+                 deepest);
     return {};
   }
   std::vector<CaseTable> members = table.tables("shapes");
@@ -293,7 +128,7 @@ Part read_combination(CaseTable& table) {
   if (shapes.size() < 2) {
     const toml::node* list = table.find("shapes");
     if (list != nullptr && list->is_array() && list->as_array()->size() == shapes.size()) {  // or else it is reported
-      table.report("shapes", fmt::format("expected at least 2 shapes, found {}", shapes.size()));
+      table.report("shapes", "expected at least 2 shapes, found {}", shapes.size());
     }
     return {};
   }
@@ -332,10 +167,9 @@ std::optional<Rotation> read_rotation(CaseTable& table) {
     const auto angle = table.number("rotation", any_number);
     return angle ? std::optional(Rotation(unit_vector(2), *angle)) : std::nullopt;
   }
-  if (table.find("rotation")->is_table()) {
-    CaseTable turn = table.table("rotation").value();
-    const auto axis = read_axis(turn);
-    const auto angle = turn.number("angle", any_number);
+  if (auto turn = table.if_table("rotation")) {
+    const auto axis = read_axis(*turn);
+    const auto angle = turn->number("angle", any_number);
     return axis && angle ? std::optional(Rotation(*axis, *angle)) : std::nullopt;
   }
   const auto angles = table.vector("rotation", any_number);
@@ -362,7 +196,7 @@ Part read_part(CaseTable& table) {
   if (const auto index = table.choice("type", names)) {
     const ShapeType& type = shape_types[*index];
     if (type.dim == any_dim || type.dim == table.dim()) return with_rotation(table, type.read(table));
-    table.report("type", fmt::format("'{}' is a {}D shape, but the domain is {}D", type.name, type.dim, table.dim()));
+    table.report("type", "'{}' is a {}D shape, but the domain is {}D", type.name, type.dim, table.dim());
   }
   table.skip_other_keys();
   return {};
@@ -380,16 +214,18 @@ Part read_shape(CaseTable& table) {
     const double farthest = most_cells * table.document().cell_size;
     const auto is_too_far = [&](double x) { return farthest > 0 && !std::isinf(x) && !(std::abs(x) <= farthest); };
     if (is_too_far(bounds.lower[axis]) || is_too_far(bounds.upper[axis])) {
-      table.report("type", fmt::format("the shape reaches from {0} = {1:.4g} to {2:.4g}, past the limit of {3:g} cells "
-                                       "from {0} = 0; check its units",
-                                       axis_names[axis], bounds.lower[axis], bounds.upper[axis], most_cells));
+      table.report("type",
+                   "the shape reaches from {0} = {1:.4g} to {2:.4g}, past the limit of {3:g} cells "
+                   "from {0} = 0; check its units",
+                   axis_names[axis], bounds.lower[axis], bounds.upper[axis], most_cells);
       return {};
     }
     // A body that spans a periodic axis must meet itself across the side, however far it has moved.
     if (std::isfinite(bounds.upper[axis] - bounds.lower[axis]) || shape->is_uniform_along(unit_vector(axis))) continue;
-    table.report("type", fmt::format("the shape is endless along {0}, so it must be the same at every {0}; align it "
-                                     "with an axis, or give it two ends",
-                                     axis_names[axis]));
+    table.report("type",
+                 "the shape is endless along {0}, so it must be the same at every {0}; align it "
+                 "with an axis, or give it two ends",
+                 axis_names[axis]);
     return {};
   }
   return part;

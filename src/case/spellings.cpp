@@ -1,10 +1,11 @@
-#include "refmap/case/spellings.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <string_view>
+
+#include "refmap/case/document.hpp"
+#include "refmap/case/user_file.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -68,14 +69,10 @@ constexpr auto lists_of_named_entries =
     std::to_array<std::string_view>({"solid", "obstacle", "anchor", "probe", "line", "marker", "section"});
 
 /// In lower case, and with _ between words.
-std::string folded(std::string word) {
-  word.erase(word.find_last_not_of(' ') + 1);
-  word.erase(0, word.find_first_not_of(' '));
-  for (char& letter : word) {
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-    if (letter == '-' || letter == ' ') letter = '_';
-  }
-  return word;
+std::string folded(const std::string& word) {
+  std::string letters = lower_case(trimmed(word, " "));
+  std::ranges::replace_if(letters, [](char letter) { return letter == '-' || letter == ' '; }, '_');
+  return letters;
 }
 
 std::string squeezed(const std::string& word) {
@@ -85,11 +82,8 @@ std::string squeezed(const std::string& word) {
 }
 
 void clean_table(Mistakes& mistakes, toml::table& table, const std::string& parent, const std::string& prefix) {
-  std::vector<std::string> keys;
-  for (const auto& entry : table) keys.emplace_back(entry.first.str());
-  std::ranges::stable_sort(keys, {}, [&](const std::string& key) { return table.get(key)->source().begin.line; });
   std::map<std::string, std::string> written_as;
-  for (const std::string& key : keys) {
+  for (const std::string& key : keys_in_order(table)) {
     const auto [first, is_new] = written_as.emplace(clean_key(parent, key), key);
     if (is_new) continue;
     mistakes.add(*table.get(key), prefix + first->first,
@@ -106,6 +100,13 @@ void clean_table(Mistakes& mistakes, toml::table& table, const std::string& pare
 }
 
 }  // namespace
+
+std::vector<std::string> keys_in_order(const toml::table& table) {
+  std::vector<std::string> names;
+  for (const auto& entry : table) names.emplace_back(entry.first.str());
+  std::ranges::stable_sort(names, {}, [&](const std::string& key) { return table.get(key)->source().begin.line; });
+  return names;
+}
 
 std::string clean_key(const std::string& parent, const std::string& key) {
   if (parent == "constants") return key;

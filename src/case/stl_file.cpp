@@ -1,12 +1,12 @@
-#include "refmap/case/stl_file.hpp"
-
+// Triangles in STL files, text or binary.
 #include <fmt/format.h>
 
 #include <bit>
-#include <cctype>
 #include <cmath>
 
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/case/user_file.hpp"
+#include "refmap/geometry/messages.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -83,8 +83,7 @@ class TextParser {
     const std::size_t start = std::min(text_.find_first_not_of(blanks, at_), text_.size());
     if (start < text_.size()) line_ += std::count(text_.data() + at_, text_.data() + start, '\n');
     at_ = std::min(text_.find_first_of(blanks, start), text_.size());
-    word_.assign(text_, start, at_ - start);
-    for (char& letter : word_) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    word_ = lower_case(text_.substr(start, at_ - start));
   }
 
   /// Passes over the name of a solid.
@@ -97,7 +96,7 @@ class TextParser {
     constexpr std::size_t longest_quote = 40;
     const std::string found =
         word_.empty() ? "the end of the file; it is cut short" : fmt::format("'{}'", word_.substr(0, longest_quote));
-    return {Status::bad_input, fmt::format("{}:{}: expected {}, found {}", file_, line_, expected, found)};
+    return bad_input("{}:{}: expected {}, found {}", file_, line_, expected, found);
   }
 
   void expect(const char* keyword, const char* advice = "") {

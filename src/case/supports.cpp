@@ -1,5 +1,4 @@
 // What holds a solid: its anchors, and what it is attached to.
-#include <fmt/format.h>
 
 #include "refmap/case/samples.hpp"
 #include "refmap/case/sections.hpp"
@@ -24,7 +23,7 @@ Anchor read_anchor(CaseTable& table, const Case& setup, const Solid& solid, std:
   anchor.pivot = pivot_of(region, setup.domain);
   try_within(table, "displacement", anchor.displacement, setup.domain, *solid.shape, *anchor.region, true);
   if (!common_point(setup.domain, *solid.shape, *anchor.region, {}, -h)) {
-    table.report("region", fmt::format("covers less than a cell of '{}'", solid.name));
+    table.report("region", "covers less than a cell of '{}'", solid.name);
   }
   return anchor;
 }
@@ -67,9 +66,8 @@ void read_attachments(CaseTable& table, const Case& setup, Solid& solid) {
       touches = touches_side(setup.domain, *solid.shape, axis, side);
     }
     if (touches) continue;
-    table.report("attach",
-                 fmt::format("'{}' must reach {} '{}'", solid.name,
-                             index < setup.obstacles.size() ? "at least two cells into" : "the side", names[index]));
+    table.report("attach", "'{}' must reach {} '{}'", solid.name,
+                 index < setup.obstacles.size() ? "at least two cells into" : "the side", names[index]);
   }
 }
 
@@ -86,20 +84,17 @@ void attach_layer(const Case& setup, Solid& solid) {
 }  // namespace
 
 void read_supports(CaseTable& table, const Case& setup, Solid& solid) {
-  if (table.has("anchor")) {
-    std::set<std::string> names;
-    for (CaseTable& entry : table.tables("anchor"))
-      solid.anchors.push_back(
-          read_anchor(entry, setup, solid, read_name(entry, "anchor", solid.anchors.size(), names)));
-  }
+  for_each_named(table, "anchor", [&](CaseTable& entry, const std::string& name) {
+    solid.anchors.push_back(read_anchor(entry, setup, solid, name));
+  });
   if (table.has("attach")) read_attachments(table, setup, solid);
   if (!table.document().space_is_sound || !solid.shape) return;
   if (toml::node_view(table.find("shape"))["type"] == "layer") attach_layer(setup, solid);
   for_each_side(setup.domain.dim, [&](int axis, int side) {
     if (!solid.attached.sides[axis][side]) return;
     if (std::ranges::any_of(setup.sides[axis][side].velocity, &Expression::depends_on_place)) {
-      table.report("attach", fmt::format("'{}' is attached to {}, whose velocity must then not depend on place",
-                                         solid.name, side_name(axis, side)));
+      table.report("attach", "'{}' is attached to {}, whose velocity must then not depend on place", solid.name,
+                   side_name(axis, side));
     }
   });
 }

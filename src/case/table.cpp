@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "refmap/case/spellings.hpp"
+#include "refmap/case/document.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
@@ -20,13 +20,6 @@ std::string one_of(const std::vector<std::string>& names) { return fmt::format("
 CaseTable::CaseTable(CaseDocument& document, toml::table& table, const std::string& prefix)
     : document_(&document), table_(&table), record_(&document.records[&table]) {
   record_->prefix = prefix;
-}
-
-std::vector<std::string> CaseTable::keys() const {
-  std::vector<std::string> names;
-  for (const auto& entry : *table_) names.emplace_back(entry.first.str());
-  std::ranges::stable_sort(names, {}, [&](const std::string& key) { return table_->get(key)->source().begin.line; });
-  return names;
 }
 
 toml::node* CaseTable::find(const std::string& key) {
@@ -69,22 +62,18 @@ std::optional<VectorExpression> CaseTable::formulas(const std::string& key) {
   return valid ? std::optional(result) : std::nullopt;
 }
 
-std::optional<Expression> CaseTable::formula_of_place(const std::string& key) {
+std::optional<Expression> CaseTable::formula(const std::string& key, bool over_time) {
   const std::string expected = "a formula in quotes";
   const toml::node* node = require(key, expected);
-  return node != nullptr ? to_expression(key, *node, dim() == 3 ? "xyz" : "xy", expected) : std::nullopt;
+  const std::string variables = std::string("xyz", dim()) + (over_time ? "t" : "");
+  return node != nullptr ? to_expression(key, *node, variables, expected) : std::nullopt;
 }
 
 std::optional<std::vector<Vector>> CaseTable::points_in_plane(const std::string& key) {
-  const std::string expected = "a list of points, each [x, y]";
-  const toml::node* node = require(key, expected);
-  if (node == nullptr) return std::nullopt;
-  if (!node->is_array()) {
-    report_found(key, expected, *node);
-    return std::nullopt;
-  }
+  const toml::array* items = require_list(key, "a list of points, each [x, y]");
+  if (items == nullptr) return std::nullopt;
   std::vector<Vector> points;
-  for (const toml::node& item : *node->as_array()) {
+  for (const toml::node& item : *items) {
     const toml::array* pair = item.as_array();
     if (pair == nullptr || pair->size() != 2) {
       report_found(key, fmt::format("[x, y] as point {}", points.size() + 1), item);
@@ -132,19 +121,14 @@ std::optional<std::size_t> CaseTable::choice(const std::string& key, const std::
 std::vector<std::size_t> CaseTable::choices(const std::string& key, const std::vector<std::string>& names,
                                             std::size_t own_names) {
   record_->choices[key] = names;
-  const std::string expected = "a list of names, each " + one_of(names);
-  toml::node* node = require(key, expected);
-  if (node == nullptr) return {};
-  if (!node->is_array()) {
-    report_found(key, expected, *node);
-    return {};
-  }
+  toml::array* items = require_list(key, "a list of names, each " + one_of(names));
+  if (items == nullptr) return {};
   std::vector<std::size_t> chosen;
-  for (toml::node& item : *node->as_array()) {
+  for (toml::node& item : *items) {
     const auto index = to_choice(key, item, names, own_names);
     if (!index) continue;
     if (std::ranges::count(chosen, *index) > 0) {
-      report(key, fmt::format("'{}' is listed twice", names[*index]));
+      report(key, "'{}' is listed twice", names[*index]);
     } else {
       chosen.push_back(*index);
     }
@@ -162,14 +146,9 @@ std::optional<CaseTable> CaseTable::table(const std::string& key) {
 
 std::vector<CaseTable> CaseTable::tables(const std::string& key) {
   const std::string path = record_->prefix + key;
-  const std::string expected = fmt::format("a list of tables, each under [[{}]]", path);
-  toml::node* node = require(key, expected);
-  if (node == nullptr) return {};
-  toml::array* items = node->as_array();
-  if (items == nullptr || !(items->empty() || items->is_array_of_tables())) {
-    report_found(key, expected, *node);
-    return {};
-  }
+  toml::array* items = require_list(key, fmt::format("a list of tables, each under [[{}]]", path),
+                                    [](const toml::array& list) { return list.empty() || list.is_array_of_tables(); });
+  if (items == nullptr) return {};
   std::vector<CaseTable> result;
   for (toml::node& item : *items) {
     toml::table& member = *item.as_table();
@@ -193,18 +172,22 @@ toml::node* CaseTable::require(const std::string& key, const std::string& expect
   return node;
 }
 
-const toml::array* CaseTable::require_one_per_axis(const std::string& key, const std::string& items) {
-  const std::string expected = fmt::format("a list of {0} {1}, one for each axis of the {0}D domain", dim(), items);
-  const toml::node* node = require(key, expected);
+toml::array* CaseTable::require_list(const std::string& key, const std::string& expected,
+                                     const std::function<bool(const toml::array&)>& fits) {
+  toml::node* node = require(key, expected);
   if (node == nullptr) return nullptr;
-  if (node->is_array() && std::cmp_equal(node->as_array()->size(), dim())) return node->as_array();
+  if (node->is_array() && (!fits || fits(*node->as_array()))) return node->as_array();
   report_found(key, expected, *node);
   return nullptr;
 }
 
+const toml::array* CaseTable::require_one_per_axis(const std::string& key, const std::string& items) {
+  return require_list(key, fmt::format("a list of {0} {1}, one for each axis of the {0}D domain", dim(), items),
+                      [&](const toml::array& list) { return std::cmp_equal(list.size(), dim()); });
+}
+
 void CaseTable::report_found(const std::string& key, const std::string& expected, const toml::node& found) const {
-  report(key, fmt::format("expected {}, found {}", expected,
-                          found.is_table() ? "a table" : abridged(to_text(*document_, found))));
+  report(key, "expected {}, found {}", expected, found.is_table() ? "a table" : abridged(to_text(*document_, found)));
 }
 
 std::optional<Expression> CaseTable::to_expression(const std::string& key, const toml::node& node,
@@ -232,7 +215,7 @@ std::optional<double> CaseTable::to_number(const std::string& key, const toml::n
   if (!expression) return std::nullopt;
   const double value = (*expression)({}, 0);
   if (rule.accepts(value)) return value;
-  report(key, fmt::format("expected {}, found {}", rule.expected, value));
+  report(key, "expected {}, found {}", rule.expected, value);
   return std::nullopt;
 }
 
@@ -249,7 +232,7 @@ std::optional<std::size_t> CaseTable::to_choice(const std::string& key, toml::no
     *node.as_string() = names[index];
     return index;
   }
-  report(key, fmt::format("unknown value '{}'; {}", abridged(*word), suggest(*word, names)));
+  report(key, "unknown value '{}'; {}", abridged(*word), suggest(*word, names));
   return std::nullopt;
 }
 

@@ -7,10 +7,12 @@
 #include <charconv>
 #include <fstream>
 
+#include "refmap/geometry/messages.hpp"
+
 namespace refmap::internal {
 
 Error unreadable(const std::filesystem::path& file, const std::string& reason) {
-  return {Status::bad_input, fmt::format("cannot read {}: {}", file.string(), reason)};
+  return bad_input("cannot read {}: {}", file.string(), reason);
 }
 
 std::string read_bytes(const std::filesystem::path& file, std::uintmax_t most_mebibytes) {
@@ -45,6 +47,16 @@ std::string to_plain_text(std::string bytes) {
   replace_all(bytes, "\u00A0", " ");
   replace_all(bytes, "\u2212", "-");
   return with_plain_lines(std::move(bytes));
+}
+
+std::string trimmed(const std::string& text, const char* blanks) {
+  const std::size_t first = text.find_first_not_of(blanks);
+  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(blanks) + 1 - first);
+}
+
+std::string lower_case(std::string text) {
+  for (char& letter : text) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  return text;
 }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {

@@ -78,7 +78,7 @@ class Branch final : public Shape {
 ShapePointer complement_of(const ShapePointer& shape) {
   const auto level = [=](const Vector& point) { return -shape->level(point); };
   const auto is_uniform = [=](const Vector& along) { return shape->is_uniform_along(along); };
-  return make_shape(level, {.bounds = everywhere, .is_uniform_along = is_uniform});
+  return make_shape(level, {.bounds = all_space, .is_uniform_along = is_uniform});
 }
 
 /// A little more than the reach of what `shape` has within `region`; −∞ if it has nothing. It halves the box that

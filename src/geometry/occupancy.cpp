@@ -9,7 +9,7 @@ namespace refmap::internal {
 namespace {
 
 constexpr std::size_t leaf_capacity = 8;
-constexpr Bounds nothing{.lower = everywhere.upper, .upper = everywhere.lower};
+constexpr Bounds nothing{.lower = all_space.upper, .upper = all_space.lower};
 
 bool meet(int dim, const Bounds& a, const Bounds& b) {
   for (int axis = 0; axis < dim; ++axis) {

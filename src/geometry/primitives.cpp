@@ -107,7 +107,7 @@ ShapePointer make_cylinder(const Vector& center, double radius, const Vector& ax
 }
 
 ShapePointer make_layer(int axis, double from, double to) {
-  Bounds box = everywhere;
+  Bounds box = all_space;
   box.lower[axis] = from;
   box.upper[axis] = to;
   const auto level = [=](const Vector& point) { return std::max(from - point[axis], point[axis] - to); };

@@ -1,5 +1,7 @@
 #include "refmap/measure/eigensystem.hpp"
 
+#include <petscsys.h>
+// This needs the one above.
 #include <petscblaslapack.h>
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "refmap/case/case_file.hpp"
-#include "refmap/case/point_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/case/user_file.hpp"
 #include "support/scratch_folder.hpp"
 

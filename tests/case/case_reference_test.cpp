@@ -8,8 +8,8 @@
 #include <regex>
 #include <sstream>
 
+#include "refmap/case/document.hpp"
 #include "refmap/case/sections.hpp"
-#include "refmap/case/spellings.hpp"
 
 namespace refmap::internal {
 namespace {

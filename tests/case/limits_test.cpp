@@ -4,7 +4,7 @@
 
 #include "geometry/shape_files.hpp"
 #include "refmap/case/case_file.hpp"
-#include "refmap/case/png_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/geometry/combination.hpp"
 #include "refmap/geometry/mask.hpp"
 #include "refmap/geometry/primitives.hpp"

@@ -1,7 +1,7 @@
 // Tables of points as airfoil collections, ParaView and pandas write them.
 #include <gmock/gmock.h>
 
-#include "refmap/case/point_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace refmap::internal {

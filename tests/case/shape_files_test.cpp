@@ -3,8 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "refmap/case/case_changes.hpp"
-#include "refmap/case/png_file.hpp"
-#include "refmap/case/stl_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/case/user_file.hpp"
 #include "refmap/measure/loads.hpp"
 #include "refmap/output/checkpoint.hpp"

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "refmap/case/case_file.hpp"
-#include "refmap/case/point_file.hpp"
+#include "refmap/case/shape_formats.hpp"
 #include "support/scratch_folder.hpp"
 
 namespace refmap::internal {

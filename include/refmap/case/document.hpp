@@ -59,6 +59,9 @@ struct CaseDocument {
   ShapeReport shapes{};
 };
 
+/// The keys of a table, in the file's order.
+[[nodiscard]] std::vector<std::string> keys_in_order(const toml::table& table);
+
 /// Applies one KEY=VALUE of `--set`.
 void apply_override(CaseDocument& document, const std::string& assignment);
 
@@ -74,5 +77,15 @@ void report_unknown_keys(CaseDocument& document);
 [[nodiscard]] std::string to_text(const CaseDocument& document);
 /// One value as TOML, on one line.
 [[nodiscard]] std::string to_text(const CaseDocument& document, const toml::node& node);
+
+/// `parent` is the clean key of the table that holds it, or empty at the top level.
+[[nodiscard]] std::string clean_key(const std::string& parent, const std::string& key);
+/// The same for each part of a dotted key of `--set`. Names of constants and entries stay as they are.
+[[nodiscard]] std::vector<std::string> clean_path(std::vector<std::string> parts);
+/// Renames the keys in `node`, which is the value of `key`. Two spellings in one table are a mistake; its message
+/// starts with `path`.
+void clean_keys(Mistakes& mistakes, toml::node& node, const std::string& key, const std::string& path);
+/// Whether `word` is a way to write the choice `name`.
+[[nodiscard]] bool spells_choice(const std::string& word, const std::string& name);
 
 }  // namespace refmap::internal

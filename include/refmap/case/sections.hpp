@@ -1,9 +1,8 @@
 // The readers of a case file's sections. After a mistake their results are placeholders, never to be run.
 #pragma once
 
-#include <set>
-
 #include "refmap/case/table.hpp"
+#include "refmap/geometry/thickness.hpp"
 #include "refmap/model/case.hpp"
 
 namespace refmap::internal {
@@ -13,6 +12,17 @@ struct Part {
   ShapePointer shape;  ///< Null after a mistake.
   Vector center{};     ///< What it rotates about.
 };
+
+/// Reports what `make` refuses as a mistake at `key`.
+template <class Make>
+Part checked(const CaseTable& table, const std::string& key, const Make& make) {
+  try {
+    return make();
+  } catch (const Error& error) {
+    table.report(key, error.what());
+    return {};
+  }
+}
 
 /// Reads them all, from a document whose keys are clean.
 [[nodiscard]] Case read_sections(CaseDocument& document);
@@ -30,18 +40,34 @@ void check_open_sides(const CaseTable& table, const Case& setup);
 void check_covered_inflow(CaseTable& table, const Case& setup);
 [[nodiscard]] std::vector<Obstacle> read_obstacles(CaseTable& root, const Case& setup);
 [[nodiscard]] std::vector<Solid> read_solids(CaseTable& root, const Case& setup);
-/// The entry's `name`, which must not be `taken`. It defaults to its kind and number.
-[[nodiscard]] std::string read_name(CaseTable& table, const std::string& kind, std::size_t index,
-                                    std::set<std::string>& taken);
+/// Calls `read` with each entry of the list `kind`, if there is one, and its `name`. That must be unique, and defaults
+/// to the kind and a number.
+void for_each_named(CaseTable& parent, const std::string& kind,
+                    const std::function<void(CaseTable&, const std::string&)>& read);
 /// The parts of a [[solid]] entry: its law and activity; its anchors and attachments.
 void read_material(CaseTable& table, Solid& solid);
 void read_supports(CaseTable& table, const Case& setup, Solid& solid);
 [[nodiscard]] Part read_shape(CaseTable& table);
+[[nodiscard]] Part read_polygon(CaseTable& table);
+[[nodiscard]] Part read_stl(CaseTable& table);
+[[nodiscard]] Part read_image(CaseTable& table);
 /// What a torque is measured about: the part's centre, or the middle of the domain along an endless axis. Bounds would
 /// not do, as they may be loose and depend on the grid.
 [[nodiscard]] Vector pivot_of(const Part& part, const Domain& domain);
 [[nodiscard]] TimeSettings read_time(CaseTable& table);
 [[nodiscard]] OutputSettings read_output(CaseTable& table, double end_time);
 [[nodiscard]] Numerics read_numerics(CaseTable& table);
+
+/// `setup` holds all other sections. Null if there is nothing to measure. Absent sections stay absent.
+[[nodiscard]] std::shared_ptr<const Measurements> read_measurements(CaseTable& root, const Case& setup);
+
+/// Trims the tips of `shape` that are thinner than `least` cells. Returns the thinnest part if that does not mend it.
+[[nodiscard]] std::optional<ThinPart> fit_to_grid(CaseDocument& document, const Domain& domain, const std::string& name,
+                                                  ShapePointer& shape, double least);
+
+/// Counts the memory of a shape with so many samples. `other_bytes` were held as well while they were found.
+void count_samples(CaseDocument& document, double samples, double other_bytes = 0);
+/// The same for a shape that was sampled within `box`.
+void count_samples(CaseDocument& document, int dim, const Bounds& box, double other_bytes = 0);
 
 }  // namespace refmap::internal

@@ -22,6 +22,9 @@ inline constexpr const char* has_zero_bytes = "it has zero bytes, as UTF-16 and 
 [[nodiscard]] std::string with_plain_lines(std::string bytes);
 /// The same, without byte-order marks, and with plain spaces and minus signs for a word processor's.
 [[nodiscard]] std::string to_plain_text(std::string bytes);
+[[nodiscard]] std::string trimmed(const std::string& text, const char* blanks = " \t");
+/// Of ASCII, whatever the locale.
+[[nodiscard]] std::string lower_case(std::string text);
 void replace_all(std::string& text, std::string_view from, std::string_view to);
 /// With a decimal point or comma. NaN and infinity count.
 [[nodiscard]] std::optional<double> to_number(std::string field);

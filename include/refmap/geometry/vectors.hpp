@@ -10,7 +10,7 @@
 namespace refmap::internal {
 
 inline constexpr double endless = std::numeric_limits<double>::infinity();
-inline constexpr Bounds everywhere{{-endless, -endless, -endless}, {endless, endless, endless}};
+inline constexpr Bounds all_space{{-endless, -endless, -endless}, {endless, endless, endless}};
 /// In radians: what round-off leaves of a rotation that puts one axis onto another.
 inline constexpr double negligible_angle = 1e-14;
 

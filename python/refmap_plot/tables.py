@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import BadInput
+from .messages import BadInput, note
 
 Floats = NDArray[np.float64]
 
@@ -29,13 +29,16 @@ def _rows(path: Path) -> Iterator[_Row]:
         data = path.read_bytes()
         if b"\0" in data[:4]:
             raise BadInput(f"{path} has zero bytes, as UTF-16 does; save it as UTF-8")
-        text = data[:max(data.rfind(b"\n"), data.rfind(b"\r")) + 1].decode("utf-8-sig")
+        end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
+        text = data[:end].decode("utf-8-sig")
         # The first name is a plain word, so the first of these marks is the delimiter.
         delimiter = next((mark for mark in text if mark in ",;\t"), ",")
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         for row in reader:
             if "".join(row).strip():
                 yield _Row(reader.line_num, [cell.strip() for cell in row], "." if delimiter == "," else ",")
+        if data[end:].strip():
+            note(f"{path}: the last row has no line end, so it may be unfinished and is left out.")
     except OSError as error:
         raise BadInput(f"{path}: {error.strerror}") from error
     except UnicodeDecodeError as error:

@@ -222,7 +222,9 @@ class Plot(ProgramTest):
         path = self.folder / "growing.csv"
         for length in range(len(data) + 1):
             path.write_bytes(data[:length])
-            table = tables.Table(path, text=["name"])
+            with contextlib.redirect_stderr(io.StringIO()) as messages:
+                table = tables.Table(path, text=["name"])
+            self.assertEqual("left out" in messages.getvalue(), data[:length].rpartition(b"\n")[2] != b"")
             self.assertEqual(table.length, max(data[:length].count(b"\n") - 1, 0))
         self.assertEqual((table.text("name"), table.numbers("x").tolist()), (['é, "b"', "é"], [1.5, -2.5e-3]))
 

@@ -32,8 +32,9 @@ const char* advice_for(const std::string& line) {
 
 Error not_toml(const std::string& text, const std::filesystem::path& file, const toml::parse_error& error) {
   const toml::source_position place = error.source().begin;
+  // The place is that of the last good character, which may end a line.
   if (error.description().find("utf-8") != std::string_view::npos) {
-    return bad_input("{}:{}: this line is not UTF-8; save the file as UTF-8", file.string(), place.line);
+    return bad_input("{}:{}: this line or the next is not UTF-8; save the file as UTF-8", file.string(), place.line);
   }
   std::istringstream lines(text);
   std::string line;

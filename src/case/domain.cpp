@@ -96,10 +96,8 @@ Domain read_domain(CaseTable& table) {
                    domain.lower[axis], domain.upper[axis]);
     } else if (const double h = domain.spacing(axis); cells && (h < 1e-90 || h > 1e90)) {
       // A cell's volume must be within the range of a double.
-      table.report("upper",
-                   "a cell measures {:.3g} along {}, beyond the limits of 1e-90 to 1e90; check "
-                   "the units",
-                   h, axis_names[axis]);
+      table.report("upper", "a cell measures {:.3g} along {}, beyond the limits of 1e-90 to 1e90; check the units", h,
+                   axis_names[axis]);
     }
   }
   return domain;

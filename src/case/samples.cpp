@@ -59,14 +59,14 @@ void try_sides(CaseTable& boundary, const Case& setup) {
   for_each_side(setup.domain.dim, [&](int axis, int side) {
     const std::string own = side_name(axis, side);
     const std::string key = boundary.has(own) ? own : own.substr(0, 1);
-    if (!boundary.find(key)->is_table()) return;
+    const auto table = boundary.if_table(key);
+    if (!table) return;
     const auto on_side = [&](int n, int component) {
       Vector x = faces.point(n, component);
       x[axis] = (side == 0 ? setup.domain.lower : setup.domain.upper)[axis];
       return x;
     };
-    try_formulas(boundary.table(key).value(), "velocity", setup.sides[axis][side].velocity, {on_side, faces.is_used},
-                 true);
+    try_formulas(*table, "velocity", setup.sides[axis][side].velocity, {on_side, faces.is_used}, true);
   });
 }
 
@@ -90,14 +90,11 @@ double spread(int n, int axis) {
 
 void try_within(const CaseTable& table, const std::string& key, const VectorExpression& formulas, const Domain& domain,
                 const Shape& body, const Shape& region, bool over_time) {
-  const Bounds first = finite_bounds(domain, body);
-  const Bounds second = finite_bounds(domain, region);
+  const Bounds box = common_box(domain.dim, finite_bounds(domain, body), finite_bounds(domain, region), 0);
   const auto point = [&](int n, int) {
     Vector x{};
-    for (int axis = 0; axis < domain.dim; ++axis) {
-      x[axis] = std::lerp(std::max(first.lower[axis], second.lower[axis]),
-                          std::min(first.upper[axis], second.upper[axis]), spread(n, axis));
-    }
+    for (int axis = 0; axis < domain.dim; ++axis)
+      x[axis] = std::lerp(box.lower[axis], box.upper[axis], spread(n, axis));
     return x;
   };
   const auto is_within = [&](const Vector& x) { return body.level(x) < 0 && region.level(x) < 0; };

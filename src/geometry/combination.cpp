@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "refmap/geometry/make_shape.hpp"
+#include "refmap/geometry/overlap.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
@@ -122,14 +123,7 @@ class Intersection final : public Shape {
         if (bounds_.lower[axis] >= bounds_.upper[axis]) throw Error(Status::bad_input, if_empty);
       }
     };
-    for (int axis = 0; axis < dim; ++axis) {
-      bounds_.lower[axis] = -endless;
-      bounds_.upper[axis] = endless;
-      for (const ShapePointer& part : parts_) {
-        bounds_.lower[axis] = std::max(bounds_.lower[axis], part->bounds().lower[axis]);
-        bounds_.upper[axis] = std::min(bounds_.upper[axis], part->bounds().upper[axis]);
-      }
-    }
+    for (const ShapePointer& part : parts_) bounds_ = common_box(dim, bounds_, part->bounds(), 0);
     refuse_empty();
     bounds_ = bounds_from_reach([this](const Vector& direction) { return reach(direction); }, dim);
     refuse_empty();
@@ -155,7 +149,7 @@ class Intersection final : public Shape {
 
  private:
   std::vector<ShapePointer> parts_;
-  Bounds bounds_;
+  Bounds bounds_ = all_space;
 };
 
 }  // namespace

@@ -66,9 +66,8 @@ Lattice lattice_around(const Bounds& box, double cell_size) {
     lattice = Lattice::covering(3, box, cell_size);
   } catch (const Error&) {  // its words are for a formula
     throw bad_input(
-        "{}, which is too large to sample for cells of {:.6g}; 'scale' converts the "
-        "file's units to the case's",
-        extent, cell_size);
+        "{}, which is too large to sample for cells of {:.6g}; 'scale' converts the file's units to the case's", extent,
+        cell_size);
   }
   // In spacings. It takes the nodes off the flat faces of a designed part, on which the winding number jumps.
   constexpr Vector nudge{1.13e-3, 1.41e-3, 1.73e-3};

@@ -42,16 +42,6 @@ std::optional<Vector> point_below(int dim, Level level, double ceiling, const Bo
   return std::nullopt;
 }
 
-/// The common part of two boxes, each grown by `margin`.
-Bounds common_box(int dim, const Bounds& a, const Bounds& b, double margin) {
-  Bounds box;
-  for (int axis = 0; axis < dim; ++axis) {
-    box.lower[axis] = std::max(a.lower[axis], b.lower[axis]) - margin;
-    box.upper[axis] = std::min(a.upper[axis], b.upper[axis]) + margin;
-  }
-  return box;
-}
-
 }  // namespace
 
 Bounds finite_bounds(const Domain& domain, const Shape& shape) {
@@ -60,6 +50,15 @@ Bounds finite_bounds(const Domain& domain, const Shape& shape) {
   for (int axis = 0; axis < domain.dim; ++axis) {
     box.lower[axis] = std::isinf(bounds.lower[axis]) ? domain.lower[axis] : bounds.lower[axis];
     box.upper[axis] = std::isinf(bounds.upper[axis]) ? domain.upper[axis] : bounds.upper[axis];
+  }
+  return box;
+}
+
+Bounds common_box(int dim, const Bounds& a, const Bounds& b, double margin) {
+  Bounds box;
+  for (int axis = 0; axis < dim; ++axis) {
+    box.lower[axis] = std::max(a.lower[axis], b.lower[axis]) - margin;
+    box.upper[axis] = std::min(a.upper[axis], b.upper[axis]) + margin;
   }
   return box;
 }

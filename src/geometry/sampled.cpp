@@ -36,8 +36,7 @@ Lattice Lattice::covering(int dim, const Bounds& box, double cell_size) {
     count *= nodes;
     if (!(count <= most_nodes)) {
       throw bad_input(
-          "the bounds are too large: on this grid they take more than the limit "
-          "of {} samples; fit them to the shape",
+          "the bounds are too large: on this grid they take more than the limit of {} samples; fit them to the shape",
           most_nodes);
     }
     lattice.nodes.hi[axis] = static_cast<int>(nodes);

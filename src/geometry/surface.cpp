@@ -186,10 +186,8 @@ class Joiner {
   }
 
   [[nodiscard]] Error one_sided(int face) const {
-    return bad_input(
-        "the mesh is one-sided, like a Moebius strip, so it has no inside; the strip "
-        "passes {}",
-        describe_point(centroid(triangle(face))));
+    return bad_input("the mesh is one-sided, like a Moebius strip, so it has no inside; the strip passes {}",
+                     describe_point(centroid(triangle(face))));
   }
 
   /// An open piece may be one side of a part, so it keeps the way that it faces among the others, if that is known.

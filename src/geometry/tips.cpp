@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "refmap/geometry/implicit.hpp"
+#include "refmap/geometry/overlap.hpp"
 #include "refmap/geometry/sampled.hpp"
 #include "refmap/geometry/thickness.hpp"
 #include "refmap/geometry/vectors.hpp"
@@ -150,13 +151,9 @@ class Stump final : public Shape {
   }
   [[nodiscard]] Bounds bounds() const override {
     Bounds box = whole_->bounds();
-    const Bounds kept = frame_.in_cells(box, 0);
-    const Bounds core = core_->bounds();
-    Bounds common;
-    for (int n = 0; n < frame_.dim(); ++n) {
-      common.lower[n] = std::max(kept.lower[n], core.lower[n] - reach_);
-      common.upper[n] = std::min(kept.upper[n], core.upper[n] + reach_);
-    }
+    const Vector by{reach_, reach_, reach_};
+    const Bounds near_core{minus(core_->bounds().lower, by), plus(core_->bounds().upper, by)};
+    const Bounds common = common_box(frame_.dim(), frame_.in_cells(box, 0), near_core, 0);
     return {frame_.in_space(common.lower, box.lower), frame_.in_space(common.upper, box.upper)};
   }
   [[nodiscard]] bool is_uniform_along(const Vector& direction) const override {

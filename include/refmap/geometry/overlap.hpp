@@ -11,6 +11,8 @@ namespace refmap::internal {
 
 /// The shape's bounds; where they are infinite, the domain's.
 [[nodiscard]] Bounds finite_bounds(const Domain& domain, const Shape& shape);
+/// The common part of two boxes, each grown by `margin`.
+[[nodiscard]] Bounds common_box(int dim, const Bounds& a, const Bounds& b, double margin);
 [[nodiscard]] Vector middle_of(const Bounds& box);
 [[nodiscard]] double longest_side(int dim, const Bounds& box);
 [[nodiscard]] double shortest_side(int dim, const Bounds& box);

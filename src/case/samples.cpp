@@ -1,12 +1,9 @@
 #include "refmap/case/samples.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <cmath>
 #include <functional>
-#include <span>
 
+#include "refmap/geometry/messages.hpp"
 #include "refmap/geometry/overlap.hpp"
 #include "refmap/model/sides.hpp"
 #include "refmap/parallel/error.hpp"
@@ -33,9 +30,8 @@ void try_formulas(const CaseTable& table, const std::string& key, const VectorEx
       for (const double time : {0.0, spread(n, 3) * end}) {
         const double value = formulas[component](x, time);
         if (std::isfinite(value) || !places.is_used(x)) continue;
-        table.report(key, fmt::format("the {} component is {} at ({:.4g}) and t = {:.4g}", axis_names[component],
-                                      std::isnan(value) ? "not a number (NaN)" : "infinite",
-                                      fmt::join(std::span(x).first(table.dim()), ", "), time));
+        table.report(key, "the {} component is {} at {} and t = {:.4g}", axis_names[component],
+                     std::isnan(value) ? "not a number (NaN)" : "infinite", describe_point(x, table.dim(), 4), time);
         return;
       }
     }
@@ -63,14 +59,14 @@ void try_sides(CaseTable& boundary, const Case& setup) {
   for_each_side(setup.domain.dim, [&](int axis, int side) {
     const std::string own = side_name(axis, side);
     const std::string key = boundary.has(own) ? own : own.substr(0, 1);
-    if (!boundary.find(key)->is_table()) return;
+    const auto table = boundary.if_table(key);
+    if (!table) return;
     const auto on_side = [&](int n, int component) {
       Vector x = faces.point(n, component);
       x[axis] = (side == 0 ? setup.domain.lower : setup.domain.upper)[axis];
       return x;
     };
-    try_formulas(boundary.table(key).value(), "velocity", setup.sides[axis][side].velocity, {on_side, faces.is_used},
-                 true);
+    try_formulas(*table, "velocity", setup.sides[axis][side].velocity, {on_side, faces.is_used}, true);
   });
 }
 
@@ -94,14 +90,11 @@ double spread(int n, int axis) {
 
 void try_within(const CaseTable& table, const std::string& key, const VectorExpression& formulas, const Domain& domain,
                 const Shape& body, const Shape& region, bool over_time) {
-  const Bounds first = finite_bounds(domain, body);
-  const Bounds second = finite_bounds(domain, region);
+  const Bounds box = common_box(domain.dim, finite_bounds(domain, body), finite_bounds(domain, region), 0);
   const auto point = [&](int n, int) {
     Vector x{};
-    for (int axis = 0; axis < domain.dim; ++axis) {
-      x[axis] = std::lerp(std::max(first.lower[axis], second.lower[axis]),
-                          std::min(first.upper[axis], second.upper[axis]), spread(n, axis));
-    }
+    for (int axis = 0; axis < domain.dim; ++axis)
+      x[axis] = std::lerp(box.lower[axis], box.upper[axis], spread(n, axis));
     return x;
   };
   const auto is_within = [&](const Vector& x) { return body.level(x) < 0 && region.level(x) < 0; };
@@ -110,10 +103,9 @@ void try_within(const CaseTable& table, const std::string& key, const VectorExpr
 
 void try_flow_formulas(CaseTable& root, const Case& setup) {
   if (!root.document().space_is_sound) return;
-  const auto section = [&](const char* key) { return root.find(key)->is_table() ? root.table(key) : std::nullopt; };
   const Places faces = inner_faces(setup);
-  if (auto boundary = section("boundary")) try_sides(*boundary, setup);
-  if (const auto fluid = section("fluid")) {
+  if (auto boundary = root.if_table("boundary")) try_sides(*boundary, setup);
+  if (const auto fluid = root.if_table("fluid")) {
     if (setup.fluid.prescribed_velocity) {
       try_formulas(*fluid, "prescribed_velocity", *setup.fluid.prescribed_velocity, faces, true);
     } else {
@@ -124,7 +116,7 @@ void try_flow_formulas(CaseTable& root, const Case& setup) {
       try_formulas(*fluid, "velocity", setup.fluid.velocity, {faces.point, is_used}, false);
     }
   }
-  if (const auto forcing = section("forcing")) {
+  if (const auto forcing = root.if_table("forcing")) {
     try_formulas(*forcing, "body_force", setup.forcing.body_force, faces, true);
     try_formulas(*forcing, "pressure_gradient", setup.forcing.pressure_gradient, faces, true);
   }

@@ -1,12 +1,12 @@
-#include "refmap/case/stl_file.hpp"
-
+// Triangles in STL files, text or binary.
 #include <fmt/format.h>
 
 #include <bit>
-#include <cctype>
 #include <cmath>
 
+#include "refmap/case/shape_formats.hpp"
 #include "refmap/case/user_file.hpp"
+#include "refmap/geometry/messages.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -37,7 +37,8 @@ std::vector<Triangle> parse_binary(const std::string& bytes, const std::filesyst
   // Some programs end the file with a line break, or pad it with zeros.
   if (count > room ||
       (count < room && bytes.find_first_not_of('\0', header_size + (count * record_size)) != std::string::npos)) {
-    throw unreadable(file, fmt::format("as binary STL it announces {} triangles but holds {}; it is {}, or is not STL",
+    throw unreadable(file, fmt::format("as binary STL it announces {} triangles but holds {}; it is {}, or is not STL, "
+                                       "or is text in UTF-16, which must be saved as UTF-8",
                                        count, room, count > room ? "cut short" : "damaged"));
   }
   refuse_past_limit(count, file);
@@ -82,8 +83,7 @@ class TextParser {
     const std::size_t start = std::min(text_.find_first_not_of(blanks, at_), text_.size());
     if (start < text_.size()) line_ += std::count(text_.data() + at_, text_.data() + start, '\n');
     at_ = std::min(text_.find_first_of(blanks, start), text_.size());
-    word_.assign(text_, start, at_ - start);
-    for (char& letter : word_) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    word_ = lower_case(text_.substr(start, at_ - start));
   }
 
   /// Passes over the name of a solid.
@@ -96,7 +96,7 @@ class TextParser {
     constexpr std::size_t longest_quote = 40;
     const std::string found =
         word_.empty() ? "the end of the file; it is cut short" : fmt::format("'{}'", word_.substr(0, longest_quote));
-    return {Status::bad_input, fmt::format("{}:{}: expected {}, found {}", file_, line_, expected, found)};
+    return bad_input("{}:{}: expected {}, found {}", file_, line_, expected, found);
   }
 
   void expect(const char* keyword, const char* advice = "") {
@@ -135,11 +135,11 @@ class TextParser {
 
 std::vector<Triangle> parse_stl(const std::string& bytes, const std::filesystem::path& file) {
   // The first word tells nothing, as binary titles begin with "solid" too. But the count of triangles has a zero byte.
-  const bool fits_binary =
-      bytes.size() >= header_size && bytes.size() == header_size + (little_endian(bytes, title_size) * record_size);
-  auto text = fits_binary ? std::nullopt : to_plain_text(bytes);
+  const bool is_binary =
+      bytes.find('\0') != std::string::npos ||
+      (bytes.size() >= header_size && bytes.size() == header_size + (little_endian(bytes, title_size) * record_size));
   std::vector<Triangle> triangles =
-      text ? TextParser(std::move(*text), file.string()).triangles() : parse_binary(bytes, file);
+      is_binary ? parse_binary(bytes, file) : TextParser(to_plain_text(bytes), file.string()).triangles();
   if (triangles.empty()) throw unreadable(file, "it holds no triangles");
   return triangles;
 }

@@ -7,12 +7,12 @@
 #include <charconv>
 #include <fstream>
 
-#include "refmap/case/encoding.hpp"
+#include "refmap/geometry/messages.hpp"
 
 namespace refmap::internal {
 
 Error unreadable(const std::filesystem::path& file, const std::string& reason) {
-  return {Status::bad_input, fmt::format("cannot read {}: {}", file.string(), reason)};
+  return bad_input("cannot read {}: {}", file.string(), reason);
 }
 
 std::string read_bytes(const std::filesystem::path& file, std::uintmax_t most_mebibytes) {
@@ -34,12 +34,28 @@ std::string read_bytes(const std::filesystem::path& file, std::uintmax_t most_me
   return bytes;
 }
 
-std::optional<std::string> to_plain_text(const std::string& bytes) {
-  auto text = to_utf8(bytes);
-  if (!text) return std::nullopt;
-  replace_all(*text, "\xEF\xBB\xBF", "");   // the mark of a file that was appended
-  replace_all(*text, "\xC2\xA0", " ");      // no-break space
-  replace_all(*text, "\xE2\x88\x92", "-");  // minus sign
+std::string with_plain_lines(std::string bytes) {
+  if (bytes.ends_with('\x1A')) bytes.pop_back();  // DOS's end of file
+  replace_all(bytes, "\r\r\n", "\n");             // line ends that were converted twice
+  replace_all(bytes, "\r\n", "\n");
+  std::ranges::replace(bytes, '\r', '\n');
+  return bytes;
+}
+
+std::string to_plain_text(std::string bytes) {
+  replace_all(bytes, "\uFEFF", "");  // a byte-order mark, also that of a file that was appended
+  replace_all(bytes, "\u00A0", " ");
+  replace_all(bytes, "\u2212", "-");
+  return with_plain_lines(std::move(bytes));
+}
+
+std::string trimmed(const std::string& text, const char* blanks) {
+  const std::size_t first = text.find_first_not_of(blanks);
+  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(blanks) + 1 - first);
+}
+
+std::string lower_case(std::string text) {
+  for (char& letter : text) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
   return text;
 }
 

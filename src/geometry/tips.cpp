@@ -1,12 +1,12 @@
 // The core of a shape is where a ball of the least thickness has room. All that lies far from the core is cut off, if
 // it is a tip: if it hangs on the rest at one end, and tapers to the other.
-#include "refmap/geometry/tips.hpp"
-
 #include <map>
 #include <utility>
 
 #include "refmap/geometry/implicit.hpp"
+#include "refmap/geometry/overlap.hpp"
 #include "refmap/geometry/sampled.hpp"
+#include "refmap/geometry/thickness.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
 
@@ -151,13 +151,9 @@ class Stump final : public Shape {
   }
   [[nodiscard]] Bounds bounds() const override {
     Bounds box = whole_->bounds();
-    const Bounds kept = frame_.in_cells(box, 0);
-    const Bounds core = core_->bounds();
-    Bounds common;
-    for (int n = 0; n < frame_.dim(); ++n) {
-      common.lower[n] = std::max(kept.lower[n], core.lower[n] - reach_);
-      common.upper[n] = std::min(kept.upper[n], core.upper[n] + reach_);
-    }
+    const Vector by{reach_, reach_, reach_};
+    const Bounds near_core{minus(core_->bounds().lower, by), plus(core_->bounds().upper, by)};
+    const Bounds common = common_box(frame_.dim(), frame_.in_cells(box, 0), near_core, 0);
     return {frame_.in_space(common.lower, box.lower), frame_.in_space(common.upper, box.upper)};
   }
   [[nodiscard]] bool is_uniform_along(const Vector& direction) const override {
@@ -280,7 +276,7 @@ std::optional<Trimmed> trim_tips(const Domain& domain, const ShapePointer& shape
     return std::nullopt;
   if (end->beyond == 0) return Trimmed{.shape = shape};
 
-  const Vector along = normalized(minus(end->x, scaled(0.5, plus(core->bounds().lower, core->bounds().upper))));
+  const Vector along = normalized(minus(end->x, midpoint(core->bounds().lower, core->bounds().upper)));
   return Trimmed{.shape = stump,
                  .length = end->beyond * norm(frame.in_space(along)),
                  .cells = end->beyond,

@@ -8,6 +8,10 @@ namespace {
 
 constexpr const char* sugiyama = "Sugiyama et al., J. Comput. Phys. 230 (2011), digitised";
 
+double distance_to_segment(const Vector& point, const Vector& from, const Vector& to) {
+  return norm(minus(point, moved(from, nearest_fraction(point, from, to), minus(to, from))));
+}
+
 /// The largest distance of any of the points from the path.
 double distance_from(const Curve& path, const Curve& points) {
   const auto at = [](const Curve& curve, std::size_t n) { return Vector{curve.x[n], curve.y[n], 0}; };

@@ -77,7 +77,7 @@ Numerics read_numerics(CaseTable& table) {
   numerics.blending = read_option<Blending>(table, "blending", std::array{"conservative", "nonconservative"});
   numerics.contact = read_option<ContactModel>(table, "contact", std::array{"stress", "force"});
   numerics.viscosity =
-      read_option<ViscousMethod>(table, "viscosity", std::array{"automatic", "explicit", "stabilized"});
+      read_option<ViscousMethod>(table, "viscosity", std::array{"automatic", "explicit", "stabilized", "implicit"});
   const bool can_correct =
       numerics.extrapolation == Extrapolation::weighted_fit && numerics.blending == Blending::conservative;
   table.set_default("energy_correction", can_correct);
@@ -85,6 +85,8 @@ Numerics read_numerics(CaseTable& table) {
   if (numerics.energy_correction && !can_correct)
     table.report("energy_correction",
                  "expected false, since the correction needs the default extrapolation and blending");
+  if (numerics.viscosity == ViscousMethod::implicit && !numerics.energy_correction)
+    table.report("viscosity", "expected another method, since an implicit step needs energy_correction");
   numerics.energy_tolerance =
       table.number_or("energy_tolerance", positive_number, numerics.energy_tolerance).value_or(1);
   numerics.volume_tolerance =

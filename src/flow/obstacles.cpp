@@ -119,6 +119,21 @@ ObstacleFields::ObstacleFields(const Grid& grid, std::span<const Obstacle> obsta
   });
 }
 
+Field ObstacleFields::drag_on_faces(const Grid& grid, std::span<const Obstacle> obstacles, int axis) const {
+  Domain of_faces = grid.domain();
+  ++of_faces.cells[axis];
+  of_faces.upper[axis] += grid.domain().spacing(axis);
+  Field level = grid.make_field();
+  Field result = level;
+  for_each_index(grid.layout().box(), [&](const Cell& face) {
+    level(face) = least_level(grid.domain(), obstacles, grid.domain().face_center(face, axis)).first;
+  });
+  for_each_index(grid.owned().faces(axis), [&](const Cell& face) {
+    result(face) = apertures[axis](face) == 0 ? -1 : drag_of(of_faces, level, face);
+  });
+  return result;
+}
+
 void ObstacleFields::restrict_faces(const Grid& grid, VectorField& faces) const {
   for (int axis = 0; !empty() && axis < grid.dim(); ++axis) {
     for_each_cell(grid.owned().faces(axis), grid.layout(),

@@ -50,19 +50,18 @@ void predict_faces(const Grid& grid, Density density, const VectorField& force, 
 /// Eq. (19). The force becomes the faces' acceleration.
 template <class Density>
 void correct_faces(const Grid& grid, const Boundary& boundary, Density density, VectorField& force, double dt,
-                   FlowState& flow) {
+                   const Field& pressure, FlowState& flow) {
   for (int axis = 0; axis < grid.dim(); ++axis) {
     const auto correct = [&](const Box& faces, double time) {
       with_apertures(boundary, axis, [&](auto open) {
-        for_each_cell(
-            faces, grid.layout(),
-            [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis), p = flow.pressure.data(),
-             f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
-              const double inverse = density.inverse_on_face(at, s) * open[at];
-              const double gradient = (p[at] - p[at - s]) * inverse_h;
-              face[at] -= time * inverse * gradient;
-              f[at] = (f[at] - gradient) * inverse;
-            });
+        for_each_cell(faces, grid.layout(),
+                      [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis),
+                       p = pressure.data(), f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
+                        const double inverse = density.inverse_on_face(at, s) * open[at];
+                        const double gradient = (p[at] - p[at - s]) * inverse_h;
+                        face[at] -= time * inverse * gradient;
+                        f[at] = (f[at] - gradient) * inverse;
+                      });
       });
     };
     Box faces = grid.owned().faces(axis);
@@ -111,6 +110,8 @@ void copy_to_open_ghosts(const Grid& grid, const Boundary& boundary, VectorField
   });
 }
 
+}  // namespace
+
 Openings openings_of(const Boundary& boundary) {
   Openings openings{.sides = {}, .apertures = boundary.obstacles().empty() ? nullptr : &boundary.obstacles().apertures};
   for_each_side(3, [&](int axis, int side) {
@@ -118,8 +119,6 @@ Openings openings_of(const Boundary& boundary) {
   });
   return openings;
 }
-
-}  // namespace
 
 Projection::Projection(const Grid& grid, const Medium& medium, const Boundary& boundary, double tolerance)
     : grid_(&grid),
@@ -159,6 +158,34 @@ void Projection::keep_coupling(FlowState& flow, const Property& density, const B
   }
 }
 
+int Projection::solve(const VectorField& face_velocity, const Property& density, double dt, Field& pressure) {
+  const Grid& grid = *grid_;
+  const PhaseTimer timer(Phase::pressure_solve);
+  with_dimension(grid.dim(), [&](auto dim) {
+    for_each_cell(grid.owned(), grid.layout(), solver_.source().layout(),
+                  [divergence = divergence_of<dim>(grid, face_velocity), source = solver_.source().data(),
+                   scale = -1 / dt](Offset at, Offset to) { source[to] = scale * divergence(at); });
+  });
+  if (density.varies()) solver_.set_density(density.field);
+  return solver_.solve(pressure, residual_tolerance(face_velocity, dt));
+}
+
+void Projection::clean(FlowState& flow, const Property& density, const Boundary& boundary, Workspace& workspace,
+                       double dt) {
+  const Grid& grid = *grid_;
+  Scratch scalar = workspace.take(grid.layout(), 1);
+  Field& impulse = (*scalar)[0];
+  impulse.fill(0);
+  grid.exchange(flow.face_velocity);
+  solve(flow.face_velocity, density, dt, impulse);
+  boundary.fill_pressure_ghosts(impulse);
+  Scratch unused = workspace.take(grid.layout(), grid.dim());
+  for (int axis = 0; axis < grid.dim(); ++axis) (*unused)[axis].fill(0);
+  with_values(density, [&](auto values) { correct_faces(grid, boundary, values, *unused, dt, impulse, flow); });
+  solver_.normalize(flow.pressure);
+  boundary.fill_pressure_ghosts(flow.pressure);
+}
+
 Projection::Outcome Projection::project(FlowState& flow, const Property& density, const Boundary& boundary,
                                         Scratch force, double dt) {
   const Grid& grid = *grid_;
@@ -173,22 +200,13 @@ Projection::Outcome Projection::project(FlowState& flow, const Property& density
     boundary.impose_inflow(flow.face_velocity);
     balance_inflow(grid, boundary, flow.face_velocity);
     boundary.obstacles().restrict_faces(grid, flow.face_velocity);
-    with_dimension(grid.dim(), [&](auto dim) {
-      for_each_cell(grid.owned(), grid.layout(), solver_.source().layout(),
-                    [divergence = divergence_of<dim>(grid, flow.face_velocity), source = solver_.source().data(),
-                     scale = -1 / dt](Offset at, Offset to) { source[to] = scale * divergence(at); });
-    });
   }
-  int iterations = 0;
-  {
-    const PhaseTimer timer(Phase::pressure_solve);
-    if (density.varies()) solver_.set_density(density.field);
-    iterations = solver_.solve(flow.pressure, residual_tolerance(flow.face_velocity, dt));
-  }
+  const int iterations = solve(flow.face_velocity, density, dt, flow.pressure);
   const PhaseTimer timer(Phase::project);
   boundary.fill_pressure_ghosts(flow.pressure);
   Scratch acceleration = std::move(force);  // once the pressure has acted
-  with_values(density, [&](auto values) { correct_faces(grid, boundary, values, *acceleration, dt, flow); });
+  with_values(density,
+              [&](auto values) { correct_faces(grid, boundary, values, *acceleration, dt, flow.pressure, flow); });
   const FlowExtremes extremes = accelerate_cells(grid, *acceleration, dt, flow);
   for (VectorField* field : {&flow.velocity, &flow.acceleration}) boundary.obstacles().stop_cells(grid, *field);
   return {iterations, extremes};
@@ -200,8 +218,9 @@ void share_velocities(const Grid& grid, FlowState& flow) {
   grid.exchange({cells.data(), &cells[1], &cells[2], faces.data(), &faces[1], &faces[2]});
 }
 
-FlowExtremes share_and_measure(const Grid& grid, FlowState& flow) {
-  return accelerate_cells(grid, grid.make_vector_field(), 0, flow);
+FlowExtremes share_and_measure(const Grid& grid, FlowState& flow, VectorField& scratch) {
+  for (Field& component : scratch) component.fill(0);
+  return accelerate_cells(grid, scratch, 0, flow);
 }
 
 double max_divergence(const Grid& grid, const VectorField& face_velocity) {

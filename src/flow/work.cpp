@@ -47,7 +47,7 @@ double viscous_power_of_sides(const Grid& grid, const Boundary& boundary, const 
 }
 
 double power_through_open_sides(const Grid& grid, const Boundary& boundary, const Property& density,
-                                const Vector& gravity, const FlowState& flow) {
+                                const Vector& gravity, const FlowState& flow, const VectorField& earlier) {
   const Domain& domain = grid.domain();
   double power = 0;
   for_each_side(grid.dim(), [&](int axis, int side) {
@@ -55,8 +55,7 @@ double power_through_open_sides(const Grid& grid, const Boundary& boundary, cons
     if (!is_open(opening)) return;
     power += integrate_side(grid, axis, side, [&](const Cell& cell, Offset at, Offset ghost) {
       const Offset face = std::max(at, ghost);
-      const double inflow =
-          (side == 0 ? 0.5 : -0.5) * (flow.face_velocity[axis][face] + flow.old_face_velocity[axis][face]);
+      const double inflow = (side == 0 ? 0.5 : -0.5) * (flow.face_velocity[axis][face] + earlier[axis][face]);
       const double rho = inflow > 0 ? density.uniform : density(cell);
       double energy = 0.5 * (flow.pressure[at] + flow.pressure[ghost]);
       for (int i = 0; i < domain.dim; ++i) {
@@ -70,19 +69,33 @@ double power_through_open_sides(const Grid& grid, const Boundary& boundary, cons
   return power;
 }
 
-ForcePower power_of_force(const Grid& grid, const VectorField& force, const FlowState& flow) {
+ForcePower power_of_force(const Grid& grid, const VectorField& force, const FlowState& flow,
+                          const VectorField& earlier) {
   ForcePower result;
   for (int axis = 0; axis < grid.dim(); ++axis) {
     const auto [power, squares] = sum_cells(
         grid.owned(), grid.layout(),
         [s = grid.layout().stride(axis), f = force[axis].data(), u = flow.face_velocity[axis].data(),
-         old = flow.old_face_velocity[axis].data()](Offset at) {
+         old = earlier[axis].data()](Offset at) {
           return std::array{(f[at] * (u[at] + old[at])) + (f[at + s] * (u[at + s] + old[at + s])), square(f[at])};
         });
     result.power += 0.25 * power * grid.domain().cell_volume();
     result.squares += squares * grid.domain().cell_volume();
   }
   return result;
+}
+
+std::array<double, 2> squares_of_faces(const Grid& grid, const FlowState& flow) {
+  std::array<double, 2> sums{};
+  for (int axis = 0; axis < grid.dim(); ++axis) {
+    const auto [size, change] =
+        sum_cells(grid.owned(), grid.layout(),
+                  [u = flow.face_velocity[axis].data(), old = flow.old_face_velocity[axis].data()](Offset at) {
+                    return std::array{square(u[at]), square(u[at] - old[at])};
+                  });
+    sums = {sums[0] + (size * grid.domain().cell_volume()), sums[1] + (change * grid.domain().cell_volume())};
+  }
+  return sums;
 }
 
 double power_of_acceleration(const Grid& grid, const Property& density, const VectorField& acceleration,

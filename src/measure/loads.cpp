@@ -2,9 +2,11 @@
 // balance.
 #include "refmap/measure/loads.hpp"
 
+#include "refmap/flow/implicit/balance.hpp"
 #include "refmap/flow/viscous_kernel.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/model/sides.hpp"
+#include "refmap/simulation/implicit_step.hpp"
 #include "refmap/simulation/instant.hpp"
 
 namespace refmap::internal {
@@ -108,6 +110,26 @@ void add_obstacle_loads(const Instant& now, const FaceForces& forces, Viscosity 
   });
 }
 
+/// The same after an implicit step, which balances momentum on the faces.
+void add_staggered_loads(const Instant& now, const FaceForces& forces, std::span<Load> loads) {
+  const Domain& domain = now.grid.domain();
+  LentResistance lent(now.grid, now.workspace);
+  now.staggered->add_fluid(now.medium.viscosity, lent.resistance);
+  now.bodies.add_viscosity(*now.staggered, lent.resistance);
+  Scratch velocity = now.workspace.take(now.grid.layout(), domain.dim);
+  *velocity = *now.face_velocity;
+  now.staggered->fill_ghosts(*velocity, StaggeredFaces::SideVelocities::given);
+  for_each_obstacle_force(*now.staggered, lent.resistance, *velocity, now.pressure, forces.of_bodies, forces.external,
+                          [&](const Cell& face, int axis, double value) {
+                            Vector force{};
+                            force[axis] = value;
+                            const auto index = static_cast<std::size_t>(now.live.boundary.obstacles().nearest(face));
+                            add(loads[index], domain,
+                                arm_from(domain, now.setup.obstacles[index].pivot, domain.face_center(face, axis)),
+                                force);
+                          });
+}
+
 /// The rows of the table, and where each kind of them starts.
 class Rows {
  public:
@@ -182,7 +204,9 @@ std::vector<Load> measure_loads(const Instant& now) {
   for_each_side(grid.dim(), [&](int axis, int side) {
     if (const auto row = rows.of_side[(2 * axis) + side]) add_side_load(now, forces, axis, side, rows.loads[*row]);
   });
-  if (!now.setup.obstacles.empty()) {
+  if (!now.setup.obstacles.empty() && now.staggered != nullptr) {
+    add_staggered_loads(now, forces, std::span(rows.loads).subspan(rows.first_obstacle));
+  } else if (!now.setup.obstacles.empty()) {
     now.live.boundary.close_faces(*of_bodies);
     with_medium(grid, now.medium, [&](auto dim, auto viscosity, auto density) {
       add_obstacle_loads<decltype(dim)::value>(now, forces, viscosity, density,

@@ -139,6 +139,7 @@ template <class File>
 void move_clock(Archive<File>& archive, Clock& clock) {
   auto steps = static_cast<double>(clock.steps);
   auto iterations = static_cast<double>(clock.pressure_iterations);
+  double was_implicit = clock.was_implicit ? 1 : 0;
   const std::array members{&steps,
                            &clock.time,
                            &clock.dt,
@@ -152,13 +153,21 @@ void move_clock(Archive<File>& archive, Clock& clock) {
                            &clock.initial_energy,
                            &clock.most_given,
                            &clock.flow_balance,
-                           &clock.excessive_looks};
+                           &clock.excessive_looks,
+                           &clock.pace.implicit_steps,
+                           &clock.pace.dt_limit,
+                           &clock.pace.recent_speed,
+                           &clock.pace.measures_change,
+                           &was_implicit,
+                           &clock.dissipated_power,
+                           &clock.supplied_power};
   std::vector<double> list(members.size());
   for (std::size_t n = 0; n < members.size(); ++n) list[n] = *members[n];
   archive.shared("clock", list);
   archive.require(list.size() >= 8 && list.size() <= members.size(), "clock");  // an older format has the first few
   for (std::size_t n = 0; n < list.size(); ++n) *members[n] = list[n];
   clock.steps = static_cast<std::int64_t>(steps);
+  clock.was_implicit = was_implicit > 0;
   clock.pressure_iterations = static_cast<int>(iterations);
 }
 

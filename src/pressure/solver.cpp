@@ -202,7 +202,6 @@ int PressureSolver::State::iterate(Field& pressure, double tolerance) {
   if (method.preconditioner == multigrid_preconditioner && method.krylov != KSPCG) {
     for (int restart = 0; restart < 2; ++restart) iterations += run_ksp(pressure);
   }
-  if (plain_box) shift(grid, pressure, 1, shift(grid, pressure, 1, 0)[0]);
   return iterations;
 }
 
@@ -252,11 +251,16 @@ Field& PressureSolver::source() { return state_->source; }
 bool PressureSolver::is_iterative() const { return state_->method.iterative; }
 
 int PressureSolver::solve(Field& pressure, double tolerance) {
-  const Pockets& pockets = state_->matrix.pockets();
-  pockets.balance(state_->source, tolerance);
+  state_->matrix.pockets().balance(state_->source, tolerance);
   const int iterations = is_iterative() ? state_->iterate(pressure, tolerance) : state_->run_ksp(pressure);
-  pockets.project(pressure.layout(), pressure.data());
+  if (is_iterative()) normalize(pressure);
   return iterations;
+}
+
+void PressureSolver::normalize(Field& pressure) const {
+  const Grid& grid = state_->grid;
+  if (state_->matrix.openings().is_plain_box()) shift(grid, pressure, 1, shift(grid, pressure, 1, 0)[0]);
+  state_->matrix.pockets().project(pressure.layout(), pressure.data());
 }
 
 }  // namespace refmap::internal

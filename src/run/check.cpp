@@ -9,33 +9,18 @@
 #include "refmap/run/footprint.hpp"
 #include "refmap/run/progress.hpp"
 #include "refmap/simulation/driving.hpp"
-#include "refmap/simulation/step_size.hpp"
+#include "refmap/simulation/forecast.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/elements.hpp"
 
 namespace refmap::internal {
 namespace {
 
-using NamedLimit = std::pair<const char*, double>;
-
-std::array<NamedLimit, 4> named(const StepLimits& limits) {
-  return {{{"advective", limits.advective},
-           {"elastic", limits.elastic},
-           {"viscous", limits.viscous},
-           {"acceleration", limits.acceleration}}};
-}
-
 std::string counted(std::size_t count, const char* one, const char* many) {
   return fmt::format("{} {}", count, count == 1 ? one : many);
 }
 
 std::string line(const std::string& label, const std::string& text) { return fmt::format("{:<16}{}\n", label, text); }
-
-/// The automatic or fixed Δt at t = 0.
-double first_step(const Case& setup, const StepLimits& limits) {
-  const TimeSettings& time = setup.time;
-  return equal_step(time.end, time.dt.value_or(std::min(limits.least(), time.max_dt.value_or(time.end))));
-}
 
 /// Central fluxes do not damp what the grid cannot resolve. A surface that the fluid sticks to makes such a layer at
 /// once; without one, only a cascade of eddies does.
@@ -58,11 +43,13 @@ std::optional<std::string> reynolds_warning(const Case& setup, const StepLimits&
       reynolds, highest);
 }
 
-std::optional<std::string> stiffness_warning(const Case& setup, const StepLimits& limits) {
+std::optional<std::string> stiffness_warning(const Case& setup, const Forecast& forecast) {
   constexpr std::int64_t many_steps = 1'000'000;
   const TimeSettings& time = setup.time;
-  const double steps = time.end / limits.elastic;
-  if (steps <= many_steps || limits.elastic > limits.least() || time.max_steps.value_or(many_steps + 1) <= many_steps)
+  const double steps = time.end / forecast.step.dt;
+  const std::string_view limit = forecast.step.name;
+  if (steps <= many_steps || (limit != "elastic" && limit != "contrast") ||
+      time.max_steps.value_or(many_steps + 1) <= many_steps)
     return std::nullopt;
   const auto wave_speed = [&](const Solid& solid) {
     double speed = shear_wave_speed(setup, solid, solid.shear_modulus);
@@ -71,34 +58,54 @@ std::optional<std::string> stiffness_warning(const Case& setup, const StepLimits
   };
   const Solid& stiffest = *std::ranges::max_element(setup.solids, {}, wave_speed);
   return fmt::format(
-      "'{}' is so stiff that the run will take about {:.3g} million steps; they grow with the square root of {}. "
+      "'{}' is so stiff that the run will take about {:.3g} million steps; they grow with {}. "
       "Lower it, or use an [[obstacle]] for a rigid body at rest",
       stiffest.name, steps / 1e6,
       wave_speed(stiffest) > shear_wave_speed(setup, stiffest, stiffest.shear_modulus) ? "its anchor's stiffness"
                                                                                        : "its shear_modulus");
 }
 
-std::string describe_steps(const Case& setup) {
+/// From the costs in docs/performance.md.
+double seconds_per_step(const Case& setup, const Forecast& forecast, int ranks) {
+  const bool iterates = !setup.obstacles.empty() || std::ranges::any_of(setup.solids, [&](const Solid& solid) {
+    return solid.density != setup.fluid.density;
+  });
+  const double explicit_step = setup.domain.dim == 2 ? 50e-9 : 130e-9;
+  const double pressure = iterates ? 1.5 : 0;
+  return explicit_step * (forecast.cost + pressure) * static_cast<double>(setup.domain.box().count()) / ranks;
+}
+
+std::string describe_steps(const Case& setup, int ranks) {
   const TimeSettings& time = setup.time;
-  const StepLimits limits = estimate_step_limits(setup);
-  std::string text = "Step limits at t = 0\n";
-  for (const auto& [name, limit] : named(limits)) {
+  const Forecast forecast = forecast_steps(setup);
+  std::string text = forecast.is_implicit ? "Limits of an implicit step\n" : "Step limits at t = 0\n";
+  for (const auto& [name, limit] : forecast.limits) {
     text += line(fmt::format("  {}", name), std::isinf(limit) ? "none" : fmt::format("{:.4g}", limit));
   }
-  const double dt = first_step(setup, limits);
+  const double dt = equal_step(time.end, forecast.step.dt);
   const double driven = time.dt ? dt : Driving(setup).mean_step(dt);
-  if (driven < 0.99 * dt) text += line("  driving", fmt::format("{:.4g}, on average over the run", driven));
+  const bool is_driven = driven < 0.99 * dt;
+  if (is_driven) text += line("  driving", fmt::format("{:.4g}, on average over the run", driven));
   const double steps = std::round(time.end / driven);
   text += line("Time step", fmt::format("{:.4g} ({})", dt, time.dt ? "fixed" : "automatic"));
-  if (const double ratio = dt / viscous_limit(setup); !setup.fluid.prescribed_velocity && is_stabilized(setup, ratio)) {
+  const double ratio = dt / viscous_limit(setup);
+  if (forecast.is_implicit) {
+    text += line("Viscosity", fmt::format("implicit, at {:.3g} times the explicit limit", ratio));
+  } else if (!setup.fluid.prescribed_velocity && is_stabilized(setup, ratio)) {
     text += line("Viscosity", fmt::format("stabilized: {} stages, at {:.3g} times the explicit limit",
                                           viscous_stages_for(ratio), ratio));
   }
   text += line("Steps", fmt::format("about {:.0f} to t = {:.6g}", steps, time.end));
-  if (time.max_steps && static_cast<double>(*time.max_steps) < steps) {
-    text += line("", fmt::format("time.max_steps ends the run after {}", *time.max_steps));
-  }
-  return text;
+  if (forecast.is_implicit && !time.dt)
+    text += line("", fmt::format("up to {:.3g}, if the flow changes as fast as explicit steps allow",
+                                 time.end / forecast.explicit_dt));
+  const double taken = time.max_steps ? std::min(steps, static_cast<double>(*time.max_steps)) : steps;
+  if (taken < steps) text += line("", fmt::format("time.max_steps ends the run after {:.0f}", taken));
+  const std::string_view limit = is_driven ? "driving" : forecast.step.name;
+  return text + line("Wall time",
+                     fmt::format("roughly {}, set by {}",
+                                 describe_duration(std::ceil(taken * seconds_per_step(setup, forecast, ranks))),
+                                 limit.starts_with("time.") ? std::string(limit) : fmt::format("the {} limit", limit)));
 }
 
 std::string describe_partition(const Case& setup, int ranks) {
@@ -133,13 +140,14 @@ std::string describe_case(const Case& setup, int ranks) {
 
 std::vector<std::string> case_warnings(const Case& setup) {
   std::vector<std::string> warnings;
-  const StepLimits limits = estimate_step_limits(setup);
-  for (const auto& warning : {reynolds_warning(setup, limits), stiffness_warning(setup, limits)}) {
+  const Forecast forecast = forecast_steps(setup);
+  for (const auto& warning :
+       {reynolds_warning(setup, estimate_step_limits(setup)), stiffness_warning(setup, forecast)}) {
     if (warning) warnings.push_back(*warning);
   }
   if (!setup.time.dt) return warnings;
   const double dt = *setup.time.dt;
-  for (const auto& [name, limit] : named(limits)) {
+  for (const auto& [name, limit] : forecast.limits) {
     if (dt <= limit) continue;
     warnings.push_back(fmt::format(
         "time.dt = {:.4g} is above the {} limit of {:.4g}, so the run may blow up; lower it or leave it out", dt, name,
@@ -149,8 +157,9 @@ std::vector<std::string> case_warnings(const Case& setup) {
 }
 
 std::string check_report(const Case& setup, int ranks) {
-  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup) + describe_partition(setup, ranks) +
-                     describe_disk(setup, ranks) + line("Output", setup.output.directory.string());
+  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup, ranks) +
+                     describe_partition(setup, ranks) + describe_disk(setup, ranks) +
+                     line("Output", setup.output.directory.string());
   for (const std::string& note : setup.shapes.notes) text += fmt::format("note: {}\n", note);
   for (const std::string& warning : case_warnings(setup)) text += fmt::format("warning: {}\n", warning);
   return text;

@@ -7,6 +7,7 @@
 
 #include "refmap/output/hdf5.hpp"
 #include "refmap/output/snapshot_index.hpp"
+#include "refmap/simulation/forecast.hpp"
 #include "refmap/solid/bodies.hpp"
 #include "refmap/solid/plane_fit.hpp"
 
@@ -32,8 +33,7 @@ int pressure_fields(const Case& setup, const Partition& partition) {
   if (setup.fluid.prescribed_velocity) return 0;
   // The source; a pencil for each cut axis but the last, with the two messages of its transpose.
   const int pencils = (partition.blocks(0) > 1 ? 1 : 0) + (dim == 3 && partition.blocks(1) > 1 ? 1 : 0);
-  if (!varies(setup, setup.fluid.density, &Solid::density) && setup.obstacles.empty())
-    return 1 + (3 * pencils);
+  if (!varies(setup, setup.fluid.density, &Solid::density) && setup.obstacles.empty()) return 1 + (3 * pencils);
   // The source, the operator's weights, three vectors of CG, floats on levels that halve, and a ghosted copy.
   return 1 + dim + 3 + (dim + 4) + 1;
 }
@@ -47,6 +47,8 @@ int lasting_fields(const Case& setup) {
   if (setup.solids.size() > 1) fields += 1;  // the sum of the fractions
   const VectorExpression& force = setup.forcing.body_force;
   if (!depends_on_time(force) && !std::ranges::all_of(force, &Expression::is_constant)) fields += dim;
+  // Eight vectors of the KSP, the resistance, and the two hierarchies of floats.
+  if (forecast_steps(setup).is_implicit) fields += dim == 2 ? 45 : 55;
   return fields;
 }
 

@@ -24,13 +24,13 @@ bool prints_to_terminal() {
   return target.starts_with("/dev/pts/") || target.starts_with("/dev/tty");
 }
 
-std::string clock_text(double seconds) {
+}  // namespace
+
+std::string describe_duration(double seconds) {
   if (!(seconds < 1e9)) return "unknown";
   const auto whole = std::llround(seconds);
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
-
-}  // namespace
 
 std::string describe_counts(const Cell& counts, int dim) {
   return fmt::format("{}", fmt::join(counts.begin(), counts.begin() + dim, " x "));
@@ -60,7 +60,7 @@ void Progress::update() {
   const std::string line =
       fmt::format("{:3.0f}%  t {:.5g}  dt {:.2e}  speed {:.3g}  step {}  left {}", std::floor(100 * done),
                   simulation_->time(), simulation_->dt(), simulation_->max_speed(), simulation_->steps(),
-                  clock_text(elapsed * (1 - done) / (done - first_fraction_)));
+                  describe_duration(elapsed * (1 - done) / (done - first_fraction_)));
   if (terminal_) {
     std::cout << '\r' << line << "\033[K" << std::flush;  // the code erases the rest of the line
     line_open_ = true;

@@ -8,13 +8,34 @@
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/budget.hpp"
 #include "refmap/simulation/failure.hpp"
+#include "refmap/solid/contact.hpp"
 
 namespace refmap::internal {
 namespace {
 
 // The sums are these, then each body's volume. The maxima are these, then each body's −lo and hi.
-enum Sum : std::uint8_t { dissipated, supplied, kinetic, of_bodies, potential, force_squares, first_volume };
-enum Maximum : std::uint8_t { courant_rate, acceleration_rate, speed, wave_speed, vote, first_bound };
+enum Sum : std::uint8_t {
+  dissipated,
+  supplied,
+  to_bodies,
+  face_squares,
+  change_squares,
+  kinetic,
+  of_bodies,
+  potential,
+  force_squares,
+  first_volume
+};
+enum Maximum : std::uint8_t {
+  courant_rate,
+  acceleration_rate,
+  speed,
+  wave_speed,
+  minus_gap,
+  contact_modulus,
+  vote,
+  first_bound
+};
 constexpr std::size_t bounds_per_body = 6;
 
 void contribute(const StepFindings& findings, const SimulationState& state, Reduction& reduction) {
@@ -22,8 +43,10 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   const std::span maxima = reduction.maxima();
   const BodyReport& bodies = findings.bodies;
   sums[dissipated] = findings.viscous.dissipated;
-  sums[supplied] = findings.viscous.supplied + findings.open_work + (state.clock.dt * findings.driving.power) +
-                   bodies.supplied_energy;
+  sums[supplied] = findings.viscous.supplied + findings.open_work + (state.clock.dt * findings.driving.power);
+  sums[to_bodies] = bodies.supplied_energy;
+  if (state.clock.pace.measures_change > 0)
+    std::ranges::copy(squares_of_faces(state.grid, state.flow), &sums[face_squares]);
   if (needs_kinetic_energy(state.clock.steps))
     sums[kinetic] = kinetic_energy(state.grid, state.medium.density, state.flow.velocity);
   sums[of_bodies] = bodies.stored_energy + bodies.potential_energy;
@@ -33,6 +56,8 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   maxima[acceleration_rate] = findings.extremes.acceleration_rate;
   maxima[speed] = findings.extremes.speed;
   maxima[wave_speed] = bodies.wave_speed;
+  maxima[minus_gap] = -bodies.least_gap;
+  maxima[contact_modulus] = bodies.contact_modulus;
   maxima[vote] = findings.vote;
   const std::vector<Box> cores = state.bodies.own_cores();
   for (std::size_t body = 0; body < cores.size(); ++body) {
@@ -77,18 +102,30 @@ void follow_bodies(SimulationState& state) {
   state.bodies.follow(cores);
 }
 
+/// An implicit step knows the power at its end, and takes the trapezoidal rule.
+void add_work(double work, const Clock& clock, double& last_power, double& energy) {
+  if (clock.steps == 0) return;
+  energy += clock.was_implicit && clock.steps > 1 ? 0.5 * (work + (last_power * clock.dt)) : work;
+  last_power = work / clock.dt;
+}
+
 void size_next_step(SimulationState& state) {
   const TimeSettings& time = state.setup.time;
   const std::span maxima = state.reduction.maxima();
   Clock& clock = state.clock;
-  const double stable = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
-                                    state.viscous_dt_limit)
-                            .least();
-  // Where the velocity passes through zero, it says nothing of what comes next; so Δt may only grow slowly.
-  constexpr double growth = 1.25;
-  clock.dt_limit = clock.steps == 0 ? stable : std::min(stable, growth * clock.dt_limit);
+  StepLimits limits = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
+                                  state.viscous_dt_limit);
+  limits.contact = contact_step_limit(state.setup.fluid.viscosity, maxima[contact_modulus], -maxima[minus_gap],
+                                      maxima[courant_rate]);
+  clock.dt_limit = clock.steps == 0 ? limits.least() : std::min(limits.least(), step_growth * clock.dt_limit);
   if (state.projection && clock.steps == 0) clock.dt_limit = std::min(clock.dt_limit, state.viscous_dt_limit);
   if (clock.steps == 0) clock.first_dt_limit = std::min(clock.dt_limit, time.end);
+  const Domain& domain = state.setup.domain;
+  const auto root_mean = [&](Sum sum) {
+    return std::sqrt(state.reduction.sums()[sum] / (domain.cell_volume() * static_cast<double>(domain.box().count())));
+  };
+  set_pace(state.setup, limits, state.viscous_dt_limit, clock.dt_limit,
+           {clock.dt, root_mean(face_squares), root_mean(change_squares)}, clock.pace);
 
   const double runge_kutta_limit = std::sqrt(8.0);
   if (time.dt && clock.dt * maxima[courant_rate] > runge_kutta_limit) {
@@ -113,8 +150,10 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   reduction.run(state.grid.comm());
 
   const std::span sums = reduction.sums();
-  state.clock.dissipated_energy += sums[dissipated];
-  state.clock.supplied_energy += sums[supplied];
+  state.clock.was_implicit = findings.is_implicit;
+  add_work(sums[dissipated], state.clock, state.clock.dissipated_power, state.clock.dissipated_energy);
+  add_work(sums[supplied], state.clock, state.clock.supplied_power, state.clock.supplied_energy);
+  state.clock.supplied_energy += sums[to_bodies];
   state.clock.max_speed = reduction.maxima()[speed];
   state.clock.pressure_iterations = findings.pressure_iterations;
   if (!std::isfinite(state.clock.max_speed + reduction.maxima()[courant_rate])) {

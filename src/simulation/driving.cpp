@@ -128,7 +128,7 @@ double travel(const Case& setup, Quantity quantity, double dt) {
     case Quantity::side_velocity:
       return dt;
     case Quantity::force:
-      return square(dt) / setup.fluid.density;
+      return dt * std::min(dt / setup.fluid.density, steady_mobility(setup));
     case Quantity::strain:
       break;
   }
@@ -136,6 +136,20 @@ double travel(const Case& setup, Quantity quantity, double dt) {
 }
 
 }  // namespace
+
+double steady_mobility(const Case& setup) {
+  const Domain& domain = setup.domain;
+  // Flow between two walls has H²/8μ at most, and along one wall four times that. Obstacles hold it at any rate.
+  double area = setup.obstacles.empty() ? std::numeric_limits<double>::infinity() : 0;
+  for (int axis = 0; axis < domain.dim; ++axis) area += square(domain.length(axis));
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const auto walls = std::ranges::count_if(setup.sides[axis], [](const Side& side) {
+      return side.type == SideType::wall || side.type == SideType::inflow;
+    });
+    if (walls > 0) area = std::min(area, square(domain.length(axis)) / (walls == 2 ? 8 : 2));
+  }
+  return area / setup.fluid.viscosity;
+}
 
 Driving::Driving(const Case& setup) : setup_(&setup), signals_(signals_of(setup)) {
   // At the default cfl, a sine takes about 60 steps a period. Beyond 40 cells, the error in time falls with that in

@@ -1,6 +1,7 @@
 #include "refmap/simulation/instant.hpp"
 
 #include "refmap/grid/loops.hpp"
+#include "refmap/simulation/implicit_step.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -40,6 +41,7 @@ void keep_earlier_flow(SimulationState& state, bool passes_output) {
 
 Instant::Instant(SimulationState& state)
     : live(state),
+      staggered(state.clock.was_implicit ? &implicit_flow_of(state).faces : nullptr),
       setup(state.setup),
       grid(state.grid),
       workspace(state.workspace),
@@ -57,8 +59,8 @@ Instant::Instant(SimulationState& state)
   clock.dissipated_energy = std::lerp(clock.dissipated_energy, earlier.clock.dissipated_energy, back);
   clock.supplied_energy = std::lerp(clock.supplied_energy, earlier.clock.supplied_energy, back);
   if (!earlier.pressure.empty() && !state.failed) {
-    const double middle = middle_of_step(state.clock);
-    move_toward(pressure, earlier.pressure, (middle - clock.time) / (middle - middle_of_step(earlier.clock)));
+    const double last = state.clock.pressure_time();
+    move_toward(pressure, earlier.pressure, (last - clock.time) / (last - earlier.clock.pressure_time()));
   }
   // Mass and momentum are what is interpolated, so both stay conserved.
   Field& density = medium.density.field;

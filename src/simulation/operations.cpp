@@ -74,11 +74,11 @@ void project(SimulationState& state, Forces forces, double dt, StepFindings& fin
   findings.pressure_iterations = iterations;
   findings.extremes = extremes;
   findings.open_work = dt * power_through_open_sides(state.grid, state.boundary, state.medium.density,
-                                                     state.setup.forcing.gravity, flow);
+                                                     state.setup.forcing.gravity, flow, flow.old_face_velocity);
   if (forces.staged)
     findings.viscous.dissipated -=
         0.5 * dt * power_of_acceleration(state.grid, state.medium.density, **forces.staged, flow.velocity);
-  if (forces.driving) findings.driving = power_of_force(state.grid, **forces.driving, flow);
+  if (forces.driving) findings.driving = power_of_force(state.grid, **forces.driving, flow, flow.old_face_velocity);
 }
 
 StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, Interval interval) {
@@ -89,7 +89,7 @@ StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velo
     sample_faces(state.grid, velocity, interval.end, state.flow.face_velocity);
   }
   state.medium.density = state.mixed_density;
-  findings.extremes = share_and_measure(state.grid, state.flow);
+  findings.extremes = share_and_measure(state.grid, state.flow, *state.vector_scratch());
   findings.bodies = state.bodies.add_force(interval, *state.vector_scratch());  // which the flow does not feel
   return findings;
 }

@@ -14,7 +14,8 @@ DrivenStep choose_step(const SimulationState& state, double remaining) {
   // Viscous stages lean on the last pressure. So they start from the explicit limit, which also resolves a sudden
   // start, and never follow a much shorter step.
   constexpr double largest_jump = 4;
-  if (state.projection) longest = std::min(longest, std::max(state.viscous_dt_limit, largest_jump * clock.dt));
+  if (state.projection && !clock.pace.is_implicit())
+    longest = std::min(longest, std::max(state.viscous_dt_limit, largest_jump * clock.dt));
   return state.driving.step_from(clock.time, equal_step(remaining, longest));
 }
 

@@ -36,7 +36,7 @@ void mix_initial_velocities(SimulationState& state) {
 }
 
 void require_finite_velocity(SimulationState& state) {
-  const double speed = share_and_measure(state.grid, state.flow).speed;
+  const double speed = share_and_measure(state.grid, state.flow, *state.vector_scratch()).speed;
   if (std::isfinite(global_max(state.grid.comm(), speed))) return;
   throw Error(Status::bad_input, "the initial velocity is not finite at " + place_of_fastest_cell(state));
 }

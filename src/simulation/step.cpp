@@ -4,6 +4,7 @@
 namespace refmap::internal {
 
 StepFindings step(SimulationState& state, double dt) {
+  if (state.clock.pace.is_implicit()) return implicit_step(state, dt);
   // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
   state.bodies.advance(state.flow.face_velocity, state.clock.time, (state.clock.dt + dt) / 2);  // (13), (25)
   state.bodies.mix(state.mixed_density, state.medium.viscosity);                                // (29)

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "refmap/flow/implicit/stokes.hpp"
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/solid/anchors.hpp"
@@ -74,14 +75,25 @@ double lifted_viscous_limit(const Case& setup, double explicit_limit, double wav
   // The explicit limit allows for the waves at rest. Strain makes them faster.
   const double strained =
       shared_with_waves(setup.domain, explicit_limit, square(wave_speed) - square(wave_speed_at_rest(setup)));
-  if (method == ViscousMethod::explicit_euler || std::isinf(explicit_limit)) return strained;
+  if (method == ViscousMethod::explicit_euler || method == ViscousMethod::implicit || std::isinf(explicit_limit))
+    return strained;
   const double lifted = explicit_limit * largest_viscous_ratio(setup.domain);
   if (method == ViscousMethod::stabilized || setup.time.dt) return lifted;
-  // A fixed model, in explicit steps: timings would make the answer depend on the machine.
-  constexpr double stage_cost = 0.15;
   constexpr double least_gain = 1.3;
   const double ratio = std::min({lifted, others, setup.time.max_dt.value_or(lifted)}) / explicit_limit;
-  return ratio >= least_gain * (1 + (stage_cost * viscous_stages_for(ratio))) ? lifted : strained;
+  return ratio >= least_gain * cost_of_step(setup, ratio) ? lifted : strained;
+}
+
+/// The root of μₛ + GΔt = `largest_contrast` (μ + ρΔx²/Δt).
+double contrast_limit(const Case& setup) {
+  const double inertia = largest_contrast * setup.fluid.density * square(setup.domain.min_spacing());
+  double least = StepLimits::none;
+  for (const Solid& solid : setup.solids) {
+    const double room = (largest_contrast * setup.fluid.viscosity) - solid.viscosity;
+    const double root = std::sqrt(square(room) + (4 * solid.shear_modulus * inertia));
+    least = std::min(least, room > 0 ? (root + room) / (2 * solid.shear_modulus) : 2 * inertia / (root - room));
+  }
+  return least;
 }
 
 }  // namespace
@@ -103,7 +115,8 @@ StepLimits step_limits(const Case& setup, double courant_rate, double accelerati
   if (setup.fluid.prescribed_velocity) return {.advective = cfl / courant_rate};
   StepLimits limits{.advective = cfl / courant_rate,
                     .elastic = cfl * setup.domain.min_spacing() / wave_speed,
-                    .acceleration = std::sqrt(cfl / acceleration_rate)};
+                    .acceleration = std::sqrt(cfl / acceleration_rate),
+                    .contrast = contrast_limit(setup)};
   limits.viscous = lifted_viscous_limit(setup, explicit_viscous, wave_speed, limits.least());
   return limits;
 }
@@ -112,6 +125,11 @@ bool is_stabilized(const Case& setup, double ratio) {
   constexpr double slack = 1e-5;  // more than `equal_step` takes
   const ViscousMethod method = setup.numerics.viscosity;
   return method == ViscousMethod::stabilized || (method == ViscousMethod::automatic && ratio > 1 + slack);
+}
+
+double cost_of_step(const Case& setup, double ratio) {
+  constexpr double stage_cost = 0.15;
+  return is_stabilized(setup, ratio) ? 1 + (stage_cost * viscous_stages_for(ratio)) : 1;
 }
 
 StepLimits estimate_step_limits(const Case& setup) {

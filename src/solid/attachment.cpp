@@ -6,6 +6,7 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/model/sides.hpp"
 #include "refmap/solid/constants.hpp"
+#include "refmap/solid/element.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -64,6 +65,20 @@ void extend_beyond_sides(Bodies& bodies, const Sides& sides, const WallShifts& s
       });
     });
   }
+}
+
+void cut_at_sides(const Domain& domain, const Patch& patch, const Box& elements, Field& weights) {
+  for_each_side(domain.dim, [&](int axis, int side) {
+    if (domain.periodic[axis]) return;
+    const int index = side == 0 ? -1 : domain.cells[axis] - 1;
+    for_each_index(intersection(elements, elements.with(axis, index, index + 1)), [&](const Cell& element) {
+      const Offset at = patch.layout.offset(element);
+      weights[at] *= 0.5;
+      for (int corner = 0; corner < 1 << domain.dim; ++corner) {
+        if (patch.layer[at + corner_offset(corner, patch.layout.strides())] == layer::beyond_side) weights[at] = 0;
+      }
+    });
+  });
 }
 
 void fold_at_sides(const Case& setup, const Patch& patch, VectorField& field) {

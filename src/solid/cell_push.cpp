@@ -55,8 +55,8 @@ void push_cells_early(Bodies& bodies, const Boundary& boundary, const Property& 
       Scratch scratch = bodies.scratch_for(patch, 1);
       Field& early = (*scratch)[0];
       with_values(density, [&](auto values) {
-        take_from_faces(domain, boundary, values, flow.pressure, axis, cells, dt > 0 ? 1 : 0, patch, force[axis], taken,
-                        early);
+        take_from_faces(domain, boundary, values, flow.pressure, axis, cells, dt > 0 ? chosen::early_push_share : 0,
+                        patch, force[axis], taken, early);
       });
       for_each_cell(cells, patch.layout, patch.on_grid,
                     [dt, s = patch.layout.stride(axis), on_faces = early.data(), u = flow.velocity[axis].data(),

@@ -125,6 +125,8 @@ class Repulsion {
     if (setup_->numerics.contact == ContactModel::force) {
       force = paper_contact_force(domain, modulus, cell, to_own, to_other);
     } else if (gap < chosen::contact_gap + 2) {
+      if (modulus > 0) report_->least_gap = std::min(report_->least_gap, gap);
+      report_->contact_modulus = std::max(report_->contact_modulus, modulus);
       // The nearer of two bodies takes a cell's force.
       const double share = fixed ? (patch_->layer(cell + shift_) <= layer::first ? 1 : 0)
                                  : outside(to_other(cell) - distance(cell) - 0.5);
@@ -156,6 +158,17 @@ class Repulsion {
 };
 
 }  // namespace
+
+double contact_step_limit(double viscosity, double modulus, double least_gap, double courant_rate) {
+  if (modulus <= 0) return std::numeric_limits<double>::infinity();
+  // The root of Δt G (pressed + Δt·closing) = 2μ
+  const double pressed = 1 - (least_gap / chosen::contact_gap);
+  const double closing = 0.5 * courant_rate / chosen::contact_gap;
+  const double relaxation = 2 * viscosity / modulus;
+  const double root = std::sqrt(square(pressed) + (4 * closing * relaxation));
+  return pressed > 0 ? 2 * relaxation / (pressed + root)
+                     : (root - pressed) / larger(2 * closing, std::numeric_limits<double>::min());
+}
 
 void add_contact_forces(const Case& setup, const ObstacleFields& obstacles, const Bodies& bodies, Scratch& force,
                         BodyReport& report) {

@@ -1,6 +1,5 @@
 #include "refmap/solid/elements.hpp"
 
-#include "refmap/model/sides.hpp"
 #include "refmap/solid/attachment.hpp"
 #include "refmap/solid/element.hpp"
 #include "refmap/solid/laws/laws.hpp"
@@ -8,21 +7,6 @@
 
 namespace refmap::internal {
 namespace {
-
-/// An element that a side cuts counts by half if the side holds the body, and else bears no stress.
-void cut_at_sides(const Domain& domain, const Patch& patch, const Box& elements, Field& weights) {
-  for_each_side(domain.dim, [&](int axis, int side) {
-    if (domain.periodic[axis]) return;
-    const int index = side == 0 ? -1 : domain.cells[axis] - 1;
-    for_each_index(intersection(elements, elements.with(axis, index, index + 1)), [&](const Cell& element) {
-      const Offset at = patch.layout.offset(element);
-      weights[at] *= 0.5;
-      for (int corner = 0; corner < 1 << domain.dim; ++corner) {
-        if (patch.layer[at + corner_offset(corner, patch.layout.strides())] == layer::beyond_side) weights[at] = 0;
-      }
-    });
-  });
-}
 
 struct Totals {
   double energy = 0;
@@ -172,6 +156,7 @@ void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights
     faults.note_share_of_limit(patch, totals.share_of_limit);
     report.strain_energies[patch.body] += totals.energy * domain.cell_volume();
     report.supplied_energy += totals.active_work * domain.cell_volume();
+    report.wave_moduli[patch.body] = std::max(report.wave_moduli[patch.body], totals.wave_modulus);
     report.wave_speed = std::max(report.wave_speed, shear_wave_speed(setup, solid, totals.wave_modulus));
     report_side_forces(setup, patch, force[patch.number], interval, report);
     fold_at_sides(setup, patch, force[patch.number]);

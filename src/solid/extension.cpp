@@ -144,8 +144,8 @@ Scratch Extension::extend(Bodies& bodies, const VectorField& face_velocity) cons
                         Offset at, Offset face) { u[at] = flow[face]; });
     }
   }
-  if (is_identity_) return velocity;
   bodies.exchange(velocity, domain.dim);
+  if (is_identity_) return velocity;
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t n = 0; n < patches_.size(); ++n) {
       for (int axis = 0; axis < domain.dim; ++axis)

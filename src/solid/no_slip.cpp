@@ -16,17 +16,11 @@ bool is_held(const Patch& patch, Offset at) {
 }
 
 /// θ/(1 − θ) for such a cell along one axis, or zero where no surface lies between it and a neighbour.
-double cut_ratio(const Patch& patch, Offset at, Offset stride) {
+double cut_ratio_at(const Patch& patch, Offset at, Offset stride) {
   const Offset outward = is_held(patch, at + stride) ? -stride : stride;
   if (!is_held(patch, at - outward) || is_held(patch, at + outward) || patch.layer[at + outward] > layer::outermost)
     return 0;
-  const double depth = -patch.phi[at];
-  const double height = patch.phi[at + outward];
-  constexpr double most = chosen::largest_surface_drag;
-  const double ratio = depth < most * height ? depth / height : most;
-  // Across a body two cells thick, the cell behind is no deeper, and says nothing of this side.
-  const double deepening = patch.phi[at] - patch.phi[at - outward];
-  return ratio * std::clamp(2 * deepening / std::max(depth + height, 1e-3), 0.0, 1.0);
+  return cut_ratio(patch.phi[at - outward], patch.phi[at], patch.phi[at + outward]);
 }
 
 /// W along each axis, for a solid cell.
@@ -38,13 +32,20 @@ Vector drag_of(const Domain& domain, const ObstacleFields& obstacles, double vis
       return obstacles.distance[patch.on_grid.offset(cell) + (step * patch.on_grid.stride(axis))] < 0;
     };
     if (!obstacles.empty() && (is_covered(-1) || is_covered(0) || is_covered(1))) continue;
-    drag[axis] = viscosity * cut_ratio(patch, patch.layout.offset(cell), patch.layout.stride(axis)) /
+    drag[axis] = viscosity * cut_ratio_at(patch, patch.layout.offset(cell), patch.layout.stride(axis)) /
                  square(domain.spacing(axis));
   }
   return drag;
 }
 
 }  // namespace
+
+double cut_ratio(double behind, double here, double beyond) {
+  constexpr double most = chosen::largest_surface_drag;
+  const double ratio = -here < most * beyond ? -here / beyond : most;
+  // Across a body two cells thick, the point behind is no deeper, and says nothing of this side.
+  return ratio * std::clamp(2 * (here - behind) / std::max(beyond - here, 1e-3), 0.0, 1.0);
+}
 
 NoSlip::NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity)
     : bodies_(&bodies), boundary_(&boundary), density_(&density), viscosity_(viscosity) {
@@ -67,7 +68,8 @@ NoSlip::Surface NoSlip::find_surface(Patch& patch) const {
           surface.cells.push_back({patch.layout.offset(touched), patch.on_grid.offset(touched)});
       }
       if (surface.cells.size() > before)
-        surface.crossings.push_back({patch.layout.offset(cell), axis, drag[axis], drag[0] + drag[1] + drag[2]});
+        surface.crossings.push_back(
+            {{patch.layout.offset(cell), patch.on_grid.offset(cell)}, axis, drag[axis], drag[0] + drag[1] + drag[2]});
     }
   };
   const Box near_solid = bodies_->reach(patch);
@@ -87,22 +89,53 @@ void NoSlip::for_each_place(const auto& visit) const {
   }
 }
 
-void NoSlip::find_forces(const Surface& surface, const Scratch& velocity, const Scratch& inverse_densities, double dt,
+/// Σ|δ²|·`value(step)`/ρ over a crossing's three cells.
+double NoSlip::weighted_mobility(const Crossing& crossing, const auto& value) const {
+  const Offset s = bodies_->grid().layout().stride(crossing.axis);
+  const Offset at = crossing.middle.on_grid;
+  return with_values(*density_, [&](auto density) {
+    return ((value(-1) * density.inverse_at(at - s)) + (value(1) * density.inverse_at(at + s))) +
+           (2 * value(0) * density.inverse_at(at));
+  });
+}
+
+/// Backward Euler, as if the crossings around this one bore the same load.
+double NoSlip::implicit_drag(const Crossing& crossing, double dt) const {
+  return crossing.drag /
+         (1 + (dt * crossing.total_drag * weighted_mobility(crossing, [](int step) { return step == 0 ? 2 : 1; })));
+}
+
+/// Σ|δ²|·drag over the crossings at each place.
+Scratch NoSlip::sum_drags(double dt) const {
+  Scratch sums = bodies_->scratch(1);
+  for_each_place([&](Patch& patch, Offset at, Offset) { sums[patch.number][0][at] = 0; });
+  for (const Surface& surface : surfaces_) {
+    Field& sum = sums[surface.patch->number][0];
+    for (const Crossing& crossing : surface.crossings) {
+      const Offset s = sum.layout().stride(crossing.axis);
+      const double drag = implicit_drag(crossing, dt);
+      for (const int step : {-1, 0, 1}) sum[crossing.middle.at + (step * s)] += step == 0 ? 2 * drag : drag;
+    }
+  }
+  return sums;
+}
+
+void NoSlip::find_forces(const Surface& surface, const VectorField& velocity, const Field& drag_sums, double dt,
                          VectorField& forces) const {
-  const Patch& patch = *surface.patch;
   const int dim = bodies_->grid().dim();
   for (int i = 0; i < dim; ++i) {
     for (const Place& cell : surface.cells) forces[i][cell.at] = 0;
   }
-  const Field& inverse_density = inverse_densities[patch.number][0];
-  for (const auto& [at, axis, drag, total_drag] : surface.crossings) {
-    const Offset s = patch.layout.stride(axis);
-    // Backward Euler, as if the crossings around this one bore the same load.
-    const double response = inverse_density[at - s] + (4 * inverse_density[at]) + inverse_density[at + s];
-    const double implicit_drag = drag / (1 + (dt * total_drag * response));
+  for (const Crossing& crossing : surface.crossings) {
+    const Offset at = crossing.middle.at;
+    const Offset s = drag_sums.layout().stride(crossing.axis);
+    // Together, crossings that share cells must not do more than stop a kink. To reverse it would be a negative
+    // viscosity, which feeds the waves of a stiff body.
+    const double gain = dt * weighted_mobility(crossing, [&](int step) { return drag_sums[at + (step * s)]; });
+    const double drag = implicit_drag(crossing, dt) / std::max(gain, 1.0);
     for (int i = 0; i < dim; ++i) {
-      const Field& u = velocity[patch.number][i];
-      const double pull = implicit_drag * ((u[at - s] + u[at + s]) - (2 * u[at]));
+      const Field& u = velocity[i];
+      const double pull = drag * ((u[at - s] + u[at + s]) - (2 * u[at]));
       Field& force = forces[i];
       force[at - s] -= pull;
       force[at] += 2 * pull;
@@ -113,15 +146,10 @@ void NoSlip::find_forces(const Surface& surface, const Scratch& velocity, const 
 
 /// Takes the velocity at the places, and calls `add(component, offset in the grid's fields, acceleration)`.
 double NoSlip::add_impulses(Scratch& velocity, double dt, const auto& add) const {
-  Scratch inverse_densities = bodies_->scratch(1);
   const int dim = bodies_->grid().dim();
-  with_values(*density_, [&](auto density) {
-    for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
-      inverse_densities[patch.number][0][at] = density.inverse_at(on_grid);
-    });
-  });
+  Scratch drag_sums = sum_drags(dt);
   bodies_->exchange(dim + 1, [&](Patch& patch, int i) -> Field& {
-    return i < dim ? velocity[patch.number][i] : inverse_densities[patch.number][0];
+    return i < dim ? velocity[patch.number][i] : drag_sums[patch.number][0];
   });
 
   double power = 0;
@@ -129,15 +157,17 @@ double NoSlip::add_impulses(Scratch& velocity, double dt, const auto& add) const
     const Patch& patch = *surface.patch;
     Scratch scratch = bodies_->scratch_for(patch, dim);
     VectorField& forces = *scratch;
-    find_forces(surface, velocity, inverse_densities, dt, forces);
-    for (int i = 0; i < dim; ++i) {
-      for (const auto& [at, on_grid] : surface.cells) {
-        const double force = std::exchange(forces[i][at], 0);  // so that a cell acts once
-        const double acceleration = force * inverse_densities[patch.number][0][at];
-        add(i, on_grid, acceleration);
-        power -= force * (velocity[patch.number][i][at] + (dt * acceleration));
+    find_forces(surface, velocity[patch.number], drag_sums[patch.number][0], dt, forces);
+    with_values(*density_, [&](auto density) {
+      for (int i = 0; i < dim; ++i) {
+        for (const auto& [at, on_grid] : surface.cells) {
+          const double force = std::exchange(forces[i][at], 0);  // so that a cell acts once
+          const double acceleration = force * density.inverse_at(on_grid);
+          add(i, on_grid, acceleration);
+          power -= force * (velocity[patch.number][i][at] + (dt * acceleration));
+        }
       }
-    }
+    });
   }
   return power * bodies_->grid().domain().cell_volume();
 }

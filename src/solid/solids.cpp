@@ -1,5 +1,7 @@
 #include "refmap/solid/solids.hpp"
 
+#include "refmap/flow/implicit/balance.hpp"
+#include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/cell_push.hpp"
@@ -12,7 +14,9 @@
 #include "refmap/solid/mixture.hpp"
 #include "refmap/solid/paper/extrapolation.hpp"
 #include "refmap/solid/paper/forces.hpp"
+#include "refmap/solid/resistance.hpp"
 #include "refmap/solid/transport.hpp"
+#include "refmap/solid/volume.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -54,19 +58,30 @@ const Extension& Solids::extension() {
 
 void Solids::start() { rebuild(bodies_.zeros(setup_->domain.dim), 0); }
 
-void Solids::advance(const VectorField& face_velocity, double time, double dt) { move(face_velocity, time, dt, dt); }
+void Solids::advance(const VectorField& face_velocity, double time, double dt) {
+  if (size() > 0) move(face_velocity, time, dt, dt);
+}
 
-void Solids::move(const VectorField& face_velocity, double time, double dt, double corrected_dt) {
+void Solids::advance_implicitly(const VectorField& face_velocity, double time, double dt, VectorField& own_faces) {
   if (size() == 0) return;
-  const Scratch velocity = in_phase(Phase::advect_map, [&] {
+  const Scratch correction =
+      in_phase(Phase::advect_map, [&] { return find_volume_correction(*setup_, bodies_, element_weights()); });
+  copy_own_faces(bodies_, move(face_velocity, time, dt, dt, &correction), own_faces);
+}
+
+Scratch Solids::move(const VectorField& face_velocity, double time, double dt, double corrected_dt,
+                     const Scratch* volume_correction) {
+  Scratch velocity = in_phase(Phase::advect_map, [&] {
     Scratch own =
         is_default() ? extension().extend(bodies_, face_velocity) : Extension().extend(bodies_, face_velocity);
     transport_map(bodies_, own, dt);
+    if (volume_correction != nullptr) correct_volume(bodies_, *volume_correction, own, corrected_dt);
     if (is_default() && corrected_dt > 0) filter_map(bodies_, own, corrected_dt);
     return own;
   });
   slide_walls(*setup_, time, dt, wall_shifts_);
   rebuild(velocity, corrected_dt);
+  return velocity;
 }
 
 void Solids::rebuild(const Scratch& velocity, double corrected_dt) {
@@ -132,6 +147,53 @@ NoSlip Solids::no_slip(const Property& density) {
 void Solids::push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow) {
   const PhaseTimer timer(Phase::forces);
   if (is_default()) internal::push_cells_early(bodies_, *boundary_, density, flow.has_pressure ? dt : 0, force, flow);
+}
+
+void Solids::add_viscosity(const StaggeredFaces& faces, Resistance& resistance) {
+  if (size() == 0) return;
+  std::vector<double> excess;
+  for (const Solid& solid : setup_->solids) excess.push_back(solid.viscosity - setup_->fluid.viscosity);
+  add_viscosities(bodies_, excess, resistance);
+  add_surface_drag(bodies_, faces, setup_->fluid.viscosity, resistance);
+}
+
+/// ξ is half a step old, so a viscosity GΔt/2 makes the stress that of the step's end. Stability takes more, which acts
+/// only on the change of velocity, and so is of second order too.
+void Solids::add_stiffness(const StaggeredFaces& faces, Interval interval, const BodyReport& report,
+                           const VectorField& last_velocity, Resistance& resistance, VectorField& force) {
+  if (size() == 0) return;
+  const double dt = interval.end - interval.start;
+  std::vector<double> half_step(size());
+  std::vector<double> at_surface(size());
+  std::vector<double> on_change = report.wave_moduli;
+  MPI_Allreduce(MPI_IN_PLACE, on_change.data(), static_cast<int>(size()), MPI_DOUBLE, MPI_MAX, bodies_.grid().comm());
+  for (std::size_t body = 0; body < size(); ++body) {
+    const Solid& solid = setup_->solids[body];
+    half_step[body] = 0.5 * solid.shear_modulus * dt;
+    const double stable = on_change[body] * dt;
+    at_surface[body] = std::max((chosen::surface_stiffness * stable) - setup_->fluid.viscosity, 0.0);
+    on_change[body] = std::max(stable - solid.viscosity - half_step[body], 0.0);
+  }
+  add_viscosities(bodies_, on_change, resistance);
+  tie_shallow_faces(bodies_, faces, at_surface, resistance);
+  for (const Patch& patch : bodies_.patches()) add_anchor_drag(bodies_, patch, interval, resistance.mass, force);
+  add_resisted(faces, resistance, last_velocity, force);
+  add_viscosities(bodies_, half_step, resistance);
+  for (Field& mass : std::span(resistance.mass).first(setup_->domain.dim)) {  // the anchors' two parts are equal
+    for_each_cell(mass.layout().box(), mass.layout(), [m = mass.data()](Offset at) { m[at] *= 2; });
+  }
+}
+
+void Solids::remember_force(const VectorField& force) {
+  for (Patch& patch : bodies_.patches()) {
+    for (int axis = 0; axis < setup_->domain.dim && !patch.inside.empty(); ++axis) {
+      for_each_cell(patch.inside.faces(axis), patch.layout, patch.on_grid,
+                    [last = patch.last_force[axis].data(), f = force[axis].data()](Offset at, Offset face) {
+                      last[at] = f[face];
+                    });
+    }
+  }
+  bodies_.exchange(setup_->domain.dim, [](Patch& patch, int i) -> Field& { return patch.last_force[i]; });
 }
 
 std::vector<Box> Solids::own_cores() const {

@@ -48,21 +48,30 @@ void advance(const Domain& domain, const Patch& patch, const Box& cells, const V
 /// Neighbours trade m (difference of slope), with m = |u|ΔtΔx/12G on the face between them.
 template <int D>
 void filter(const Domain& domain, const Box& cells, const VectorField& velocity, double strength, Patch& patch) {
-  for_each_cell(
-      cells, patch.layout,
-      [=, stride = patch.layout.strides(), h = domain.spacing(), least_h = domain.min_spacing(), phi = patch.phi.data(),
-       u = pointers(velocity), slope = pointers(patch.slope), d = pointers(patch.displacement)](Offset at) {
-        for_each_axis<D>([&](int axis) {
-          const auto trade_with = [&](Offset next, Offset face) {
-            // The slope of a cut element's corner holds the load on the surface, and is no sawtooth.
-            const double depth = smaller(larger(-std::sqrt(double{D}) - larger(phi[at], phi[next]), 0), 1);
-            const double mobility = strength * depth * std::abs(u[axis][face]) * square(least_h) / h[axis];
-            for_each_axis<D>([&](int i) { d[i][at] -= mobility * (slope[i][at] - slope[i][next]); });
-          };
-          trade_with(at - stride[axis], at);
-          trade_with(at + stride[axis], at + stride[axis]);
-        });
-      });
+  for_each_cell(cells, patch.layout,
+                [=, stride = patch.layout.strides(), h = domain.spacing(), least_h = domain.min_spacing(),
+                 phi = patch.phi.data(), layers = patch.layer.data(), u = pointers(velocity),
+                 slope = pointers(patch.slope), d = pointers(patch.displacement)](Offset at) {
+                  for_each_axis<D>([&](int axis) {
+                    const auto trade_with = [&](Offset next, Offset face) {
+                      // The slope of a cut element's corner holds the load on the surface, and is no sawtooth.
+                      const double below = smaller(larger(-std::sqrt(double{D}) - larger(phi[at], phi[next]), 0), 1);
+                      const double depth = layers[next] == layer::solid ? below : 0;  // and nothing passes a side
+                      double rate = std::abs(u[axis][face]) / h[axis];
+                      for_each_axis<D>([&](int other) {
+                        const double across = 0.25 *
+                                              std::abs((u[other][at] + u[other][at + stride[other]]) +
+                                                       (u[other][next] + u[other][next + stride[other]])) /
+                                              h[other];
+                        rate = larger(rate, chosen::filter_across * across);
+                      });
+                      const double mobility = strength * depth * rate * square(least_h);
+                      for_each_axis<D>([&](int i) { d[i][at] -= mobility * (slope[i][at] - slope[i][next]); });
+                    };
+                    trade_with(at - stride[axis], at);
+                    trade_with(at + stride[axis], at + stride[axis]);
+                  });
+                });
 }
 
 }  // namespace

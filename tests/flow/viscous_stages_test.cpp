@@ -25,6 +25,7 @@ TEST(ViscousStages, ChannelReachesItsSteadyStateWithoutSlip) {
     boundary = { x = "periodic", y = "periodic", z_high = { type = "wall", velocity = [1, 0, 0] } }
     fluid = { density = 2, viscosity = 2 }
     forcing.body_force = [0, 16, 50]
+    numerics.viscosity = "stabilized"
     time = { end = 3, dt = 0.02 })"));
   run_until(simulation, 3);
   EXPECT_GT(step_ratio(simulation), 20);
@@ -40,6 +41,7 @@ TEST(ViscousStages, FluidFollowsAnAcceleratingWall) {
     domain = { lower = [0, 0], upper = [1, 1], cells = [4, 32] }
     boundary = { x = "periodic", y_high = { type = "wall", velocity = ["t", 0] } }
     fluid = { density = 1, viscosity = 1, velocity = ["(y^3 - y)/6", 0] }
+    numerics.viscosity = "stabilized"
     time = { end = 0.5, dt = 0.01 })"));
   run_until(simulation, 0.5);
   EXPECT_GT(step_ratio(simulation), 20);
@@ -50,7 +52,8 @@ TEST(ViscousStages, FluidFollowsAnAcceleratingWall) {
 TEST(ViscousStages, VortexDecaysAtSecondOrderAndDissipatesItsEnergy) {
   const auto errors = [](const std::string& cells, const std::string& dt) {
     Simulation simulation(MPI_COMM_WORLD,
-                          shipped_case("taylor_green", {"constants.nu=20", "domain.cells=" + cells, "time.dt=" + dt}));
+                          shipped_case("taylor_green", {"numerics.viscosity=stabilized", "constants.nu=20",
+                                                        "domain.cells=" + cells, "time.dt=" + dt}));
     const double energy = diagnostics_of(simulation).kinetic_energy;
     run_until(simulation, 0.05);
     EXPECT_GT(step_ratio(simulation), 8);

@@ -94,8 +94,8 @@ TEST(Redistribution, MovesEveryCellEvenIfSomeRanksGetNone) {
       const std::vector<Box> boxes = Partition(domain, blocks).all_blocks(ranks);
       const Box& own = boxes[rank_of(grid.comm())];
       Field target(Layout(own), untouched);
-      make_redistribution(grid.comm(), grid.partition().all_blocks(ranks), boxes)
-          .copy(noisy_field(grid.layout(), grid.owned(), 0), target);
+      Field source = noisy_field(grid.layout(), grid.owned(), 0);
+      make_redistribution(grid.comm(), grid.partition().all_blocks(ranks), boxes).copy(source, target);
       EXPECT_EQ(count_wrong(own, target, [](const Cell& cell) { return noise(cell); }), 0);
       EXPECT_EQ(global_sum(grid.comm(), static_cast<double>(own.count())), domain.box().count());
     }

@@ -44,11 +44,16 @@ class OpenProblem {
     source_ = field_of([&](const Cell& cell) { return product(known_, cell); });
   }
 
-  /// Adds `extra(cell)` to the source in the fluid. Returns the iterations, having checked the residual without it.
-  int solve(const std::function<double(const Cell&)>& extra = [](const Cell&) { return 0; }) {
+  /// With `extra(cell)` added in the fluid.
+  void set_source(const std::function<double(const Cell&)>& extra) {
     for_each_index(grid_.owned(), [&](const Cell& cell) {
       solver_.source()(cell) = source_(cell) + (is_fluid(cell) ? extra(cell) : 0);
     });
+  }
+
+  /// Returns the iterations, having checked the residual without `extra`.
+  int solve(const std::function<double(const Cell&)>& extra = [](const Cell&) { return 0; }) {
+    set_source(extra);
     const double size = rms([&](const Cell& cell) { return source_(cell); });
     const int iterations = solver_.solve(pressure_, reduction * size);
     grid_.exchange({&pressure_});
@@ -286,7 +291,8 @@ TEST(PressureObstacles, ReachRoundOffWithSealedPockets) {
   const Grid grid(MPI_COMM_WORLD, channel({131, 60, 1}));
   for (const OpenSides& sides : {outlet, OpenSides{}}) {
     OpenProblem problem(grid, sides, chambers, 10);
-    problem.solve();  // which leaves a consistent source
+    problem.solve();
+    problem.set_source([](const Cell&) { return 0; });
     Field pressure = grid.make_field();
     EXPECT_LE(problem.solver().solve(pressure, 0), 2 * few_iterations);
     EXPECT_LE(problem.difference_from(pressure), 1e-7);

@@ -41,10 +41,21 @@ TEST(Warnings, NameTheCellReynoldsNumber) {
 TEST(Warnings, NameTheBodyThatCostsMillionsOfSteps) {
   // Δt = 0.5 · 0.01/√(2·10¹⁰/2).
   const std::string steel = "solid.hard.shear_modulus=2e10";
-  EXPECT_THAT(case_warnings(stream_with({steel})),
+  const std::string method = "numerics.viscosity=explicit";
+  EXPECT_THAT(case_warnings(stream_with({steel, method})),
               ElementsAre(AllOf(HasSubstr("'hard' is so stiff"), HasSubstr("about 20 million steps"))));
-  EXPECT_THAT(case_warnings(stream_with({steel, "time.end=0.01"})), IsEmpty());
-  EXPECT_THAT(case_warnings(stream_with({steel, "time.max_steps=100"})), IsEmpty());
+  EXPECT_THAT(case_warnings(stream_with({steel})), IsEmpty());
+  EXPECT_THAT(case_warnings(stream_with({steel, method, "time.end=0.01"})), IsEmpty());
+  EXPECT_THAT(case_warnings(stream_with({steel, method, "time.max_steps=100"})), IsEmpty());
+}
+
+TEST(Check, NamesTheLimitThatSetsTheWallTime) {
+  const auto report = [](const std::vector<std::string>& overrides) { return check_report(stream_with(overrides), 1); };
+  EXPECT_THAT(report({"fluid.velocity=[0.5,0]"}), HasSubstr("set by the elastic limit"));
+  EXPECT_THAT(report({"time.max_dt=1e-4"}), HasSubstr("set by time.max_dt"));
+  // Half a cell a step, at any viscosity.
+  EXPECT_THAT(report({"fluid.viscosity=1e6", "time.end=100"}),
+              AllOf(HasSubstr("implicit"), HasSubstr("about 20000 to"), HasSubstr("set by the advective limit")));
 }
 
 TEST(Capacity, CountsOnlyTheRanksThatShareALimit) {

@@ -46,6 +46,18 @@ TEST(LongBudget, ClosesWhereExplicitViscosityAndElasticityAreBothNearTheirLimits
   EXPECT_LT(std::abs(last.energy_error), 0.02 * last.supplied_energy);
 }
 
+TEST(Budget, TheDragAtASurfaceNeverDrivesTheFlow) {
+  for (const char* center : {"[0.03,0.11]", "[0.07,-0.02]", "[0,0]"}) {
+    const auto rows = history_of(
+        shipped_case("disc_in_shear",
+                     {"domain.cells=[32,32]", "fluid.density=0.125", "solid.disc.shear_modulus=8000",
+                      std::string("solid.disc.shape.center=") + center, "numerics.viscosity=explicit", "time.end=0.2"}),
+        1);
+    // The plain shear dissipates μγ̇² a volume; a rigid disc adds twice its share of the area, and the walls a little.
+    EXPECT_NEAR(rows[1].dissipated_energy / (0.2 * 64 * square(0.08)), 1.12, 0.05) << center;
+  }
+}
+
 /// Stirs the flow behind the budget's back, to a gain of 12 %.
 std::string failure_after_a_gain(const std::vector<std::string>& overrides) {
   Simulation simulation(MPI_COMM_WORLD, shipped_case("taylor_green", overrides));

@@ -15,6 +15,9 @@ class Boundary {
   [[nodiscard]] const Sides& sides() const { return sides_; }
   [[nodiscard]] const ObstacleFields& obstacles() const { return obstacles_; }
 
+  /// That of a wall or an inflow, at the ghosts beyond it.
+  [[nodiscard]] const VectorField& side_velocity(int axis, int side) const { return wall_velocity_[axis][side]; }
+
   /// Evaluates the velocities of walls and inflows.
   void set_time(double time);
   /// The same on the straight line through their values at two times. `share` is 0 at the first and 1 at the second.

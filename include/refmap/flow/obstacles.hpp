@@ -23,6 +23,9 @@ struct ObstacleFields {
   /// Sets the covered cells to zero, ghosts too.
   void stop_cells(const Grid& grid, VectorField& cells) const;
 
+  /// `drag`, for the faces normal to `axis` of the owned cells.
+  [[nodiscard]] Field drag_on_faces(const Grid& grid, std::span<const Obstacle> obstacles, int axis) const;
+
   VectorField apertures;    ///< The open share of each face.
   Field distance;           ///< To the nearest surface, in cells. Negative where the centre is covered.
   Field nearest;            ///< That obstacle's index.

@@ -33,7 +33,12 @@ class Projection {
   /// the pressure. Each cell gets the mean of its faces' accelerations. The boundary's time must be the step's end.
   Outcome project(FlowState& flow, const Property& density, const Boundary& boundary, Scratch force, double dt);
 
+  /// Removes the little divergence that an implicit solve has left in the faces, and gives its pressure the usual mean.
+  void clean(FlowState& flow, const Property& density, const Boundary& boundary, Workspace& workspace, double dt);
+
  private:
+  /// Finds the pressure that makes the faces free of divergence in `dt`.
+  int solve(const VectorField& face_velocity, const Property& density, double dt, Field& pressure);
   [[nodiscard]] double residual_tolerance(const VectorField& face_velocity, double dt) const;
 
   const Grid* grid_;
@@ -42,12 +47,14 @@ class Projection {
   double kept_coupling_ = 0;
 };
 
+[[nodiscard]] Openings openings_of(const Boundary& boundary);
+
 /// Fills the ghosts of the cell velocity. A face on a cut takes the value of the rank above it, since the two ranks may
 /// have summed its forces in different orders.
 void share_velocities(const Grid& grid, FlowState& flow);
 
 /// The same, for a flow that is given.
-FlowExtremes share_and_measure(const Grid& grid, FlowState& flow);
+FlowExtremes share_and_measure(const Grid& grid, FlowState& flow, VectorField& scratch);
 
 /// This rank's largest |∇·u| of the face velocities.
 [[nodiscard]] double max_divergence(const Grid& grid, const VectorField& face_velocity);

@@ -16,7 +16,7 @@ struct ViscousAction {
 template <int D, class Viscosity>
 auto viscous_action_of(const Grid& grid, Viscosity viscosity, const VectorField& velocity) {
   return [=, stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
-          u = pointers(velocity)](Offset at) {
+          u = pointers(velocity)](Offset at) __attribute__((always_inline)) {
     ViscousAction<D> action;
     for_each_axis<D>([&](int axis) {
       const Offset s = stride[axis];

@@ -143,7 +143,7 @@ struct OutputSettings {
 enum class Extrapolation : std::uint8_t { weighted_fit, wide_fit, pde };
 enum class Blending : std::uint8_t { conservative, nonconservative };
 enum class ContactModel : std::uint8_t { stress, force };
-enum class ViscousMethod : std::uint8_t { automatic, explicit_euler, stabilized };
+enum class ViscousMethod : std::uint8_t { automatic, explicit_euler, stabilized, implicit };
 
 struct Numerics {
   /// An iterative pressure solve ends when the root mean square of ∇·u is below this, in units of speed over cell size.

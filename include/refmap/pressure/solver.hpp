@@ -39,6 +39,9 @@ class PressureSolver {
   /// a pressure that is not finite instead, for the caller to explain. The pressure's ghosts are overwritten.
   int solve(Field& pressure, double tolerance);
 
+  /// Collective. Gives any pressure the zeros and the means of a solution.
+  void normalize(Field& pressure) const;
+
  private:
   struct State;
   std::unique_ptr<State> state_;

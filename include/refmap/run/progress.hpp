@@ -7,6 +7,8 @@
 
 namespace refmap::internal {
 
+/// Such as "1:05:00".
+[[nodiscard]] std::string describe_duration(double seconds);
 /// Such as "128 x 64".
 [[nodiscard]] std::string describe_counts(const Cell& counts, int dim);
 

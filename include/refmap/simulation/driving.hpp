@@ -7,6 +7,10 @@
 
 namespace refmap::internal {
 
+/// About the most speed that a unit of force per volume keeps up against viscosity. Infinite if nothing holds the
+/// fluid.
+[[nodiscard]] double steady_mobility(const Case& setup);
+
 struct DrivenStep {
   double dt = 0;
   bool is_impulse = false;  ///< It is negligibly short, and the velocity of a side jumps within it.

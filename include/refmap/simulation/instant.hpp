@@ -21,6 +21,7 @@ struct Instant {
   [[nodiscard]] double whole_pressure(const Cell& cell) const;
 
   const SimulationState& live;
+  const StaggeredFaces* staggered;  ///< Null unless the last step was implicit.
   const Case& setup;
   const Grid& grid;
   Workspace& workspace;

@@ -10,6 +10,7 @@
 #include "refmap/flow/work.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/simulation/driving.hpp"
+#include "refmap/simulation/pace.hpp"
 #include "refmap/simulation/step_size.hpp"
 #include "refmap/solid/solids.hpp"
 
@@ -20,7 +21,7 @@ struct Clock {
   std::int64_t steps = 0;
   double time = 0;
   double dt = 0;        ///< Of the last step. ξ lags the velocity by half of it.
-  double dt_limit = 0;  ///< What stability allows for the next step.
+  double dt_limit = 0;  ///< What stability allows for the next step, unless it is implicit.
   double first_dt_limit = 0;
   double dissipated_energy = 0;
   double max_speed = 0;
@@ -32,6 +33,14 @@ struct Clock {
   double most_given = 0;
   double flow_balance = 0;
   double excessive_looks = 0;
+  Pace pace{};
+  bool was_implicit = false;  ///< The last step.
+  // At the last step's end, if it was implicit, and else its means
+  double dissipated_power = 0;
+  double supplied_power = 0;
+
+  /// An implicit step finds the pressure at its end, and any other that in its middle.
+  [[nodiscard]] double pressure_time() const { return was_implicit ? time : time - (dt / 2); }
 };
 
 /// What a rank learns in a step, before all ranks agree on it.
@@ -42,6 +51,7 @@ struct StepFindings {
   ForcePower driving;
   double open_work = 0;
   int pressure_iterations = 0;
+  bool is_implicit = false;  ///< Each work is then Δt times the power at the step's end.
   double vote = 0;
 };
 
@@ -54,6 +64,7 @@ struct EarlierFlow {
 };
 
 struct Instant;
+struct ImplicitFlow;
 
 struct SimulationState {
   /// `blocks` gives the ranks along each axis, as for a `Grid`.
@@ -67,7 +78,8 @@ struct SimulationState {
   [[nodiscard]] Scratch vector_scratch() { return workspace.take(grid.layout(), grid.dim()); }
   /// The Δt that the flow would take if neither its driving nor a time to land on cut it short.
   [[nodiscard]] double unhurried_step() const {
-    return setup.time.dt.value_or(std::min(clock.dt_limit, setup.time.max_dt.value_or(setup.time.end)));
+    return setup.time.dt.value_or(
+        std::min(std::max(clock.dt_limit, clock.pace.dt_limit), setup.time.max_dt.value_or(setup.time.end)));
   }
 
   Case setup;
@@ -89,7 +101,8 @@ struct SimulationState {
   // Made anew in each step
   Property mixed_density;  ///< As φ has it.
   MomentumAdvection advection;
-  std::optional<Projection> projection;  ///< Absent where the velocity is prescribed.
+  std::optional<Projection> projection;    ///< Absent where the velocity is prescribed.
+  std::shared_ptr<ImplicitFlow> implicit;  ///< Once it has been asked for.
   Reduction reduction;
 
   // For output
@@ -102,6 +115,8 @@ struct SimulationState {
 StepFindings step(SimulationState& state, double dt);
 /// The flow alone, or the prescribed velocity. With `dt` = 0, only the latter.
 StepFindings advance_flow(SimulationState& state, double dt);
+/// A `step` with viscosity, pressure and the bodies' stiffness in one solve.
+StepFindings implicit_step(SimulationState& state, double dt);
 /// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.
 /// Returns the largest vote.
 double agree_on(const StepFindings& findings, SimulationState& state);

@@ -7,6 +7,9 @@
 
 namespace refmap::internal {
 
+/// Where the velocity passes through zero, it says nothing of what comes next; so Δt may only grow by this factor.
+inline constexpr double step_growth = 1.25;
+
 /// The largest Δt for each process. Infinite where the process is absent.
 struct StepLimits {
   static constexpr double none = std::numeric_limits<double>::infinity();
@@ -14,8 +17,12 @@ struct StepLimits {
   double elastic = none;
   double viscous = none;
   double acceleration = none;
+  // For implicit steps. In others, the elastic and viscous limits cover them.
+  double contact = none;
+  double contrast = none;
 
   [[nodiscard]] double least() const { return std::min({advective, elastic, viscous, acceleration}); }
+  [[nodiscard]] double least_if_implicit() const { return std::min({advective, acceleration, contact, contrast}); }
 };
 
 /// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`, which is lifted
@@ -25,6 +32,9 @@ struct StepLimits {
 
 /// Whether a step of `ratio` times the `viscous_limit` takes stabilised viscous stages.
 [[nodiscard]] bool is_stabilized(const Case& setup, double ratio);
+
+/// What such a step costs, in explicit ones.
+[[nodiscard]] double cost_of_step(const Case& setup, double ratio);
 
 /// The limits at t = 0, from samples of the case's velocities. It needs no grid, so it is quick at any size.
 [[nodiscard]] StepLimits estimate_step_limits(const Case& setup);

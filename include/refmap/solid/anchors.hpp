@@ -14,4 +14,9 @@ namespace refmap::internal {
 void add_anchor_forces(const Bodies& bodies, const Patch& patch, Interval interval, VectorField& force,
                        BodyReport& report);
 
+/// For an implicit step: what the springs gain in half of it, kΔt (V − U)/2, with V the path's velocity. It goes to the
+/// grid's faces that move ξ.
+void add_anchor_drag(const Bodies& bodies, const Patch& patch, Interval interval, VectorField& mass,
+                     VectorField& force);
+
 }  // namespace refmap::internal

@@ -21,7 +21,10 @@ void slide_walls(const Case& setup, double time, double dt, WallShifts& shifts);
 /// side is a mirror. Elsewhere ξ goes on in a straight line.
 void extend_beyond_sides(Bodies& bodies, const Sides& sides, const WallShifts& shifts);
 
-/// The transpose: hands what stands in the mirrored cells to the cells inside, and clears all beyond the sides.
+/// An element that a side cuts counts by half if the side holds the body, and else bears no stress.
+void cut_at_sides(const Domain& domain, const Patch& patch, const Box& elements, Field& weights);
+/// The transpose of the extension: hands what stands in the mirrored cells to the cells inside, and clears all beyond
+/// the sides.
 void fold_at_sides(const Case& setup, const Patch& patch, VectorField& field);
 /// Reports what the sides take of a force that is yet to be folded, and their work.
 void report_side_forces(const Case& setup, const Patch& patch, const VectorField& force, Interval interval,

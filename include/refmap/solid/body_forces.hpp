@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "refmap/grid/box.hpp"
@@ -29,15 +30,18 @@ struct Reaction {
 
 /// This rank's part of what the forces find on their way.
 struct BodyReport {
-  explicit BodyReport(std::size_t bodies = 0) : volumes(bodies), strain_energies(bodies) {}
+  explicit BodyReport(std::size_t bodies = 0) : volumes(bodies), strain_energies(bodies), wave_moduli(bodies) {}
 
-  std::vector<double> volumes;  ///< By body, like the next.
+  std::vector<double> volumes;  ///< By body, like the next two.
   std::vector<double> strain_energies;
+  std::vector<double> wave_moduli;  ///< The largest.
   double potential_energy = 0;
   double stored_energy = 0;    ///< In contact and anchors.
   double supplied_energy = 0;  ///< Over the interval, by anchors, activity and the walls that hold a body.
   double wave_speed = 0;
-  std::function<void(const Reaction&)> on_reaction;  ///< May be empty.
+  double least_gap = std::numeric_limits<double>::infinity();  ///< In cells, between surfaces that repel.
+  double contact_modulus = 0;                                  ///< The largest G of those that are near.
+  std::function<void(const Reaction&)> on_reaction;            ///< May be empty.
 
   void react(const Reaction& reaction) const {
     if (on_reaction) on_reaction(reaction);

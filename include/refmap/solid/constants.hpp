@@ -21,6 +21,8 @@ inline constexpr double relaxation_length = 1;
 
 /// Of third-order upwinding. Without it, a sawtooth grows in a body that crosses the grid.
 inline constexpr double filter_strength = 0.5;
+/// The share of it that acts across the flow. Without it, a viscous body keeps streaks along its path.
+inline constexpr double filter_across = 0.25;
 
 /// Density is mixed this far to either side of a surface. With less, a dense body jerks from cell to cell.
 inline constexpr double mixing_half_width = 1;
@@ -35,6 +37,19 @@ inline constexpr double largest_surface_drag = 30;
 /// Cells this near a surface get their push before the projection, which else takes energy of first order in Δt. Deep
 /// in an inviscid body, that would let a checkerboard grow.
 inline constexpr double early_push_reach = 3;
+/// The rest stays on the faces, and couples neighbouring pressures. Else they grow stripes in a stiff body under load.
+inline constexpr double early_push_share = 0.99;
+
+/// In an implicit step, det ∇ξ − 1 diffuses by this many cells² per cell of the way. Without it, a body under a steady
+/// load gains 1 % of volume in 150 cells; above ½ it is unstable.
+inline constexpr double volume_diffusion = 0.25;
+
+/// In an implicit step, the faces at a surface are tied to deeper ones by this times Δt times the stiffest modulus.
+/// They also move the band, so with less than 2 a corner overshoots.
+inline constexpr double surface_stiffness = 4;
+/// The ties hold the faces less deep than this, along the lines that lead inward at least so steeply as the best.
+inline constexpr double tied_depth = 1.1;
+inline constexpr double tie_steepness = 0.93;
 
 /// Surfaces repel across less than this. More would act on a resolved film, and beyond the bodies' first layers.
 inline constexpr double contact_gap = 2;

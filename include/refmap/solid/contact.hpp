@@ -11,6 +11,9 @@
 
 namespace refmap::internal {
 
+/// Contact is explicit in an implicit step too. So the film must damp it, also once the gap has closed for a step.
+[[nodiscard]] double contact_step_limit(double viscosity, double modulus, double least_gap, double courant_rate);
+
 /// Adds the force to the patches' cells.
 void add_contact_forces(const Case& setup, const ObstacleFields& obstacles, const Bodies& bodies, Scratch& force,
                         BodyReport& report);

@@ -15,10 +15,13 @@
 
 namespace refmap::internal {
 
+/// θ/(1 − θ), from φ behind a point of the solid, at it, and beyond the surface.
+[[nodiscard]] double cut_ratio(double behind, double here, double beyond);
+
 /// For the bodies as they stand at its construction. The force is implicit, so a small 1 − θ never shortens the step.
 class NoSlip {
  public:
-  /// `viscosity` is the fluid's.
+  /// `viscosity` is the fluid's. The density's ghosts must be filled.
   NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity);
 
   // Both are collective.
@@ -37,7 +40,7 @@ class NoSlip {
   };
   /// Three cells in a row: one of the band, an outermost solid cell, and a solid cell behind that.
   struct Crossing {
-    Offset middle;
+    Place middle;
     int axis;
     double drag;        ///< W
     double total_drag;  ///< Of the middle cell, over all axes.
@@ -50,7 +53,10 @@ class NoSlip {
 
   [[nodiscard]] Surface find_surface(Patch& patch) const;
   void for_each_place(const auto& visit) const;
-  void find_forces(const Surface& surface, const Scratch& velocity, const Scratch& inverse_densities, double dt,
+  [[nodiscard]] double weighted_mobility(const Crossing& crossing, const auto& value) const;
+  [[nodiscard]] double implicit_drag(const Crossing& crossing, double dt) const;
+  [[nodiscard]] Scratch sum_drags(double dt) const;
+  void find_forces(const Surface& surface, const VectorField& velocity, const Field& drag_sums, double dt,
                    VectorField& forces) const;
   double add_impulses(Scratch& velocity, double dt, const auto& add) const;
 

@@ -10,6 +10,8 @@
 namespace refmap::internal {
 
 class BodyView;
+class StaggeredFaces;
+struct Resistance;
 
 /// A copy is independent of the original.
 class Solids {
@@ -32,6 +34,19 @@ class Solids {
   /// In and around the bodies, moves the push by `force` and the last pressure from the faces to the cells.
   void push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow);
 
+  // For implicit steps
+  /// `advance`, with a correction of volume for the long way that such steps go under load. The faces that the bodies
+  /// then have get the velocity that moved them, in `own_faces`.
+  void advance_implicitly(const VectorField& face_velocity, double time, double dt, VectorField& own_faces);
+  /// Adds the viscosity that the bodies have beyond the fluid's, and the drag at their surfaces.
+  void add_viscosity(const StaggeredFaces& faces, Resistance& resistance);
+  /// Adds the force that stress and anchors gain within the step, to a resistance that is yet clear. `last_velocity` is
+  /// the bodies' own, with its ghosts.
+  void add_stiffness(const StaggeredFaces& faces, Interval interval, const BodyReport& report,
+                     const VectorField& last_velocity, Resistance& resistance, VectorField& force);
+  /// Takes the place of `push_cells_early`, which may follow in the next step.
+  void remember_force(const VectorField& force);
+
   /// The bounds of each body's solid cells on this rank.
   [[nodiscard]] std::vector<Box> own_cores() const;
   /// Moves the windows to the bodies' new cores. All ranks give the same list.
@@ -49,8 +64,9 @@ class Solids {
   /// False for the paper's own variants.
   [[nodiscard]] bool is_default() const { return setup_->numerics.energy_correction; }
   [[nodiscard]] const Extension& extension();
-  /// `corrected_dt` is the time over which ξ is filtered, and the band relaxes.
-  void move(const VectorField& face_velocity, double time, double dt, double corrected_dt);
+  /// `corrected_dt` is the time over which ξ is filtered, and the band relaxes. Returns the bodies' own velocity.
+  Scratch move(const VectorField& face_velocity, double time, double dt, double corrected_dt,
+               const Scratch* volume_correction = nullptr);
   void rebuild(const Scratch& velocity, double corrected_dt);
   [[nodiscard]] Scratch element_weights();
 

@@ -66,6 +66,9 @@ class BodyView {
   [[nodiscard]] std::span<const BodyPart> parts() const { return parts_; }
 
   void mix(Property& density, Property& viscosity) const { solids_.mix(density, viscosity); }
+  void add_viscosity(const StaggeredFaces& faces, Resistance& resistance) const {
+    solids_.add_viscosity(faces, resistance);
+  }
   BodyReport add_force(VectorField& force, std::function<void(const Reaction&)> on_reaction = {}) const {
     return solids_.add_force({time_, time_}, force, std::move(on_reaction));
   }

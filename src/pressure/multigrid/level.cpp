@@ -43,17 +43,6 @@ Layout aligned_layout(const Box& box, int first_owned) {
   return Layout(box.with(0, from, from + (lanes * ((box.hi[0] - from + lanes - 1) / lanes))));
 }
 
-/// Jacobi sweeps that are damped by the reciprocal roots of a Chebyshev polynomial reduce all modes with eigenvalues
-/// from `least` to 2 as far as so many sweeps can. D⁻¹A has none above 2, whatever the weights.
-std::vector<float> chebyshev_damping(double least, int sweeps) {
-  std::vector<float> damping(sweeps);
-  for (int k = 0; k < sweeps; ++k) {
-    const double root = (1 + (least / 2)) + ((1 - (least / 2)) * std::cos(std::numbers::pi * (k + 0.5) / sweeps));
-    damping[k] = static_cast<float>(1 / root);
-  }
-  return damping;
-}
-
 /// Sweeps take turns, so that each starts on the rows that the last one left in cache.
 enum class Order : bool { upward, downward };
 
@@ -118,6 +107,15 @@ void relax(Level& level, Order order, float damping) {
 
 }  // namespace
 
+std::vector<float> chebyshev_damping(double least, int sweeps) {
+  std::vector<float> damping(sweeps);
+  for (int k = 0; k < sweeps; ++k) {
+    const double root = (1 + (least / 2)) + ((1 - (least / 2)) * std::cos(std::numbers::pi * (k + 0.5) / sweeps));
+    damping[k] = static_cast<float>(1 / root);
+  }
+  return damping;
+}
+
 Level::Level(MPI_Comm comm, std::span<const LevelPlan> plans, std::size_t index, const Openings& openings)
     : domain(plans[index].domain),
       open(openings.sides),
@@ -153,6 +151,7 @@ Level::Level(MPI_Comm comm, std::span<const LevelPlan> plans, std::size_t index,
     for (int axis = 0; axis < domain.dim; ++axis) arms[axis] = widened(blocks, axis, axis);
     halo = Gather(comm, domain, blocks, arms, layout);
     work = FloatField(layout.size());
+    // D⁻¹A has no eigenvalue above 2, whatever the weights.
     damping = chebyshev_damping(smoothing_margin * least, index == 0 ? finest_sweeps : coarser_sweeps);
   }
 }

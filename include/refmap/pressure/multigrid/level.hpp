@@ -9,6 +9,10 @@
 
 namespace refmap::internal {
 
+/// Jacobi sweeps that are damped by these, the reciprocal roots of a Chebyshev polynomial, reduce all modes with
+/// eigenvalues from `least` to 2 as far as so many sweeps can.
+[[nodiscard]] std::vector<float> chebyshev_damping(double least, int sweeps);
+
 /// The equation A x = b on one grid, with A made of face weights as in `PressureOperator`. All fields share a layout.
 /// Beyond the sides that are not periodic, x stays zero.
 struct Level {

@@ -29,60 +29,59 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
     print()
 
 
-def count_row(counts: Counts) -> list[str]:
+def count_row(kind: str, counts: Counts) -> list[str]:
     def parts(key: str, unit: float = 1) -> str:
         return f"{counts[key] / unit:.0f} + {counts['pressure_' + key] / unit:.0f}"
 
-    return [name_of(counts), f"{counts['ranks']:.0f}", parts("messages"), parts("bytes", 1e3), parts("collectives"),
-            f"{counts['collective_bytes'] + counts['pressure_collective_bytes']:.0f}",
-            "direct" if is_uniform(counts) else f"{counts['iterations']:.0f}", f"{counts['difference']:.0e}"]
+    return [f"`{kind}`", name_of(counts), f"{counts['ranks']:.0f}", f"{counts['side']:.0f}", parts("messages"),
+            parts("bytes", 1e3), parts("collectives"), f"{counts['imbalance']:.2f}",
+            "" if kind == "model" else f"{counts['difference']:.0e}"]
 
 
-def tree_of_carries(dim: int, ranks: float, side: float) -> tuple[float, float]:
-    """The depth of the direct solve's tree along the last axis, and the bytes in each of its messages."""
-    slab = 1 if dim == 2 else math.sqrt(ranks)  # the ranks that share a slice across that axis
-    return math.log2(ranks / slab), 16 * (side * ranks ** (1 / dim)) ** (dim - 1) / slab
+def direct_solve_traffic(dim: int, ranks: int, side: float) -> tuple[float, float]:
+    """A rank's messages and bytes: transposes there and back, then carries up and down the tree."""
+    row = ranks ** (1 / dim)
+    slab = 1 if dim == 2 else math.sqrt(ranks)  # the ranks that share a slice across the last axis
+    groups = [row] if dim == 2 else [row, slab]
+    columns = (side * row) ** (dim - 1) / slab
+    messages = sum(2 * (size - 1) for size in groups) + 4 * math.log2(ranks / slab)
+    doubles = sum(2 * side**dim * (1 - 1 / size) for size in groups) + 4 * columns + 2 * side * row
+    return messages, 8 * doubles
 
 
-def predicted_seconds(counts: Counts, ranks: int, options: argparse.Namespace) -> dict[str, float]:
+def predicted_seconds(counts: Counts, lattice: Counts, ranks: int, options: argparse.Namespace) -> dict[str, float]:
     """The parts of a step, none of which overlap. docs/performance.md gives the reason for each factor."""
     dim = int(counts["dim"])
     side = options.sides[dim - 2]
-    wider = side / counts["side"]
-    more = ranks / counts["ranks"]
-    rounds = math.log2(ranks)
+    surfaces = (side / counts["side"]) ** (dim - 1)
 
     def seconds(messages: float, size: float) -> float:
         return float(messages * options.latency + size / options.bandwidth)
 
     if is_uniform(counts):
-        counted_levels, counted_carry = tree_of_carries(dim, counts["ranks"], counts["side"])
-        transposed = max(0, counts["pressure_bytes"] - counted_levels * counted_carry)
-        levels, carry = tree_of_carries(dim, ranks, side)
-        pressure = (seconds(counts["pressure_messages"] * math.sqrt(more), transposed * wider**dim)
-                    + 2 * levels * seconds(1, carry))
+        pressure = seconds(*direct_solve_traffic(dim, ranks, side))
     else:
         deeper = math.log2(side * ranks ** (1 / dim)) / math.log2(counts["side"] * counts["ranks"] ** (1 / dim))
-        pressure = seconds(counts["pressure_messages"] * deeper, counts["pressure_bytes"] * wider ** (dim - 1))
+        messages = max(counts["pressure_messages"], lattice["pressure_messages"])
+        pressure = seconds(messages * deeper, counts["pressure_bytes"] * surfaces)
     return {
         "Work": 1e-9 * options.costs[2 * (dim - 2) + (not is_uniform(counts))] * side**dim,
-        "Halos": seconds(counts["messages"], counts["bytes"] * wider ** (dim - 1)),
+        "Halos": seconds(counts["messages"], counts["bytes"] * surfaces),
         "Pressure messages": pressure,
-        "Reductions": seconds(rounds * (counts["collectives"] + counts["pressure_collectives"]), 0),
-        "List of bodies": seconds(0, rounds * counts["collective_bytes"] * more),
+        "Reductions": math.log2(ranks) * seconds(counts["collectives"] + counts["pressure_collectives"],
+                                                 counts["collective_bytes"] + counts["pressure_collective_bytes"]),
     }
 
 
-def print_predictions(largest_runs: list[Counts], options: argparse.Namespace) -> None:
+def print_predictions(runs: list[tuple[str, Counts]], options: argparse.Namespace) -> None:
+    lattices = {name_of(counts): counts for kind, counts in runs if kind == "lattice"}
     rows = []
-    for counts in largest_runs:
+    for counts in sorted((counts for kind, counts in runs if kind == "model"), key=name_of):
         for ranks in PREDICTED_RANKS:
-            parts = predicted_seconds(counts, ranks, options)
-            total = sum(parts.values())
+            parts = predicted_seconds(counts, lattices.get(name_of(counts), counts), ranks, options)
             rows.append([name_of(counts), f"{ranks:,}", *(f"{1e3 * part:.2f}" for part in parts.values()),
-                         f"{100 * parts['Work'] / total:.0f} %",
-                         f"{100 * parts['Work'] / (total - parts['List of bodies']):.0f} %"])
-    print_table(["Densities", "Ranks", *parts, "Efficiency", "With few bodies"], rows)
+                         f"{100 * parts['Work'] / sum(parts.values()):.0f} %"])
+    print_table(["Densities", "Ranks", "Work", "Halos", "Pressure messages", "Reductions", "Efficiency"], rows)
 
 
 def main() -> None:
@@ -97,16 +96,15 @@ def main() -> None:
     if not all(value > 0 for value in (options.latency, options.bandwidth, *options.sides, *options.costs)):
         parser.error("every number must be above 0")
 
-    runs = [{key: float(value) for key, value in row.items()} for row in csv.DictReader(sys.stdin)]
-    shared = [counts for counts in runs if counts["ranks"] > 1]
-    if not shared:
-        sys.exit("There are no counts from more than one rank.")
-    print_table(["Densities", "Ranks", "Messages", "kB", "Reductions", "Bytes reduced", "Iterations", "Difference"],
-                [count_row(counts) for counts in shared])
-    for counts in runs:
-        if not counts["difference"] <= AGREEMENT[is_uniform(counts)]:
+    runs = [(row.pop("kind"), {key: float(value) for key, value in row.items()}) for row in csv.DictReader(sys.stdin)]
+    if not runs:
+        sys.exit("There are no counts.")
+    print_table(["Trial", "Densities", "Ranks", "Side", "Messages", "kB", "Reductions", "Work", "Difference"],
+                [count_row(*run) for run in runs])
+    for kind, counts in runs:
+        if kind != "model" and not counts["difference"] <= AGREEMENT[is_uniform(counts)]:
             sys.exit(f"{name_of(counts)} densities: the answer on {counts['ranks']:.0f} ranks is not that on one.")
-    print_predictions(list({name_of(counts): counts for counts in shared}.values()), options)
+    print_predictions(runs, options)
 
 
 if __name__ == "__main__":

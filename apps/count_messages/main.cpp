@@ -1,5 +1,5 @@
-// Prints, as CSV, the busiest rank's traffic per step at a fixed size per rank, and how far the answer is from one
-// rank's. One launch serves all counts of ranks up to its own. scripts/predict-scaling runs it.
+// Prints, as CSV, the busiest rank's traffic and work per step, and how far the answer is from one rank's. One launch
+// serves all counts of ranks up to its own. scripts/predict-scaling runs it.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -11,6 +11,7 @@
 #include "refmap/case/case_file.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/petsc.hpp"
+#include "refmap/simulation/balance.hpp"
 #include "refmap/simulation/simulation.hpp"
 #include "refmap/simulation/state.hpp"
 #include "traffic.hpp"
@@ -19,36 +20,44 @@ namespace refmap::internal {
 namespace {
 
 struct Trial {
+  std::string kind;
   int dim;
   int density;  ///< Of the bodies; the fluid's is 1.
-  int tiles;    ///< Along each axis. There is a rank and a body for each tile.
+  int tiles;    ///< Along each axis. There is a rank for each tile.
+  int side;     ///< Of a tile, in cells.
 
   [[nodiscard]] int ranks() const { return tiles * tiles * (dim == 3 ? tiles : 1); }
-  [[nodiscard]] int tile_cells() const { return dim == 3 ? 24 : 64; }
+  [[nodiscard]] bool is_lattice() const { return kind == "lattice" || kind == "model"; }
 };
 
-/// A periodic lattice of bodies that lie across the cuts, in a flow that differs from tile to tile.
-Case lattice(const Trial& trial) {
+/// A lattice is periodic, with a body across each corner of the tiles. Otherwise there are walls, and one body: in
+/// the middle, or in a corner.
+Case case_of(const Trial& trial) {
   const auto vector = [&](auto value) { return fmt::format("[{}]", fmt::join(std::vector(trial.dim, value), ", ")); };
   const bool flat = trial.dim == 2;
+  const double center = trial.kind == "middle" ? 1 : 0.55;
   return parse_case(fmt::format(
       R"toml(
 constants = {{ k = "2*pi/{tiles}" }}
 domain = {{ lower = {zeros}, upper = {upper}, cells = {cells} }}
-boundary = {{ x = "periodic", y = "periodic"{z_sides} }}
-fluid = {{ density = 1, viscosity = 1e-3, velocity = ["sin(k*x)*cos(k*y)", "-cos(k*x)*sin(k*y)"{z_velocity}] }}
+boundary = {{ {sides} }}
+fluid = {{ density = 1, viscosity = 1e-4, velocity = ["sin(k*x)*cos(k*y)", "-cos(k*x)*sin(k*y)"{z_velocity}] }}
 time = {{ end = 100 }}
 [[solid]]
-shape = {{ type = "{shape}", center = {center}, radius = 0.25 }}
+shape = {{ type = "{shape}", center = {center}, radius = {radius} }}
 density = {density}
 shear_modulus = 1
-copies = {{ counts = {upper}, spacing = {ones} }}
+copies = {{ counts = {counts}, spacing = {ones} }}
 )toml",
       fmt::arg("tiles", trial.tiles), fmt::arg("zeros", vector(0)), fmt::arg("ones", vector(1)),
-      fmt::arg("upper", vector(trial.tiles)), fmt::arg("cells", vector(trial.tiles * trial.tile_cells())),
-      fmt::arg("z_sides", flat ? "" : R"(, z = "periodic")"), fmt::arg("z_velocity", flat ? "" : R"x(, "sin(k*x)")x"),
-      fmt::arg("shape", flat ? "disc" : "sphere"), fmt::arg("center", vector(0.1)),
-      fmt::arg("density", trial.density)));
+      fmt::arg("upper", vector(trial.tiles)), fmt::arg("cells", vector(trial.tiles * trial.side)),
+      fmt::arg("sides", trial.is_lattice()
+                            ? std::string(R"(x = "periodic", y = "periodic")") + (flat ? "" : R"(, z = "periodic")")
+                            : ""),
+      fmt::arg("z_velocity", flat ? "" : R"x(, "sin(k*x)")x"), fmt::arg("shape", flat ? "disc" : "sphere"),
+      fmt::arg("center", vector(trial.is_lattice() ? 0.1 : center)),
+      fmt::arg("radius", trial.is_lattice() ? 0.25 : 0.4),
+      fmt::arg("counts", vector(trial.is_lattice() ? trial.tiles : 1)), fmt::arg("density", trial.density)));
 }
 
 /// Sleeps while it waits, and so leaves the cores to the ranks that work.
@@ -83,45 +92,61 @@ double difference_from_one_rank(Simulation& shared, const Case& setup) {
 }
 
 void run_trial(MPI_Comm comm, const Trial& trial) {
-  const Case setup = lattice(trial);
-  Simulation simulation(comm, setup);
-  simulation.step_toward(setup.time.end);
-  start_counting();  // the second step, because the first has no earlier pressure to start from
-  simulation.step_toward(setup.time.end);
-  const auto [pressure, rest] = stop_counting();
-
-  std::vector<double> counts{static_cast<double>(simulation.state().clock.pressure_iterations)};
-  for (const Traffic& part : {rest, pressure}) {
-    counts.insert(counts.end(), {part.messages, part.bytes, part.collectives, part.collective_bytes});
+  const Case setup = case_of(trial);
+  const Partition equal(setup.domain, {trial.tiles, trial.tiles, trial.dim == 3 ? trial.tiles : 1});
+  auto state = std::make_unique<SimulationState>(
+      comm, setup, trial.kind == "balanced" ? first_partition(setup, trial.ranks()) : equal);
+  start(*state);
+  Simulation simulation(std::move(state));
+  for (int step = 0; step < 2; ++step)
+    simulation.step_toward(setup.time.end);  // the first have no pressures to start from
+  const int steps = trial.is_lattice() ? 4 : 20;
+  double iterations = 0;
+  start_counting();
+  for (int step = 0; step < steps; ++step) {
+    simulation.step_toward(setup.time.end);
+    iterations += simulation.state().clock.pressure_iterations;
   }
-  for (double& count : counts) count = global_max(comm, count);
-  const double difference = difference_from_one_rank(simulation, setup);
+  const auto [pressure, rest, work] = stop_counting();
+
+  std::vector<double> counts{iterations};
+  for (const Traffic& part : {rest, pressure})
+    counts.insert(counts.end(), {part.messages, part.bytes, part.collectives, part.collective_bytes});
+  for (double& count : counts) count = global_max(comm, count) / steps;
+  counts.push_back(global_max(comm, work) * trial.ranks() / global_sum(comm, work));
+  counts.push_back(trial.kind == "model" ? NAN : difference_from_one_rank(simulation, setup));
   if (rank_of(comm) != 0) return;
-  std::cout << fmt::format("{},{},{},{},{},{}\n", trial.dim, trial.density, trial.ranks(), trial.tile_cells(),
-                           fmt::join(counts, ","), difference)
+  std::cout << fmt::format("{},{},{},{},{},{}\n", trial.kind, trial.dim, trial.density, trial.ranks(), trial.side,
+                           fmt::join(counts, ","))
             << std::flush;
+}
+
+std::vector<Trial> all_trials() {
+  std::vector<Trial> trials{{"middle", 3, 1, 2, 24}, {"equal", 3, 1, 2, 48}, {"balanced", 3, 1, 2, 48}};
+  for (const int density : {1, 3}) {
+    trials.insert(trials.end(), {{"lattice", 2, density, 8, 64},
+                                 {"lattice", 3, density, 4, 24},
+                                 {"model", 2, density, 3, 512},
+                                 {"model", 3, density, 3, 64}});
+  }
+  return trials;
 }
 
 void run_trials() {
   const int rank = rank_of(MPI_COMM_WORLD);
   if (rank == 0) {
-    std::cout << "dim,density,ranks,side,iterations,messages,bytes,collectives,collective_bytes,pressure_messages,"
-                 "pressure_bytes,pressure_collectives,pressure_collective_bytes,difference\n";
+    std::cout << "kind,dim,density,ranks,side,iterations,messages,bytes,collectives,collective_bytes,pressure_messages,"
+                 "pressure_bytes,pressure_collectives,pressure_collective_bytes,imbalance,difference\n";
   }
-  for (const int dim : {2, 3}) {
-    for (const int density : {1, 3}) {
-      for (const int tiles : dim == 2 ? std::vector{1, 2, 4, 8} : std::vector{1, 2, 4}) {
-        const Trial trial{.dim = dim, .density = density, .tiles = tiles};
-        if (trial.ranks() > size_of(MPI_COMM_WORLD)) continue;
-        MPI_Comm team = MPI_COMM_NULL;
-        MPI_Comm_split(MPI_COMM_WORLD, rank < trial.ranks() ? 0 : MPI_UNDEFINED, rank, &team);
-        if (team != MPI_COMM_NULL) {
-          run_trial(team, trial);
-          MPI_Comm_free(&team);
-        }
-        wait_for_all(MPI_COMM_WORLD);
-      }
+  for (const Trial& trial : all_trials()) {
+    if (trial.ranks() > size_of(MPI_COMM_WORLD)) continue;
+    MPI_Comm team = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, rank < trial.ranks() ? 0 : MPI_UNDEFINED, rank, &team);
+    if (team != MPI_COMM_NULL) {
+      run_trial(team, trial);
+      MPI_Comm_free(&team);
     }
+    wait_for_all(MPI_COMM_WORLD);
   }
 }
 

@@ -3,6 +3,8 @@
 
 #include <mpi.h>
 
+#include <ctime>
+
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/phase.hpp"
 
@@ -33,15 +35,31 @@ void count_collective(MPI_Comm comm, int count, MPI_Datatype type) {
   current().collective_bytes += bytes_of(count, type);
 }
 
+double processor_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + (1e-9 * static_cast<double>(now.tv_nsec));
+}
+
+/// Runs a call that waits for other ranks. Its time is no work.
+int waiting(const auto& call) {
+  counted.work_seconds += processor_seconds();
+  const int result = call();
+  counted.work_seconds -= processor_seconds();
+  return result;
+}
+
 }  // namespace
 
 void start_counting() {
   counted = {};
+  counted.work_seconds = -processor_seconds();
   counting = true;
 }
 
 StepTraffic stop_counting() {
   counting = false;
+  counted.work_seconds += processor_seconds();
   return counted;
 }
 
@@ -49,6 +67,7 @@ StepTraffic stop_counting() {
 
 using refmap::internal::count_collective;
 using refmap::internal::count_message;
+using refmap::internal::waiting;
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the names differ between MPI libraries
 int MPI_Send(const void* data, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm) {
@@ -61,9 +80,26 @@ int MPI_Isend(const void* data, int count, MPI_Datatype type, int peer, int tag,
   return PMPI_Isend(data, count, type, peer, tag, comm, request);
 }
 
+int MPI_Issend(const void* data, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm, MPI_Request* request) {
+  count_message(count, type);
+  return PMPI_Issend(data, count, type, peer, tag, comm, request);
+}
+
+int MPI_Waitall(int count, MPI_Request* requests, MPI_Status* statuses) {
+  return waiting([&] { return PMPI_Waitall(count, requests, statuses); });
+}
+
+int MPI_Testall(int count, MPI_Request* requests, int* done, MPI_Status* statuses) {
+  return waiting([&] { return PMPI_Testall(count, requests, done, statuses); });
+}
+
+int MPI_Iprobe(int peer, int tag, MPI_Comm comm, int* found, MPI_Status* status) {
+  return waiting([&] { return PMPI_Iprobe(peer, tag, comm, found, status); });
+}
+
 int MPI_Allreduce(const void* in, void* out, int count, MPI_Datatype type, MPI_Op operation, MPI_Comm comm) {
   count_collective(comm, count, type);
-  return PMPI_Allreduce(in, out, count, type, operation, comm);
+  return waiting([&] { return PMPI_Allreduce(in, out, count, type, operation, comm); });
 }
 
 int MPI_Iallreduce(const void* in, void* out, int count, MPI_Datatype type, MPI_Op operation, MPI_Comm comm,

@@ -13,6 +13,7 @@ struct Traffic {
 struct StepTraffic {
   Traffic pressure;
   Traffic rest;
+  double work_seconds = 0;  ///< Of the processor, so ranks may share one.
 };
 
 void start_counting();

@@ -13,6 +13,7 @@
 #include "refmap/geometry/messages.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/error.hpp"
+#include "refmap/parallel/node.hpp"
 
 namespace refmap::internal {
 
@@ -145,8 +146,13 @@ std::string toml_string(const std::string& text) {
   return quoted + '"';
 }
 
-Case parse_case(const std::string& text, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+namespace {
+
+/// Takes the `meshes` that are given, and adds the others.
+Case parse_with(std::vector<SampledMesh>& meshes, const std::string& text, const std::filesystem::path& file,
+                const std::vector<std::string>& overrides) {
   CaseDocument document{.file = file, .root = parse_toml(text, file), .mistakes = Mistakes(file.string())};
+  document.meshes = meshes;
   clean_keys(document.mistakes, document.root, "", "");
   for (const std::string& assignment : overrides) {
     refuse_deep_keys(assignment, [&](std::size_t) { return "--set " + abridged(assignment); });
@@ -156,7 +162,24 @@ Case parse_case(const std::string& text, const std::filesystem::path& file, cons
   report_unknown_keys(document);
   document.mistakes.throw_if_any();
   result.text = to_text(document);
+  meshes = std::move(document.meshes);
   return result;
+}
+
+/// Gives all ranks of a node the meshes of its first.
+void share_meshes(MPI_Comm comm, MPI_Comm node, std::vector<SampledMesh>& meshes) {
+  meshes.resize(static_cast<std::size_t>(global_max(comm, static_cast<double>(meshes.size()))));
+  for (auto& [header, distances] : meshes) {
+    MPI_Bcast(&header, sizeof(header), MPI_BYTE, 0, node);
+    distances = share_on_node(comm, std::span(distances.get(), distances ? header.lattice.nodes.count() : 0));
+  }
+}
+
+}  // namespace
+
+Case parse_case(const std::string& text, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  std::vector<SampledMesh> meshes;
+  return parse_with(meshes, text, file, overrides);
 }
 
 Case read_case(MPI_Comm comm, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
@@ -168,7 +191,18 @@ Case read_case(MPI_Comm comm, const std::filesystem::path& file, const std::vect
   });
   broadcast(comm, text);
   Case result;
-  collectively(comm, Status::bad_input, [&] { result = parse_case(text, file, overrides); });
+  std::vector<SampledMesh> meshes;
+  const auto parse_if = [&](bool is_its_turn) {
+    collectively(comm, Status::bad_input, [&] {
+      if (is_its_turn) result = parse_with(meshes, text, file, overrides);
+    });
+  };
+  const OwnCommunicator node = ranks_on_node(comm);
+  const bool is_first = rank_of(node.get()) == 0;
+  parse_if(is_first);
+  if (size_of(comm) == 1) return result;
+  share_meshes(comm, node.get(), meshes);
+  parse_if(!is_first || !meshes.empty());
   return result;
 }
 

@@ -19,23 +19,24 @@ namespace {
 struct ShapeFile {
   std::filesystem::path path;
   std::string bytes;
+  std::uint32_t checksum = 0;
 };
 
 /// Nothing after a mistake. The case as written back has the file's absolute path and its `checksum`, so it reads from
-/// any folder, but only while the file stays the same.
-std::optional<ShapeFile> read_shape_file(CaseTable& table) {
+/// any folder, but only while the file stays the same. A file whose checksum is `known` is not read.
+std::optional<ShapeFile> read_shape_file(CaseTable& table, std::optional<std::uint32_t> known = {}) {
   const auto name = table.text("file");
   const auto expected = table.has("checksum") ? table.text("checksum") : std::nullopt;
   if (!name) return std::nullopt;
   ShapeFile file{table.document().file.parent_path() / *name, {}};
   try {
-    file.bytes = read_bytes(file.path);
+    if (!known) file.bytes = read_bytes(file.path);
   } catch (const Error& error) {
     table.report("file", error.what());
     return std::nullopt;
   }
-  const std::string checksum =
-      fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef*>(file.bytes.data()), file.bytes.size()));
+  file.checksum = known.value_or(crc32_z(0, reinterpret_cast<const Bytef*>(file.bytes.data()), file.bytes.size()));
+  const std::string checksum = fmt::format("{:08x}", file.checksum);
   if (expected && *expected != checksum) {
     table.report("checksum",
                  "{} has changed since this case was written: its checksum is {}, not {}; restore "
@@ -166,24 +167,35 @@ Part read_mask(CaseTable& table) {
   });
 }
 
+SampledMesh sample_mesh(const ShapeFile& file, const Scaling& scaling, double cell_size) {
+  std::vector<Triangle> triangles = parse_stl(file.bytes, file.path);
+  for (Triangle& triangle : triangles) std::ranges::transform(triangle, triangle.begin(), scaling);
+  const auto shape = make_mesh(triangles, cell_size);
+  constexpr std::size_t triangle_bytes = 330;  // measured: as read and as joined, with its edges and its tree
+  const auto reading_bytes = static_cast<double>(file.bytes.size() + (triangle_bytes * triangles.size()));
+  return {{shape->lattice(), bounds_of(triangles), file.checksum, reading_bytes}, shape->distances()};
+}
+
 }  // namespace
 
 Part read_polygon(CaseTable& table) { return extruded(table, read_outline(table)); }
 
 Part read_stl(CaseTable& table) {
-  const auto file = read_shape_file(table);
+  CaseDocument& document = table.document();
+  const bool is_given = document.next_mesh < document.meshes.size();
+  const auto file =
+      is_given ? read_shape_file(table, document.meshes[document.next_mesh].header.checksum) : read_shape_file(table);
   const auto scaling = read_scaling(table, 3);
-  const double cell_size = table.document().cell_size;
-  if (!file || !scaling || !(cell_size > 0)) return {};
+  if (!file || !scaling || !(document.cell_size > 0)) return {};
   return checked(table, "file", [&] {
-    std::vector<Triangle> triangles = parse_stl(file->bytes, file->path);
-    for (Triangle& triangle : triangles) std::ranges::transform(triangle, triangle.begin(), *scaling);
-    const Bounds box = bounds_of(triangles);
-    Part part{make_mesh(triangles, cell_size), middle_of(box)};
-    constexpr std::size_t triangle_bytes = 330;  // measured: as read and as joined, with its edges and its tree
-    count_samples(table.document(), 3, box,
-                  static_cast<double>(file->bytes.size() + (triangle_bytes * triangles.size())));
-    return part;
+    if (!is_given) document.meshes.push_back(sample_mesh(*file, *scaling, document.cell_size));
+    const auto& [header, distances] = document.meshes[document.next_mesh++];
+    ShapeReport& report = document.shapes;
+    const auto samples = static_cast<double>(header.lattice.nodes.count());
+    report.mesh_bytes += samples * sizeof(double);
+    report.mesh_peak_bytes =
+        std::max(report.mesh_peak_bytes, report.mesh_bytes + (samples * sizeof(int)) + header.reading_bytes);
+    return Part{std::make_shared<SampledShape>(header.lattice, distances), middle_of(header.box)};
   });
 }
 

@@ -107,7 +107,7 @@ MomentumAdvection::MomentumAdvection(const Grid& grid, const Medium& medium, con
 
 void MomentumAdvection::share_stage(VectorField& velocity, Field& density, int width,
                                     const Exchange::Meanwhile& meanwhile) const {
-  grid_->exchange({velocity.data(), &velocity[1], &velocity[2], &density}, width, meanwhile);
+  grid_->exchange_along_axes({velocity.data(), &velocity[1], &velocity[2], &density}, width, meanwhile);
   grid_->mirror(density);
 }
 

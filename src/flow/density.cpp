@@ -16,13 +16,15 @@ void relax_density(const Grid& grid, double pull, const Field& target, const Fie
                     double mass = rho[at];
                     std::array<double, dimension> momentum{};  // relative to this cell's velocity
                     const auto take_from = [&](Offset next) {
-                      const double inflow =
-                          share * ((rho[next] * goal[at]) - (rho[at] * goal[next])) / (goal[at] + goal[next]);
+                      const double excess = share * ((rho[next] * goal[at]) - (rho[at] * goal[next]));
+                      const double product = rho[at] * rho[next];
+                      const double per_product = excess / ((goal[at] + goal[next]) * product);
+                      const double inflow = per_product * product;
                       mass += inflow;
                       // The mean velocity of the two cells takes no energy. It yields to the giver's as the mass that
                       // moves nears a cell's own, where it would be unstable.
                       const double central =
-                          0.5 * larger(1 - (dimension * std::abs(inflow) * ((1 / rho[at]) + (1 / rho[next]))), 0);
+                          0.5 * larger(1 - (dimension * std::abs(per_product) * (rho[at] + rho[next])), 0);
                       const double carried = inflow * (inflow > 0 ? 1 - central : central);
                       for_each_axis<dimension>([&](int i) { momentum[i] += carried * (u[i][next] - u[i][at]); });
                     };

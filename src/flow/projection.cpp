@@ -47,28 +47,33 @@ void predict_faces(const Grid& grid, Density density, const VectorField& force, 
   }
 }
 
-/// Eq. (19). The force becomes the faces' acceleration.
-template <class Density>
-void correct_faces(const Grid& grid, const Boundary& boundary, Density density, VectorField& force, double dt,
-                   const Field& pressure, FlowState& flow) {
+/// Eq. (19), on the upper faces of `cells` and those of the block's lowest. The force becomes the faces' acceleration.
+void correct_faces(const Grid& grid, const Box& cells, const Boundary& boundary, const Property& density,
+                   VectorField& force, double dt, const Field& pressure, FlowState& flow) {
   for (int axis = 0; axis < grid.dim(); ++axis) {
     const auto correct = [&](const Box& faces, double time) {
-      with_apertures(boundary, axis, [&](auto open) {
-        for_each_cell(faces, grid.layout(),
-                      [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis),
-                       p = pressure.data(), f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
-                        const double inverse = density.inverse_on_face(at, s) * open[at];
-                        const double gradient = (p[at] - p[at - s]) * inverse_h;
-                        face[at] -= time * inverse * gradient;
-                        f[at] = (f[at] - gradient) * inverse;
-                      });
+      with_values(density, [&](auto rho) {
+        with_apertures(boundary, axis, [&](auto open) {
+          for_each_cell(
+              faces, grid.layout(),
+              [=, s = grid.layout().stride(axis), inverse_h = 1 / grid.domain().spacing(axis), p = pressure.data(),
+               f = force[axis].data(), face = flow.face_velocity[axis].data()](Offset at) {
+                const double inverse = rho.inverse_on_face(at, s) * open[at];
+                const double gradient = (p[at] - p[at - s]) * inverse_h;
+                face[at] -= time * inverse * gradient;
+                f[at] = (f[at] - gradient) * inverse;
+              });
+        });
       });
     };
-    Box faces = grid.owned().faces(axis);
+    Box faces = cells.faces(axis);
+    if (cells.lo[axis] > grid.owned().lo[axis]) ++faces.lo[axis];
     for (int side = 0; side < 2; ++side) {
-      if (boundary.sides()[axis][side].type != SideType::inflow || !grid.touches(axis, side)) continue;
-      const int index = side == 0 ? faces.lo[axis]++ : --faces.hi[axis];
-      correct(faces.with(axis, index, index + 1), 0);  // its velocity is given
+      const int index = side * grid.domain().cells[axis];
+      const Box on_side = intersection(faces, faces.with(axis, index, index + 1));
+      if (boundary.sides()[axis][side].type != SideType::inflow || on_side.empty()) continue;
+      correct(on_side, 0);  // its velocity is given
+      faces = side == 0 ? faces.with(axis, 1, faces.hi[axis]) : faces.with(axis, faces.lo[axis], index);
     }
     correct(faces, dt);
   }
@@ -76,9 +81,10 @@ void correct_faces(const Grid& grid, const Boundary& boundary, Density density, 
 
 /// Eq. (20).
 template <int D>
-std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
+std::array<double, 3> accelerate(const Grid& grid, const Box& cells, const VectorField& face_acceleration, double dt,
+                                 FlowState& flow) {
   return max_cells(
-      grid.owned(), grid.layout(),
+      cells, grid.layout(),
       [=, stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
        faces = pointers(face_acceleration), u = pointers(flow.velocity), a = pointers(flow.acceleration)](Offset at) {
         std::array<double, 3> extremes{};
@@ -96,11 +102,29 @@ std::array<double, 3> accelerate(const Grid& grid, const VectorField& face_accel
       });
 }
 
-FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow) {
-  const auto [courant_rate, acceleration_rate, speed_squared] =
-      with_dimension(grid.dim(), [&](auto dim) { return accelerate<dim>(grid, face_acceleration, dt, flow); });
+/// Calls `prepare(slab)` just before it takes each slab's faces, which are then still in the cache.
+FlowExtremes accelerate_cells(const Grid& grid, const VectorField& face_acceleration, double dt, FlowState& flow,
+                              const auto& prepare) {
+  FlowExtremes most;
+  for_each_slab(grid.owned(), grid.dim(), [&](const Box& slab) {
+    prepare(slab);
+    const auto [courant_rate, acceleration_rate, speed_squared] =
+        with_dimension(grid.dim(), [&](auto dim) { return accelerate<dim>(grid, slab, face_acceleration, dt, flow); });
+    most = {larger(most.courant_rate, courant_rate), larger(most.acceleration_rate, acceleration_rate),
+            larger(most.speed, std::sqrt(speed_squared))};
+  });
   share_velocities(grid, flow);
-  return {courant_rate, acceleration_rate, std::sqrt(speed_squared)};
+  return most;
+}
+
+/// Keeps the pressure as the old one. An iterative solve starts on the straight line through the two.
+void age_pressure(const Grid& grid, bool needs_guess, FlowState& flow) {
+  if (needs_guess) {
+    for_each_cell(grid.owned(), grid.layout(), [p = flow.pressure.data(), old = flow.old_pressure.data()](Offset at) {
+      old[at] = (2 * p[at]) - old[at];
+    });
+  }
+  std::swap(flow.pressure, flow.old_pressure);
 }
 
 /// A face on an open side starts from its one cell.
@@ -181,7 +205,7 @@ void Projection::clean(FlowState& flow, const Property& density, const Boundary&
   boundary.fill_pressure_ghosts(impulse);
   Scratch unused = workspace.take(grid.layout(), grid.dim());
   for (int axis = 0; axis < grid.dim(); ++axis) (*unused)[axis].fill(0);
-  with_values(density, [&](auto values) { correct_faces(grid, boundary, values, *unused, dt, impulse, flow); });
+  correct_faces(grid, grid.owned(), boundary, density, *unused, dt, impulse, flow);
   solver_.normalize(flow.pressure);
   boundary.fill_pressure_ghosts(flow.pressure);
 }
@@ -200,14 +224,15 @@ Projection::Outcome Projection::project(FlowState& flow, const Property& density
     boundary.impose_inflow(flow.face_velocity);
     balance_inflow(grid, boundary, flow.face_velocity);
     boundary.obstacles().restrict_faces(grid, flow.face_velocity);
+    age_pressure(grid, iterates(), flow);
   }
   const int iterations = solve(flow.face_velocity, density, dt, flow.pressure);
   const PhaseTimer timer(Phase::project);
   boundary.fill_pressure_ghosts(flow.pressure);
   Scratch acceleration = std::move(force);  // once the pressure has acted
-  with_values(density,
-              [&](auto values) { correct_faces(grid, boundary, values, *acceleration, dt, flow.pressure, flow); });
-  const FlowExtremes extremes = accelerate_cells(grid, *acceleration, dt, flow);
+  const FlowExtremes extremes = accelerate_cells(grid, *acceleration, dt, flow, [&](const Box& slab) {
+    correct_faces(grid, slab, boundary, density, *acceleration, dt, flow.pressure, flow);
+  });
   for (VectorField* field : {&flow.velocity, &flow.acceleration}) boundary.obstacles().stop_cells(grid, *field);
   return {iterations, extremes};
 }
@@ -220,7 +245,7 @@ void share_velocities(const Grid& grid, FlowState& flow) {
 
 FlowExtremes share_and_measure(const Grid& grid, FlowState& flow, VectorField& scratch) {
   for (Field& component : scratch) component.fill(0);
-  return accelerate_cells(grid, scratch, 0, flow);
+  return accelerate_cells(grid, scratch, 0, flow, [](const Box&) {});
 }
 
 double max_divergence(const Grid& grid, const VectorField& face_velocity) {

@@ -5,7 +5,6 @@
 #include <span>
 
 #include "refmap/geometry/messages.hpp"
-#include "refmap/geometry/sampled.hpp"
 #include "refmap/geometry/triangle_tree.hpp"
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/parallel/error.hpp"
@@ -177,7 +176,7 @@ class MeshSampler {
 
 }  // namespace
 
-ShapePointer make_mesh(const std::vector<Triangle>& triangles, double cell_size) {
+std::shared_ptr<const SampledShape> make_mesh(const std::vector<Triangle>& triangles, double cell_size) {
   Surface surface = join_triangles(triangles);
   const Lattice lattice = lattice_around(bounds_of(surface.triangles), cell_size);
   cap_flat_ends(surface);

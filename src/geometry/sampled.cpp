@@ -14,6 +14,11 @@ std::array<double, 4> cubic_weights(double t) {
   return {-0.5 * t * s * s, s * (1 + t - (1.5 * t * t)), t * (1 + s - (1.5 * s * s)), -0.5 * s * t * t};
 }
 
+std::shared_ptr<const double> owned(std::vector<double> values) {
+  const auto owner = std::make_shared<const std::vector<double>>(std::move(values));
+  return {owner, owner->data()};
+}
+
 }  // namespace
 
 Lattice Lattice::covering(int dim, const Bounds& box, double cell_size) {
@@ -47,9 +52,12 @@ Lattice Lattice::covering(int dim, const Bounds& box, double cell_size) {
 }
 
 SampledShape::SampledShape(const Lattice& lattice, std::vector<double> distances)
+    : SampledShape(lattice, owned(std::move(distances))) {}
+
+SampledShape::SampledShape(const Lattice& lattice, std::shared_ptr<const double> distances)
     : lattice_(lattice), distances_(std::move(distances)) {
   for_each_index(lattice.nodes.with(0, 0, 1), [&](Cell first) {
-    const auto is_outside = [&](const Cell& node) { return distances_[lattice.index(node)] >= 0; };
+    const auto is_outside = [&](const Cell& node) { return distances_.get()[lattice.index(node)] >= 0; };
     Cell last{lattice.nodes.hi[0] - 1, first[1], first[2]};
     while (first[0] <= last[0] && is_outside(first)) ++first[0];
     if (first[0] > last[0]) return;
@@ -76,7 +84,7 @@ double SampledShape::level(const Vector& point) const {
   for_each_index({{0, 0, 0}, {1, 4, lattice_.dim == 3 ? 4 : 1}}, [&](const Cell& row) {
     const std::size_t start = lattice_.index(corner + row);
     double along_row = 0;
-    for (std::size_t i = 0; i < 4; ++i) along_row += weights[0][i] * distances_[start + i];
+    for (std::size_t i = 0; i < 4; ++i) along_row += weights[0][i] * distances_.get()[start + i];
     sum += weights[1][row[1]] * weights[2][row[2]] * along_row;
   });
   return squared_beyond > 0 ? std::sqrt((sum * sum) + squared_beyond) : sum;

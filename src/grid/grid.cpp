@@ -12,15 +12,13 @@
 namespace refmap::internal {
 namespace {
 
-std::shared_ptr<_p_DM> create_dmda(MPI_Comm comm, const Domain& domain, const Cell& blocks) {
+std::shared_ptr<_p_DM> create_dmda(MPI_Comm comm, const Domain& domain, const Partition& partition) {
   if (domain.box().count() > std::numeric_limits<PetscInt>::max()) {
     throw Error(Status::bad_input,
                 fmt::format("{} cells need a PETSc configured --with-64-bit-indices", domain.box().count()));
   }
   // With 64-bit indices too, a rank counts its own cells and ghosts in an int.
-  std::int64_t largest_block = 1;
-  for (int axis = 0; axis < domain.dim; ++axis)
-    largest_block *= ((domain.cells[axis] - 1) / blocks[axis]) + 1 + (2 * ghost_width);
+  const std::int64_t largest_block = partition.largest_block().grown(ghost_width, domain.dim).count();
   if (largest_block > std::numeric_limits<int>::max()) {
     throw Error(Status::bad_input,
                 fmt::format("a rank would hold {} cells with its ghosts, and can count {}; use more ranks",
@@ -32,45 +30,57 @@ std::shared_ptr<_p_DM> create_dmda(MPI_Comm comm, const Domain& domain, const Ce
   std::shared_ptr<_p_DM> dmda(raw, [](DM dm) { static_cast<void>(DMDestroy(&dm)); });
   petsc_check(DMSetDimension(raw, domain.dim));
   petsc_check(DMDASetSizes(raw, domain.cells[0], domain.cells[1], domain.cells[2]));
-  petsc_check(DMDASetNumProcs(raw, blocks[0], blocks[1], blocks[2]));
+  petsc_check(DMDASetNumProcs(raw, partition.blocks(0), partition.blocks(1), partition.blocks(2)));
+  std::array<std::vector<PetscInt>, 3> widths;
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const std::vector<int>& cuts = partition.cuts(axis);
+    std::transform(cuts.begin() + 1, cuts.end(), cuts.begin(), std::back_inserter(widths[axis]), std::minus());
+  }
+  petsc_check(DMDASetOwnershipRanges(raw, widths[0].data(), widths[1].data(), widths[2].data()));
   petsc_check(DMDASetBoundaryType(raw, side(0), side(1), side(2)));
   petsc_check(DMDASetDof(raw, 1));
   petsc_check(DMDASetStencilType(raw, DMDA_STENCIL_STAR));  // that of the pressure matrix
   petsc_check(DMDASetStencilWidth(raw, 1));
-  petsc_check(DMSetUp(raw));
   return dmda;
 }
 
-Partition partition_of(DM dmda, const Domain& domain) {
-  std::array<const PetscInt*, 3> widths{};
-  petsc_check(DMDAGetOwnershipRanges(dmda, widths.data(), &widths[1], &widths[2]));
-  std::array<std::vector<int>, 3> cuts{{{0}, {0}, {0}}};
-  for (int axis = 0; axis < 3; ++axis) {
-    for (int block = 0; cuts[axis].back() < domain.cells[axis]; ++block) {
-      cuts[axis].push_back(cuts[axis].back() + (axis < domain.dim ? static_cast<int>(widths[axis][block]) : 1));
-    }
-  }
-  return {domain, cuts};
-}
-
-}  // namespace
-
-Grid::Grid(MPI_Comm comm, const Domain& domain, std::optional<Cell> blocks)
-    : comm_(comm),
-      domain_(domain),
-      dmda_(create_dmda(comm, domain, blocks ? *blocks : choose_blocks(domain, size_of(comm)))),
-      partition_(partition_of(dmda_.get(), domain)),
-      owned_(partition_.block(rank_of(comm))),
-      layout_(owned_.grown(ghost_width, domain.dim)),
-      halos_{make_halo(comm, partition_, 1), make_halo(comm, partition_, 2)} {}
-
-void Grid::exchange(std::initializer_list<Field*> fields, int width, const Exchange::Meanwhile& meanwhile) const {
+void copy_present(const Exchange& halo, std::initializer_list<Field*> fields, const Exchange::Meanwhile& meanwhile) {
   std::array<Field*, 8> present{};
   std::size_t count = 0;
   for (Field* field : fields) {
     if (!field->empty()) present.at(count++) = field;
   }
-  halos_[width - 1].copy(std::span(present).first(count), meanwhile);
+  halo.copy(std::span(present).first(count), meanwhile);
+}
+
+}  // namespace
+
+Grid::Grid(MPI_Comm comm, const Domain& domain, std::optional<Cell> blocks)
+    : Grid(comm, domain, Partition(domain, blocks ? *blocks : choose_blocks(domain, size_of(comm)))) {}
+
+Grid::Grid(MPI_Comm comm, const Domain& domain, Partition partition)
+    : comm_(comm),
+      domain_(domain),
+      dmda_(create_dmda(comm, domain, partition)),
+      partition_(std::move(partition)),
+      owned_(partition_.block(rank_of(comm))),
+      layout_(owned_.grown(ghost_width, domain.dim)),
+      halos_{make_halo(comm, partition_, 1), make_halo(comm, partition_, 2)},
+      halos_along_axes_{make_halo(comm, partition_, 1, Ghosts::along_axes),
+                        make_halo(comm, partition_, 2, Ghosts::along_axes)} {}
+
+void Grid::exchange(std::initializer_list<Field*> fields, int width) const {
+  copy_present(halos_[width - 1], fields, {});
+}
+
+void Grid::exchange_along_axes(std::initializer_list<Field*> fields, int width,
+                               const Exchange::Meanwhile& meanwhile) const {
+  copy_present(halos_along_axes_[width - 1], fields, meanwhile);
+}
+
+_p_DM* Grid::dmda() const {
+  petsc_check(DMSetUp(dmda_.get()));
+  return dmda_.get();
 }
 
 bool Grid::touches(int axis, int side) const {

@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <limits>
-#include <optional>
 #include <span>
 
 #include "refmap/grid/usable_ranks.hpp"
@@ -21,28 +19,6 @@ std::array<std::vector<int>, 3> even_cuts(const Cell& cells, const Cell& blocks)
     }
   }
   return cuts;
-}
-
-std::optional<Cell> cheapest_blocks(const Domain& domain, int ranks) {
-  // A cut across x shortens the vectorised rows, and its halo is scattered in memory.
-  constexpr Vector cost_of_cut{4, 1.01, 1};
-  std::optional<Cell> best;
-  double least = std::numeric_limits<double>::infinity();
-  const auto fits = [&](int axis, int blocks) { return blocks <= std::max(1, domain.cells[axis] / ghost_width); };
-  for (int x = 1; x <= ranks && fits(0, x); ++x) {
-    if (ranks % x != 0) continue;
-    for (int y = 1; y <= ranks / x && fits(1, y); ++y) {
-      const Cell blocks{x, y, ranks / x / y};
-      if (x * y * blocks[2] != ranks || !fits(2, blocks[2])) continue;
-      double cost = 0;
-      for (int axis = 0; axis < domain.dim; ++axis) cost += cost_of_cut[axis] * (blocks[axis] - 1) / domain.cells[axis];
-      if (cost < least) {
-        least = cost;
-        best = blocks;
-      }
-    }
-  }
-  return best;
 }
 
 }  // namespace
@@ -78,22 +54,66 @@ Box Partition::tile_box(const Cell& tile) const {
   return box;
 }
 
+Box Partition::tiles_meeting(const Box& cells) const {
+  Box tiles;
+  for (int axis = 0; axis < 3 && !cells.empty(); ++axis) {
+    const std::vector<int>& cuts = cuts_[axis];
+    const auto tile_of = [&](int index) {
+      const int cell = periodic_[axis] ? index : std::clamp(index, 0, cuts.back() - 1);
+      const auto block = std::ranges::upper_bound(cuts, wrap(cell, cuts.back())) - cuts.begin() - 1;
+      return static_cast<int>(block) + (floor_div(cell, cuts.back()) * blocks(axis));
+    };
+    tiles = tiles.with(axis, tile_of(cells.lo[axis]), tile_of(cells.hi[axis] - 1) + 1);
+  }
+  return tiles;
+}
+
+Box Partition::largest_block() const {
+  Box box;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int block = 0; block < blocks(axis); ++block)
+      box.hi[axis] = std::max(box.hi[axis], cuts_[axis][block + 1] - cuts_[axis][block]);
+  }
+  return box;
+}
+
 std::vector<Box> Partition::all_blocks(int ranks) const {
   std::vector<Box> boxes(ranks);
   for (int rank = 0; rank < ranks; ++rank) boxes[rank] = block(rank);
   return boxes;
 }
 
+double halo_share(const Domain& domain, const Cell& blocks) {
+  // In layers of cells. A cut across x shortens the vectorised rows, and its halo is scattered in memory.
+  constexpr Vector cost_of_cut{8, 2.02, 2};
+  double share = 0;
+  for (int axis = 0; axis < domain.dim; ++axis) share += cost_of_cut[axis] * (blocks[axis] - 1) / domain.cells[axis];
+  return share;
+}
+
+std::vector<Cell> possible_blocks(const Domain& domain, int ranks) {
+  std::vector<Cell> found;
+  const auto fits = [&](int axis, int blocks) { return blocks <= std::max(1, domain.cells[axis] / ghost_width); };
+  for (int x = 1; x <= ranks && fits(0, x); ++x) {
+    if (ranks % x != 0) continue;
+    for (int y = 1; y <= ranks / x && fits(1, y); ++y) {
+      if (ranks / x % y == 0 && fits(2, ranks / x / y)) found.push_back({x, y, ranks / x / y});
+    }
+  }
+  std::ranges::stable_sort(found, {}, [&](const Cell& blocks) { return halo_share(domain, blocks); });
+  return found;
+}
+
 int usable_ranks(const Domain& domain, int ranks) {
   std::int64_t most = 1;
   for (int axis = 0; axis < domain.dim; ++axis) most *= std::max(1, domain.cells[axis] / ghost_width);
   int fewer = static_cast<int>(std::min<std::int64_t>(ranks, most));
-  while (!cheapest_blocks(domain, fewer)) --fewer;
+  while (possible_blocks(domain, fewer).empty()) --fewer;
   return fewer;
 }
 
 Cell choose_blocks(const Domain& domain, int ranks) {
-  if (const auto blocks = cheapest_blocks(domain, ranks)) return *blocks;
+  if (const auto blocks = possible_blocks(domain, ranks); !blocks.empty()) return blocks.front();
   const int fewer = usable_ranks(domain, ranks);
   throw Error(Status::bad_input,
               fmt::format("{} cells cannot be shared among {} ranks: each needs a block at least {} cells wide. "

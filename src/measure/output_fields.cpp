@@ -18,12 +18,13 @@ Components single(Field field) {
 /// the nearest body comes last.
 template <class Visit>
 void for_each_nearest_cell(const Instant& now, Visit visit) {
-  Field nearest = now.grid.make_field(std::numeric_limits<double>::infinity());
+  const bool may_overlap = now.bodies.parts().size() > 1;
+  Field nearest = may_overlap ? now.grid.make_field(std::numeric_limits<double>::infinity()) : Field();
   for (const BodyPart& part : now.bodies.parts()) {
     for_each_index(part.cells(), [&](const Cell& cell) {
       const Offset at = part.on_grid(cell);
-      if (!part.has_map(cell) || part.distance(cell) >= nearest[at]) return;
-      nearest[at] = part.distance(cell);
+      if (!part.has_map(cell) || (may_overlap && part.distance(cell) >= nearest[at])) return;
+      if (may_overlap) nearest[at] = part.distance(cell);
       visit(part, cell, at);
     });
   }
@@ -126,7 +127,12 @@ Components build(OutputField field, const Instant& now) {
 
 std::vector<Field> output_field(Simulation& simulation, OutputField field) {
   const PhaseTimer timer(Phase::output);
-  return build(field, instant_of(simulation.state()));
+  SimulationState& state = simulation.state();
+  const Instant& now = instant_of(state);
+  // The field takes their place, so that a snapshot needs little more memory than a step.
+  state.workspace.release();
+  state.bodies.release_scratch();
+  return build(field, now);
 }
 
 void visit_fields(Simulation& simulation, std::span<const OutputField> fields, const FieldVisitor& visit) {

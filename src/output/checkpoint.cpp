@@ -8,6 +8,7 @@
 #include "refmap/measure/diagnostics.hpp"
 #include "refmap/output/hdf5.hpp"
 #include "refmap/parallel/error.hpp"
+#include "refmap/simulation/balance.hpp"
 #include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
@@ -177,6 +178,13 @@ void move_flow(Archive<File>& archive, SimulationState& state) {
   FlowState& flow = state.flow;
   const Box whole = grid.domain().box();
   archive.cells("pressure", whole, grid.owned(), flow.pressure);
+  if constexpr (Archive<File>::writes) {
+    if (state.projection && state.projection->iterates())
+      archive.cells("old_pressure", whole, grid.owned(), flow.old_pressure);
+  } else {
+    flow.old_pressure = flow.pressure;
+    if (archive.file().has("old_pressure")) archive.cells("old_pressure", whole, grid.owned(), flow.old_pressure);
+  }
   for (int axis = 0; axis < grid.dim(); ++axis) {
     const auto name = [&](const char* field) { return fmt::format("{}_{}", field, axis_names[axis]); };
     archive.cells(name("velocity"), whole, grid.owned(), flow.velocity[axis]);
@@ -194,23 +202,52 @@ void move_flow(Archive<File>& archive, SimulationState& state) {
 }
 
 template <class File>
+std::vector<Box> move_cores(Archive<File>& archive, std::vector<Box> cores) {
+  std::vector<double> bounds;
+  for (const Box& core : cores) {
+    for (const Cell& corner : {core.lo, core.hi}) bounds.insert(bounds.end(), corner.begin(), corner.end());
+  }
+  archive.shared("cores", bounds);
+  archive.require(bounds.size() == 6 * cores.size(), "cores");
+  for (std::size_t n = 0; n < bounds.size(); ++n)
+    (n % 6 < 3 ? cores[n / 6].lo : cores[n / 6].hi)[n % 3] = static_cast<int>(bounds[n]);
+  return cores;
+}
+
+/// Those of each axis, one after the other.
+void write_cuts(Archive<Hdf5Writer>& archive, const Partition& partition) {
+  std::vector<double> list;
+  for (int axis = 0; axis < 3; ++axis)
+    list.insert(list.end(), partition.cuts(axis).begin(), partition.cuts(axis).end());
+  archive.shared("cuts", list);
+}
+
+/// The same ranks keep their cuts, or move them just as the unbroken run does.
+Partition partition_to_resume(Archive<Hdf5Reader>& archive, const Case& setup, std::span<const Box> cores, int ranks) {
+  Clock clock;
+  move_clock(archive, clock);
+  const Workload workload(setup, cores, clock.pace.is_implicit());
+  if (!archive.file().has("cuts")) return workload.best_partition(ranks);
+  std::vector<double> list;
+  archive.shared("cuts", list);
+  std::array<std::vector<int>, 3> cuts;
+  auto next = list.begin();
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto last = std::find(next, list.end(), setup.domain.cells[axis]);
+    archive.require(last != list.end(), "cuts");
+    cuts[axis].assign(next, last + 1);
+    next = last + 1;
+  }
+  const Partition stored(setup.domain, cuts);
+  if (stored.size() != ranks) return workload.best_partition(ranks);
+  return is_time_to_balance(clock.steps) ? workload.partition_after(stored) : stored;
+}
+
+template <class File>
 void move_bodies(Archive<File>& archive, SimulationState& state) {
   Solids& bodies = state.bodies;
   archive.shared("initial_volumes", state.initial_volumes);
   archive.require(state.initial_volumes.size() == bodies.size(), "initial_volumes");
-  std::vector<double> bounds;
-  for (std::size_t body = 0; body < bodies.size(); ++body) {
-    for (const Cell& corner : {bodies[body].core.lo, bodies[body].core.hi})
-      bounds.insert(bounds.end(), corner.begin(), corner.end());
-  }
-  archive.shared("cores", bounds);
-  archive.require(bounds.size() == 6 * bodies.size(), "cores");
-  if constexpr (!Archive<File>::writes) {
-    std::vector<Box> cores(bodies.size());
-    for (std::size_t n = 0; n < bounds.size(); ++n)
-      (n % 6 < 3 ? cores[n / 6].lo : cores[n / 6].hi)[n % 3] = static_cast<int>(bounds[n]);
-    bodies.follow(cores);
-  }
   archive.windows("windows", bodies, state.grid.dim());
   if constexpr (!Archive<File>::writes) bodies.share_windows();
 }
@@ -259,7 +296,7 @@ void adopt_format_1(Simulation& simulation) {
     state.external_force.set_driving(clock.mean_density, clock.time, *force);
     state.external_force.add_weight(state.medium.density, *force);
     state.bodies.add_force({clock.time, clock.time}, *force);
-    state.bodies.push_cells_early(state.medium.density, 0, *force, state.flow);
+    state.bodies.push_cells_early(state.medium.density, 0, *force, state.flow, state.workspace);
   } else {
     state.flow.old_face_velocity = state.flow.face_velocity;
   }
@@ -282,6 +319,8 @@ void write_checkpoint(const std::filesystem::path& path, Simulation& simulation,
   archive.shared("case", state.setup.text);
   std::string record = run_record;
   archive.shared("run", record);
+  move_cores(archive, state.bodies.all_cores());
+  write_cuts(archive, state.grid.partition());
   move_state(archive, state);
   archive.file().commit();
 }
@@ -300,7 +339,13 @@ CheckpointHeader read_checkpoint_header(MPI_Comm comm, const std::filesystem::pa
 std::unique_ptr<Simulation> load_checkpoint(MPI_Comm comm, const std::filesystem::path& path, const Case& setup) {
   Archive<Hdf5Reader> archive(comm, path);
   check_version(archive, path);
-  auto state = std::make_unique<SimulationState>(comm, setup);
+  const std::vector<Box> cores = move_cores(archive, std::vector<Box>(setup.solids.size()));
+  auto state =
+      std::make_unique<SimulationState>(comm, setup, partition_to_resume(archive, setup, cores, size_of(comm)));
+  std::vector<Core> numbered;
+  numbered.reserve(cores.size());
+  for (const Box& core : cores) numbered.push_back({static_cast<int>(numbered.size()), core});
+  state->bodies.follow(numbered);
   move_state(archive, *state);
   auto simulation = std::make_unique<Simulation>(std::move(state));
   if (archive.version == 1) adopt_format_1(*simulation);

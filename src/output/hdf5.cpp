@@ -16,6 +16,10 @@ namespace {
 
 constexpr std::size_t metadata_bytes = std::size_t{1} << 14;  // a block that holds all of a file's metadata
 
+constexpr hsize_t stripe_bytes = hsize_t{1} << 22;
+/// A dataset of this size starts on a stripe.
+constexpr hsize_t aligned_bytes = 16 * stripe_bytes;
+
 static_assert(std::is_same_v<hid_t, std::int64_t>, "refmap needs HDF5 1.10 or later");
 
 using Extents = std::array<hsize_t, 4>;
@@ -125,7 +129,12 @@ Hdf5Id Hdf5File::own(std::int64_t id) const {
 
 Hdf5Id Hdf5File::parallel_access() const {
   Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
-  check(H5Pset_fapl_mpio(access.get(), comm_, MPI_INFO_NULL));
+  // A few ranks gather whole stripes, and write them. MPI ignores a hint that it does not know.
+  Handle<MPI_Info, MPI_Info_free> hints;
+  MPI_Info_create(hints.out());
+  for (const char* key : {"romio_cb_write", "romio_cb_read"}) MPI_Info_set(hints.get(), key, "enable");
+  MPI_Info_set(hints.get(), "striping_unit", std::to_string(stripe_bytes).c_str());
+  check(H5Pset_fapl_mpio(access.get(), comm_, hints.get()));
   return access;
 }
 
@@ -135,7 +144,7 @@ Hdf5Id Hdf5File::dataset_of(const std::string& name, std::int64_t type, std::int
     // before HDF5 counts on it, as HDF5 crashes on closing a file that it cannot extend.
     constexpr hsize_t slack = 4096;  // HDF5 puts small datasets in blocks; it trims the file on closing
     const hsize_t bytes = static_cast<hsize_t>(H5Sget_simple_extent_npoints(space)) * H5Tget_size(type);
-    reserve_space(comm_, temporary_, bytes + slack);
+    reserve_space(comm_, temporary_, bytes + slack + (bytes >= aligned_bytes ? stripe_bytes : 0));
     return own(H5Dcreate2(file_.get(), name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
   }
   Hdf5Id data = own(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
@@ -225,6 +234,7 @@ Hdf5Writer::Hdf5Writer(MPI_Comm comm, std::filesystem::path path) : Hdf5File(com
   cache.metadata_write_strategy = H5AC_METADATA_WRITE_STRATEGY__PROCESS_0_ONLY;
   check(H5Pset_mdc_config(access.get(), &cache));
   check(H5Pset_meta_block_size(access.get(), metadata_bytes));
+  check(H5Pset_alignment(access.get(), aligned_bytes, stripe_bytes));
   check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18));  // its metadata has checksums
   file_ = own(open_by_safe_name(
       comm_, temporary_, [&](const char* name) { return H5Fcreate(name, H5F_ACC_TRUNC, H5P_DEFAULT, access.get()); }));
@@ -277,6 +287,7 @@ void Hdf5Writer::commit() {
 
 Hdf5Reader::Hdf5Reader(MPI_Comm comm, std::filesystem::path path) : Hdf5File(comm, std::move(path), false) {
   const Hdf5Id access = parallel_access();
+  check(H5Pset_all_coll_metadata_ops(access.get(), true));  // rank 0 reads it, and tells the others
   file_ = own(
       open_by_safe_name(comm_, path_, [&](const char* name) { return H5Fopen(name, H5F_ACC_RDONLY, access.get()); }));
 }
@@ -287,6 +298,12 @@ std::int64_t Hdf5Reader::integer(const std::string& object, const std::string& n
   std::int64_t value = 0;
   check(H5Sget_simple_extent_npoints(space.get()) == 1 ? H5Aread(attribute.get(), H5T_NATIVE_INT64, &value) : -1);
   return value;
+}
+
+bool Hdf5Reader::has(const std::string& name) const {
+  const htri_t exists = H5Lexists(file_.get(), name.c_str(), H5P_DEFAULT);
+  check(exists);
+  return exists > 0;
 }
 
 std::int64_t Hdf5Reader::list_size(const std::string& name) const {

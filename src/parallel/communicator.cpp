@@ -26,6 +26,21 @@ void sum_then_max(void* in, void* in_out, int* count, MPI_Datatype* type) {
   }
 }
 
+/// Two tags take turns, as a quick rank may send its next notes while a slow one still listens for these.
+int next_note_tag(MPI_Comm comm) {
+  static const int is_odd = [] {
+    int key = MPI_KEYVAL_INVALID;
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, MPI_COMM_NULL_DELETE_FN, &key, nullptr);
+    return key;
+  }();
+  void* unused = nullptr;
+  int was_odd = 0;
+  MPI_Comm_get_attr(comm, is_odd, static_cast<void*>(&unused), &was_odd);
+  if (was_odd != 0) MPI_Comm_delete_attr(comm, is_odd);
+  if (was_odd == 0) MPI_Comm_set_attr(comm, is_odd, nullptr);
+  return 30 + was_odd;
+}
+
 }  // namespace
 
 int rank_of(MPI_Comm comm) {
@@ -76,17 +91,38 @@ void Reduction::reset() {
   std::ranges::fill(maxima(), -std::numeric_limits<double>::infinity());
 }
 
-void Reduction::run(MPI_Comm comm) {
-  if (size_of(comm) == 1) return;
+std::vector<Note> Reduction::run(MPI_Comm comm, std::span<const Note> notes) {
+  if (size_of(comm) == 1) return {};
+  const int note_tag = next_note_tag(comm);
+  constexpr int length = Note().numbers.size();
+  std::vector<Note> received;
+  std::vector<MPI_Request> requests;
+  const auto listen_until_done = [&] {
+    for (int done = 0; done == 0;
+         MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE)) {
+      int has_note = 0;
+      MPI_Status status;
+      MPI_Iprobe(MPI_ANY_SOURCE, note_tag, comm, &has_note, &status);
+      if (has_note == 0) continue;
+      MPI_Recv(received.emplace_back(Note{status.MPI_SOURCE}).numbers.data(), length, MPI_INT, status.MPI_SOURCE,
+               note_tag, comm, MPI_STATUS_IGNORE);
+    }
+  };
+  for (const Note& note : notes)
+    MPI_Issend(note.numbers.data(), length, MPI_INT, note.rank, note_tag, comm, &requests.emplace_back());
+  if (!notes.empty()) listen_until_done();
+
   // As one element of a derived type, the list cannot be cut into pieces by MPI.
   MPI_Datatype list = MPI_DATATYPE_NULL;
   MPI_Type_contiguous(static_cast<int>(values_.size()), MPI_DOUBLE, &list);
   MPI_Type_commit(&list);
   MPI_Op operation = MPI_OP_NULL;
   MPI_Op_create(sum_then_max, 1, &operation);
-  MPI_Allreduce(MPI_IN_PLACE, values_.data(), 1, list, operation, comm);
+  MPI_Iallreduce(MPI_IN_PLACE, values_.data(), 1, list, operation, comm, &requests.emplace_back());
+  listen_until_done();
   MPI_Op_free(&operation);
   MPI_Type_free(&list);
+  return received;
 }
 
 }  // namespace refmap::internal

@@ -114,14 +114,16 @@ void PressureOperator::apply(const double* p, double* result) {
     for_each_rim_cell(rim, packed, layout,
                       [p, ghosted = ghosted_.data()](Offset from, Offset to) { ghosted[to] = p[from]; });
   });
-  grid_->exchange({&ghosted_});
   with_dimension(grid_->dim(), [&](auto dim) {
     const auto on_rim = stencil<dim>(face_weights(), ghosted_.data(), layout.strides());
     const auto inside = stencil<dim>(face_weights(), p, packed.strides());
-    const Box core = peel(owned, 1, dim, [&](const Box& rim) {
+    grid_->exchange_along_axes({&ghosted_}, 1, [&] {
+      for_each_cell(peel(owned, 1, dim, [](const Box&) {}), layout, packed,
+                    [=](Offset at, Offset out) { result[out] = inside(at, out); });
+    });
+    peel(owned, 1, dim, [&](const Box& rim) {
       for_each_rim_cell(rim, layout, packed, [=](Offset at, Offset out) { result[out] = on_rim(at, at); });
     });
-    for_each_cell(core, layout, packed, [=](Offset at, Offset out) { result[out] = inside(at, out); });
   });
 }
 

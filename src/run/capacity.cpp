@@ -7,12 +7,13 @@
 
 #include <fstream>
 #include <limits>
-#include <memory>
 
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/error.hpp"
+#include "refmap/parallel/node.hpp"
 #include "refmap/run/footprint.hpp"
 #include "refmap/run/progress.hpp"
+#include "refmap/simulation/balance.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -31,20 +32,14 @@ std::array<MemoryLimit, 2> memory_limits() {
   return {MemoryLimit{physical, "this machine"}, cgroup_limit().value_or(MemoryLimit{none, ""})};
 }
 
-MemoryUse memory_use(const Case& setup, int ranks) {
-  return predict_memory(setup, Partition(setup.domain, choose_blocks(setup.domain, ranks)));
-}
+MemoryUse memory_use(const Case& setup, int ranks) { return predict_memory(setup, first_partition(setup, ranks)); }
 
 /// Collective. The number of ranks on this node that give the same `group`.
 int ranks_sharing(MPI_Comm comm, int group) {
-  using Owner = std::unique_ptr<MPI_Comm, decltype(&MPI_Comm_free)>;
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const Owner node_owner(&node, &MPI_Comm_free);
-  MPI_Comm members = MPI_COMM_NULL;
-  MPI_Comm_split(node, group, 0, &members);
-  const Owner members_owner(&members, &MPI_Comm_free);
-  return size_of(members);
+  const OwnCommunicator node = ranks_on_node(comm);
+  OwnCommunicator members;
+  MPI_Comm_split(node.get(), group, 0, members.out());
+  return size_of(members.get());
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include "refmap/grid/partition.hpp"
 #include "refmap/run/footprint.hpp"
 #include "refmap/run/progress.hpp"
+#include "refmap/simulation/balance.hpp"
 #include "refmap/simulation/driving.hpp"
 #include "refmap/simulation/forecast.hpp"
 #include "refmap/solid/anchors.hpp"
@@ -110,11 +111,11 @@ std::string describe_steps(const Case& setup, int ranks) {
 
 std::string describe_partition(const Case& setup, int ranks) {
   const Domain& domain = setup.domain;
-  const Cell blocks = choose_blocks(domain, ranks);
-  const Partition partition(domain, blocks);
+  const Partition partition = first_partition(setup, ranks);
+  const Cell blocks{partition.blocks(0), partition.blocks(1), partition.blocks(2)};
   const MemoryUse memory = predict_memory(setup, partition);
   return line("Partition", fmt::format("{} ranks, with up to {} cells each", describe_counts(blocks, domain.dim),
-                                       describe_counts(partition.block(0).hi, domain.dim))) +
+                                       describe_counts(partition.largest_block().hi, domain.dim))) +
          line("Memory", fmt::format("about {} per rank at most, {} in all", describe_bytes(memory.busiest_rank),
                                     describe_bytes(memory.all_ranks)));
 }

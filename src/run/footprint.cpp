@@ -44,7 +44,6 @@ int lasting_fields(const Case& setup) {
   if (varies(setup, setup.fluid.density, &Solid::density)) fields += 4;
   if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
   if (!setup.obstacles.empty()) fields += dim + 3;
-  if (setup.solids.size() > 1) fields += 1;  // the sum of the fractions
   const VectorExpression& force = setup.forcing.body_force;
   if (!depends_on_time(force) && !std::ranges::all_of(force, &Expression::is_constant)) fields += dim;
   // Eight vectors of the KSP, the resistance, and the two hierarchies of floats.
@@ -56,8 +55,9 @@ int lasting_fields(const Case& setup) {
 int snapshot_fields(const Case& setup) {
   const int dim = setup.domain.dim;
   const bool stress = std::ranges::count(setup.output.fields, OutputField::stress) > 0;
-  const int shown_flow = (2 * dim) + 1 + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 0);
-  return shown_flow + std::max(dim + 1, stress ? 3 * (dim - 1) : 0);
+  const int shown_flow = dim + 1 + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 0);
+  // A vector takes the place of the step's scratch.
+  return shown_flow + std::max(setup.solids.size() > 1 ? 1 : 0, stress ? (2 * dim) - 3 : 0);
 }
 
 double snapshot_buffer_bytes(const OutputSettings& output, const Box& block) {
@@ -93,20 +93,6 @@ struct Patches {
   double largest = 0;  ///< In cells.
 };
 
-/// The tiles that may meet a window.
-Box tiles_near(const Partition& partition, const Box& window) {
-  Box tiles{{0, 0, 0}, {1, 1, 1}};
-  for (int axis = 0; axis < partition.dim(); ++axis) {
-    const std::vector<int>& cuts = partition.cuts(axis);
-    const auto tile_of = [&](int cell) {
-      const auto block = std::ranges::upper_bound(cuts, wrap(cell, cuts.back())) - cuts.begin() - 1;
-      return static_cast<int>(block) + (floor_div(cell, cuts.back()) * partition.blocks(axis));
-    };
-    tiles = tiles.with(axis, tile_of(window.lo[axis]), tile_of(window.hi[axis] - 1) + 1);
-  }
-  return tiles;
-}
-
 /// Of the ranks that have any.
 std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
@@ -117,8 +103,7 @@ std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& parti
     // On the surface of the ellipsoid that fills the window, each face of about three layers keeps a plane fit.
     const double band = cells_in(window.grown(-4, dim)) - cells_in(window.grown(-7, dim));
     const double fit_bytes = sizeof(PlaneFit) * dim * (dim == 2 ? 0.8 : 0.5) * band / cells_in(window);
-    for_each_index(tiles_near(partition, window), [&](const Cell& tile) {
-      if (!partition.has_tile(tile)) return;
+    for_each_index(partition.tiles_meeting(window), [&](const Cell& tile) {
       const Box piece = intersection(window, partition.tile_box(tile));
       const double cells = cells_in(piece.grown(ghost_width, dim));
       Patches& patches = ranks[partition.rank_of_tile(tile)];
@@ -144,26 +129,27 @@ std::string describe_bytes(double bytes) {
 
 MemoryUse predict_memory(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
-  const Box block = partition.block(0);  // the largest
-  const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
-  const double lasting = library_bytes + setup.shapes.held_bytes + (field * lasting_fields(setup)) +
-                         (sizeof(double) * cells_in(block) * pressure_fields(setup, partition));
-  const double at_start = field * dim;  // the trial step keeps the velocity
-  const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
-  const auto peak = [&](const Patches& patches) {
+  const double fields = lasting_fields(setup);
+  const double packed_fields = pressure_fields(setup, partition);
+  const auto peak = [&](const Box& block, const Patches& patches) {
+    const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
+    const double lasting =
+        setup.shapes.held_bytes + (field * fields) + (sizeof(double) * cells_in(block) * packed_fields);
+    const double at_start = field * dim;  // the trial step keeps the velocity
+    const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
     const double for_one_patch = sizeof(double) * patches.largest * dim;
     // Output works on a copy of the bodies.
     const double running = lasting + patches.bytes + for_one_patch + std::max(at_start, at_output + patches.bytes);
-    return std::max(running, library_bytes + setup.shapes.peak_bytes);
+    return library_bytes + std::max(running, setup.shapes.peak_bytes);
   };
 
-  const double without_bodies = peak({});
-  MemoryUse use{.busiest_rank = without_bodies,
-                .all_ranks = without_bodies * partition.size(),
-                .libraries = library_bytes * partition.size()};
-  for (const auto& [rank, patches] : patches_by_rank(setup, partition)) {
-    use.busiest_rank = std::max(use.busiest_rank, peak(patches));
-    use.all_ranks += peak(patches) - without_bodies;
+  MemoryUse use{.busiest_rank = 0, .all_ranks = 0, .libraries = library_bytes * partition.size()};
+  std::map<int, Patches> patches = patches_by_rank(setup, partition);
+  for (int rank = 0; rank < partition.size(); ++rank) {
+    double bytes = peak(partition.block(rank), patches[rank]);
+    if (rank == 0) bytes = std::max(bytes + setup.shapes.mesh_bytes, library_bytes + setup.shapes.mesh_peak_bytes);
+    use.busiest_rank = std::max(use.busiest_rank, bytes);
+    use.all_ranks += bytes;
   }
   return use;
 }
@@ -184,7 +170,8 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
 
   use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
-  double doubles = cells * ((4 * dim) + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 1));
+  const bool has_density = varies(setup, setup.fluid.density, &Solid::density);
+  double doubles = cells * ((4 * dim) + 1 + (has_density ? 1 : 0) + (has_density || !setup.obstacles.empty() ? 1 : 0));
   for (const Solid& solid : setup.solids)
     doubles += cells_in(window_at_rest(setup.domain, solid)) * carried_fields(dim);
   use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;

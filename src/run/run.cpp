@@ -19,6 +19,8 @@
 #include "refmap/run/resume.hpp"
 #include "refmap/run/schedule.hpp"
 #include "refmap/run/stop.hpp"
+#include "refmap/simulation/balance.hpp"
+#include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -28,6 +30,9 @@ constexpr double default_checkpoint_seconds = 30 * 60;
 constexpr double vote_for_checkpoint = 0.5;
 /// In steps: a sum of equal ones may miss an output time by this much.
 constexpr double same_step = 1e-6;
+
+/// Why a run pauses, beside the reasons of a `StopWatch`. It then goes on from its checkpoint, with other cuts.
+constexpr int to_cut_anew = -1;
 
 class Run {
  public:
@@ -45,11 +50,16 @@ class Run {
         start_(start - record_.summary.wall_seconds),
         last_checkpoint_time_(simulation_->time()) {}
 
-  void start() {
-    take_phase_seconds();  // those of the set-up, and of earlier runs
+  void introduce() {
     progress_.say(describe_case(*setup_, size_of(comm_)));
     for (const std::string& note : setup_->shapes.notes) progress_.say("note: " + note);
     for (const std::string& warning : case_warnings(*setup_)) progress_.say("warning: " + warning);
+    if (setup_->output.diagnostics_every == 0 && setup_->measurements)
+      progress_.say("warning: output.diagnostics_every is 0, so no measurements are written");
+  }
+
+  void start() {
+    take_phase_seconds();  // those of the set-up, and of earlier runs
     if (const auto step = summary().checkpoint_step) {
       cut_back_to_checkpoint(*step);
     } else {
@@ -60,8 +70,6 @@ class Run {
     if (setup_->output.diagnostics_every > 0 || record_.table_sizes != TableSizes{}) {
       tables_.emplace(comm_, *setup_, record_.table_sizes);
     }
-    if (setup_->output.diagnostics_every == 0 && setup_->measurements)
-      progress_.say("warning: output.diagnostics_every is 0, so no measurements are written");
   }
 
   /// Returns why it stopped before the end, as a `StopWatch::Reason`.
@@ -71,8 +79,12 @@ class Run {
       const double vote = step();
       if (first && !options_->quiet) warn_of_unused_options();  // the solvers have now read theirs
       if (ended()) break;
-      if (vote > 0 || schedule_.checkpoint_due(last_checkpoint_time_, time())) checkpoint();
+      const bool recut = has_better_cuts();
+      if (vote > 0 || recut || schedule_.checkpoint_due(last_checkpoint_time_, time())) checkpoint();
       if (vote > vote_for_checkpoint) return static_cast<int>(vote);
+      if (!recut) continue;
+      progress_.say("The bodies have moved, so the grid is cut anew");
+      return to_cut_anew;
     }
     if (setup_->output.checkpoint_every != 0.0 && summary().checkpoint_step != simulation_->steps()) checkpoint();
     // After the checkpoint, so that a run that is carried past time.max_steps drops what was not due here.
@@ -118,6 +130,14 @@ class Run {
   [[nodiscard]] double time() const { return simulation_->time(); }
   [[nodiscard]] bool ended() const { return has_ended(setup_->time, time(), simulation_->steps()); }
   [[nodiscard]] RunSummary& summary() { return record_.summary; }
+
+  [[nodiscard]] bool has_better_cuts() {
+    if (!is_time_to_balance(simulation_->steps()) || size_of(comm_) == 1 || setup_->output.checkpoint_every == 0.0)
+      return false;
+    SimulationState& state = simulation_->state();
+    const Workload workload(*setup_, state.bodies.all_cores(), state.clock.pace.is_implicit());
+    return workload.partition_after(state.grid.partition()) != state.grid.partition();
+  }
 
   /// A kill at any point leaves a folder that resumes: first go the files that count on later output, then that output.
   void cut_back_to_checkpoint(std::int64_t step) {
@@ -264,6 +284,15 @@ class Run {
   double last_checkpoint_clock_ = MPI_Wtime();
 };
 
+int start_and_advance(Run& run) {
+  try {
+    run.start();
+    return run.advance();
+  } catch (const Error& error) {
+    throw run.fail(error);
+  }
+}
+
 /// Even a quiet run prints these.
 void warn(MPI_Comm comm, const std::string& warning) {
   if (rank_of(comm) == 0) std::cerr << "warning: " + warning + '\n';
@@ -296,17 +325,19 @@ RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options)
   if (!from.simulation) from.simulation = std::make_unique<Simulation>(comm, setup);
 
   lock.keep_files();
-  Run run(setup, options, std::move(from), watch, start);
-  int reason = StopWatch::go_on;
-  try {
-    run.start();
-    reason = run.advance();
-  } catch (const Error& error) {
-    throw run.fail(error);
+  std::optional<Run> run(std::in_place, setup, options, std::move(from), watch, start);
+  run->introduce();
+  int reason = start_and_advance(*run);
+  while (reason == to_cut_anew) {
+    const double pause = MPI_Wtime();
+    run.reset();  // first, as there may be no memory for two states
+    from = find_resumption(comm, setup);
+    --from.record.summary.resumes;
+    reason = start_and_advance(run.emplace(setup, options, std::move(from), watch, pause));
   }
   watch.acknowledge();
-  if (reason != StopWatch::go_on) throw run.stop(reason);
-  return run.finish();
+  if (reason != StopWatch::go_on) throw run->stop(reason);
+  return run->finish();
 }
 
 }  // namespace refmap::internal

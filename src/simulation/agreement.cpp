@@ -13,7 +13,6 @@
 namespace refmap::internal {
 namespace {
 
-// The sums are these, then each body's volume. The maxima are these, then each body's −lo and hi.
 enum Sum : std::uint8_t {
   dissipated,
   supplied,
@@ -24,7 +23,7 @@ enum Sum : std::uint8_t {
   of_bodies,
   potential,
   force_squares,
-  first_volume
+  sum_count
 };
 enum Maximum : std::uint8_t {
   courant_rate,
@@ -34,9 +33,9 @@ enum Maximum : std::uint8_t {
   minus_gap,
   contact_modulus,
   vote,
-  first_bound
+  minus_lost_body,
+  maximum_count
 };
-constexpr std::size_t bounds_per_body = 6;
 
 void contribute(const StepFindings& findings, const SimulationState& state, Reduction& reduction) {
   const std::span sums = reduction.sums();
@@ -59,22 +58,13 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   maxima[minus_gap] = -bodies.least_gap;
   maxima[contact_modulus] = bodies.contact_modulus;
   maxima[vote] = findings.vote;
-  const std::vector<Box> cores = state.bodies.own_cores();
-  for (std::size_t body = 0; body < cores.size(); ++body) {
-    sums[of_bodies] += bodies.strain_energies[body];
-    sums[first_volume + body] = bodies.volumes[body];
-    const std::span bounds = maxima.subspan(first_bound + (bounds_per_body * body));
-    for (int axis = 0; axis < 3 && !cores[body].empty(); ++axis) {
-      bounds[axis] = -cores[body].lo[axis];
-      bounds[3 + axis] = cores[body].hi[axis];
-    }
-  }
+  for (const double energy : bodies.strain_energies) sums[of_bodies] += energy;
 }
 
-/// Whether it has reached an outflow, or is gone.
+/// Whether it has reached an outflow.
 bool is_leaving(const Case& setup, const Box& core) {
   constexpr int margin = 2;
-  bool leaving = core.empty();
+  bool leaving = false;
   for_each_side(setup.domain.dim, [&](int axis, int side) {
     const int gap = side == 0 ? core.lo[axis] : setup.domain.cells[axis] - core.hi[axis];
     leaving = leaving || (setup.sides[axis][side].type == SideType::outflow && gap <= margin);
@@ -82,24 +72,22 @@ bool is_leaving(const Case& setup, const Box& core) {
   return leaving;
 }
 
-void follow_bodies(SimulationState& state) {
-  const std::span volumes = state.reduction.sums().subspan(first_volume);
-  if (state.initial_volumes.empty()) state.initial_volumes.assign(volumes.begin(), volumes.end());
+bool is_lost(const SimulationState& state, const Survey& found) {
   // A prescribed velocity need not keep volume.
   const double tolerance = std::max(state.setup.numerics.volume_tolerance, state.projection ? 0 : 0.5);
-  std::vector<Box> cores(volumes.size());
-  for (std::size_t body = 0; body < cores.size(); ++body) {
-    const std::span bounds = state.reduction.maxima().subspan(first_bound + (bounds_per_body * body));
-    const double ratio = volumes[body] / state.initial_volumes[body];
-    const bool leaving = state.clock.steps > 0 && is_leaving(state.setup, state.bodies[body].core);
-    if (std::isinf(bounds[0]) && leaving) continue;
-    if (std::isinf(bounds[0])) fail_with_lost_body(state, body, 0);
-    if (!(ratio < 1 + tolerance && (leaving || ratio > 1 - tolerance))) fail_with_lost_body(state, body, volumes[body]);
-    for (int axis = 0; axis < 3; ++axis) {
-      cores[body] = cores[body].with(axis, -static_cast<int>(bounds[axis]), static_cast<int>(bounds[3 + axis]));
-    }
+  const double ratio = found.volume / state.initial_volumes[found.core.body];
+  const bool leaving = state.clock.steps > 0 && is_leaving(state.setup, state.bodies[found.core.body].core);
+  if (found.core.cells.empty()) return !leaving;
+  return !(ratio < 1 + tolerance && (leaving || ratio > 1 - tolerance));
+}
+
+[[noreturn]] void report_lost_body(SimulationState& state, int body, std::span<const Survey> surveys) {
+  double volume = 0;
+  for (const Survey& found : surveys) {
+    if (found.core.body == body && !found.core.cells.empty()) volume = found.volume;
   }
-  state.bodies.follow(cores);
+  state.bodies.learn_all_cores();
+  fail_with_lost_body(state, body, global_max(state.grid.comm(), volume));
 }
 
 /// An implicit step knows the power at its end, and takes the trapezoidal rule.
@@ -109,9 +97,9 @@ void add_work(double work, const Clock& clock, double& last_power, double& energ
   last_power = work / clock.dt;
 }
 
-void size_next_step(SimulationState& state) {
+void size_next_step(SimulationState& state, Reduction& reduction) {
   const TimeSettings& time = state.setup.time;
-  const std::span maxima = state.reduction.maxima();
+  const std::span maxima = reduction.maxima();
   Clock& clock = state.clock;
   StepLimits limits = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
                                   state.viscous_dt_limit);
@@ -122,7 +110,7 @@ void size_next_step(SimulationState& state) {
   if (clock.steps == 0) clock.first_dt_limit = std::min(clock.dt_limit, time.end);
   const Domain& domain = state.setup.domain;
   const auto root_mean = [&](Sum sum) {
-    return std::sqrt(state.reduction.sums()[sum] / (domain.cell_volume() * static_cast<double>(domain.box().count())));
+    return std::sqrt(reduction.sums()[sum] / (domain.cell_volume() * static_cast<double>(domain.box().count())));
   };
   set_pace(state.setup, limits, state.viscous_dt_limit, clock.dt_limit,
            {clock.dt, root_mean(face_squares), root_mean(change_squares)}, clock.pace);
@@ -138,16 +126,18 @@ void size_next_step(SimulationState& state) {
 
 }  // namespace
 
-Reduction make_step_reduction(std::size_t bodies) {
-  return {first_volume + bodies, first_bound + (bounds_per_body * bodies)};
-}
-
 double agree_on(const StepFindings& findings, SimulationState& state) {
   const PhaseTimer timer(Phase::reduce);
-  Reduction& reduction = state.reduction;
-  reduction.reset();
+  if (state.initial_volumes.size() != state.bodies.size()) {
+    state.initial_volumes = findings.bodies.volumes;
+    global_sum(state.grid.comm(), state.initial_volumes);
+  }
+  Reduction reduction(sum_count, maximum_count);
   contribute(findings, state, reduction);
-  reduction.run(state.grid.comm());
+  const std::vector<Survey> surveys = state.bodies.survey(findings.bodies.volumes);
+  const auto lost = std::ranges::find_if(surveys, [&](const Survey& found) { return is_lost(state, found); });
+  if (lost != surveys.end()) reduction.maxima()[minus_lost_body] = -lost->core.body;
+  const std::vector<Note> notes = reduction.run(state.grid.comm(), state.bodies.notes_for_new_holders(surveys));
 
   const std::span sums = reduction.sums();
   state.clock.was_implicit = findings.is_implicit;
@@ -159,8 +149,10 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   if (!std::isfinite(state.clock.max_speed + reduction.maxima()[courant_rate])) {
     fail_with_blow_up(state, "the velocity is no longer finite");
   }
-  follow_bodies(state);
-  size_next_step(state);
+  if (const double first = -reduction.maxima()[minus_lost_body]; std::isfinite(first))
+    report_lost_body(state, static_cast<int>(first), surveys);
+  state.bodies.follow(cores_to_follow(surveys, notes));
+  size_next_step(state, reduction);
   watch_energy({sums[kinetic], sums[of_bodies], sums[potential], sums[force_squares]}, state);
   return reduction.maxima()[vote];
 }

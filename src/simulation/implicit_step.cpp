@@ -53,6 +53,7 @@ int solve(SimulationState& state, BackwardStep step, VectorField& advected, Vect
   faces.fill_ghosts(flow.face_velocity, given);
   add_inertia(faces, step, state.medium.density, advected, flow, resistance.mass, force);
   flow.old_face_velocity = flow.face_velocity;
+  flow.old_pressure = flow.pressure;
   faces.prescribe(flow.face_velocity, *state.vector_scratch());
   const Fluid& fluid = state.setup.fluid;
   return solver.solve(resistance, {fluid.viscosity, fluid.density / (step.gamma * step.dt)}, force, flow.face_velocity,

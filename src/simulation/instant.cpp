@@ -36,7 +36,7 @@ void keep_earlier_flow(SimulationState& state, bool passes_output) {
   earlier.clock = state.clock;
   earlier.velocity = passes_output ? state.flow.velocity : VectorField{};
   earlier.density = passes_output ? state.medium.density.field : Field{};
-  earlier.pressure = state.flow.pressure;
+  earlier.is_known = true;
 }
 
 Instant::Instant(SimulationState& state)
@@ -58,9 +58,9 @@ Instant::Instant(SimulationState& state)
   clock.time = state.shown_time;
   clock.dissipated_energy = std::lerp(clock.dissipated_energy, earlier.clock.dissipated_energy, back);
   clock.supplied_energy = std::lerp(clock.supplied_energy, earlier.clock.supplied_energy, back);
-  if (!earlier.pressure.empty() && !state.failed) {
+  if (earlier.is_known && !state.failed) {
     const double last = state.clock.pressure_time();
-    move_toward(pressure, earlier.pressure, (last - clock.time) / (last - earlier.clock.pressure_time()));
+    move_toward(pressure, state.flow.old_pressure, (last - clock.time) / (last - earlier.clock.pressure_time()));
   }
   // Mass and momentum are what is interpolated, so both stay conserved.
   Field& density = medium.density.field;

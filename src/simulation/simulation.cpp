@@ -1,6 +1,7 @@
 #include "refmap/simulation/simulation.hpp"
 
 #include "refmap/parallel/phase.hpp"
+#include "refmap/simulation/balance.hpp"
 #include "refmap/simulation/instant.hpp"
 
 namespace refmap::internal {
@@ -24,7 +25,7 @@ StepFindings take_impulse(SimulationState& state, double dt) {
   FlowState& flow = state.flow;
   VectorField acceleration = flow.acceleration;
   StepFindings findings = step(state, dt);
-  flow.pressure = state.earlier.pressure;
+  flow.pressure = flow.old_pressure;
   flow.acceleration = std::move(acceleration);
   flow.old_face_velocity = flow.face_velocity;
   findings.extremes.acceleration_rate = 0;
@@ -33,7 +34,8 @@ StepFindings take_impulse(SimulationState& state, double dt) {
 
 }  // namespace
 
-Simulation::Simulation(MPI_Comm comm, const Case& setup) : state_(std::make_unique<SimulationState>(comm, setup)) {
+Simulation::Simulation(MPI_Comm comm, const Case& setup)
+    : state_(std::make_unique<SimulationState>(comm, setup, first_partition(setup, size_of(comm)))) {
   const PhaseTimer timer(Phase::start);
   start(*state_);
 }

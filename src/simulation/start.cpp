@@ -65,6 +65,7 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   state.flow.has_pressure = false;
   findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
   state.flow.has_pressure = true;
+  state.flow.old_pressure = state.flow.pressure;
   state.flow.velocity = std::move(velocity);
   state.medium.density = state.mixed_density;
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
@@ -72,9 +73,9 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
 
 }  // namespace
 
-SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, std::optional<Cell> blocks)
+SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, Partition partition)
     : setup(std::move(case_to_run)),
-      grid(comm, setup.domain, blocks),
+      grid(comm, setup.domain, std::move(partition)),
       boundary(grid, setup.sides, setup.obstacles),
       driving(setup),
       external_force(grid, setup.forcing, setup.fluid.density),
@@ -83,8 +84,7 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, std::optional<
       bodies(grid, setup, boundary),
       medium(make_medium(grid, setup)),
       mixed_density(medium.density),
-      advection(grid, medium, boundary),
-      reduction(make_step_reduction(bodies.size())) {
+      advection(grid, medium, boundary) {
   if (!setup.fluid.prescribed_velocity) projection.emplace(grid, medium, boundary, setup.numerics.pressure_tolerance);
 }
 

@@ -20,7 +20,7 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   Forces forces = external_forces(state, interval.middle());
   findings.bodies = state.bodies.add_force(interval, *forces.all);     // (10), (35); contact and anchors
   findings.viscous = diffuse(state, std::move(advected), forces, dt);  // (12), (15)
-  state.bodies.push_cells_early(state.medium.density, dt, *forces.all, state.flow);
+  state.bodies.push_cells_early(state.medium.density, dt, *forces.all, state.flow, state.workspace);
   project(state, std::move(forces), dt, findings);  // (16) to (20)
   return findings;
 }

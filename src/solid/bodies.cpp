@@ -1,44 +1,13 @@
 #include "refmap/solid/bodies.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/communicator.hpp"
 
 namespace refmap::internal {
 namespace {
-
-/// The cells that the bounds of a shape touch.
-Body body_at_rest(const Domain& domain, const Solid& solid) {
-  Body body{.solid = &solid, .spans = {}, .core = domain.box(), .window = {}};
-  const Bounds bounds = solid.shape->bounds();
-  for (int axis = 0; axis < domain.dim; ++axis) {
-    body.spans[axis] = domain.periodic[axis] && std::isinf(bounds.upper[axis] - bounds.lower[axis]);
-    if (body.spans[axis]) continue;
-    const auto index = [&](double x) {
-      const double cells = std::floor((x - domain.lower[axis]) / domain.spacing(axis));
-      return static_cast<int>(domain.periodic[axis] ? cells : std::clamp(cells, 0.0, domain.cells[axis] - 1.0));
-    };
-    body.core = body.core.with(axis, index(bounds.lower[axis]), index(bounds.upper[axis]) + 1);
-  }
-  return body;
-}
-
-/// The band of the last step must fit too, and that core may have been a cell wider.
-Box window_around(const Domain& domain, const Body& body) {
-  if (body.core.empty()) return {};
-  Box window = body.core.grown(layer::outermost + 1, domain.dim);
-  for (int axis = 0; axis < domain.dim; ++axis) {
-    int from = 2 * floor_div(window.lo[axis], 2);  // even bounds change half as often
-    int to = 2 * floor_div(window.hi[axis] + 1, 2);
-    if (!domain.periodic[axis]) {
-      from = std::max(from, -1);
-      to = std::min(to, domain.cells[axis] + 1);
-    }
-    window = body.spans[axis] ? window.with(axis, 0, domain.cells[axis]) : window.with(axis, from, to);
-  }
-  return window;
-}
 
 /// What a tile holds of a window. A body that spans an axis goes on in the tiles beyond its window.
 Box piece_of(const Partition& partition, const Body& body, const Cell& tile) {
@@ -78,41 +47,64 @@ Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned,
   return patch;
 }
 
+/// The ghosts too. A window gains and loses only cells far from the body, so no other rank need be asked.
 void carry_over(Patch& from, Patch& to, int dim) {
   const auto sources = from.carried(dim);
   const auto targets = to.carried(dim);
   for (std::size_t n = 0; n < sources.size(); ++n)
-    copy_cells(intersection(from.owned, to.owned), *sources[n].field, *targets[n].field);
+    copy_cells(intersection(from.layout.box(), to.layout.box()), *sources[n].field, *targets[n].field);
 }
 
-Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<const Patch> patches, int ghosts) {
+Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<const Patch> patches, int width,
+                      Ghosts ghosts) {
   const Partition& partition = grid.partition();
-  const int dim = grid.dim();
-  std::vector<Transfer> sends;
-  std::vector<Transfer> receives;
-  for (int block = 0; block < std::ssize(patches); ++block) {
-    const Patch& patch = patches[block];
+  HaloPlan plan(partition, width, ghosts);
+  for (const Patch& patch : patches) {
     const Body& body = bodies[patch.body];
-    const auto key = [&](Cell sender, const Cell& step) {
-      for (int axis = 0; axis < dim; ++axis) {
-        if (body.spans[axis]) sender[axis] = wrap(sender[axis], partition.blocks(axis));
+    const auto name_of = [&](Cell tile) {
+      for (int axis = 0; axis < grid.dim(); ++axis) {
+        if (body.spans[axis]) tile[axis] = wrap(tile[axis], partition.blocks(axis));
       }
-      return std::array{patch.body, sender[0], sender[1], sender[2], step[0] + (3 * step[1]) + (9 * step[2])};
+      return std::array{patch.body, tile[0], tile[1], tile[2]};
     };
-    for_each_index(neighborhood(dim), [&](const Cell& step) {
-      const Cell tile = patch.tile + step;
-      if (step == Cell{} || !partition.has_tile(tile)) return;
-      const Box theirs = piece_of(partition, body, tile);
-      if (theirs.empty()) return;
-      const int peer = partition.rank_of_tile(tile);
-      sends.push_back({peer, key(patch.tile, step), block, intersection(patch.owned, theirs.grown(ghosts, dim))});
-      receives.push_back({peer, key(tile, Cell{} - step), block, intersection(theirs, patch.layout.box())});
-    });
+    plan.add(patch.number, patch.tile, [&](const Cell& tile) { return piece_of(partition, body, tile); }, name_of);
   }
-  return {grid.comm(), std::move(sends), std::move(receives)};
+  return std::move(plan).finish(grid.comm());
 }
 
 }  // namespace
+
+Body body_at_rest(const Domain& domain, const Solid& solid) {
+  Body body{.solid = &solid, .spans = {}, .core = domain.box(), .window = {}};
+  const Bounds bounds = solid.shape->bounds();
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    body.spans[axis] = domain.periodic[axis] && std::isinf(bounds.upper[axis] - bounds.lower[axis]);
+    if (body.spans[axis]) continue;
+    const auto index = [&](double x) {
+      const double cells = std::floor((x - domain.lower[axis]) / domain.spacing(axis));
+      return static_cast<int>(domain.periodic[axis] ? cells : std::clamp(cells, 0.0, domain.cells[axis] - 1.0));
+    };
+    body.core = body.core.with(axis, index(bounds.lower[axis]), index(bounds.upper[axis]) + 1);
+  }
+  body.window = window_around(domain, body);
+  return body;
+}
+
+/// The band of the last step must fit too, and that core may have been a cell wider.
+Box window_around(const Domain& domain, const Body& body) {
+  if (body.core.empty()) return {};
+  Box window = body.core.grown(layer::outermost + 1, domain.dim);
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    int from = 2 * floor_div(window.lo[axis], 2);  // even bounds change half as often
+    int to = 2 * floor_div(window.hi[axis] + 1, 2);
+    if (!domain.periodic[axis]) {
+      from = std::max(from, -1);
+      to = std::min(to, domain.cells[axis] + 1);
+    }
+    window = body.spans[axis] ? window.with(axis, 0, domain.cells[axis]) : window.with(axis, from, to);
+  }
+  return window;
+}
 
 Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi) {
   Vector position = xi;
@@ -127,11 +119,10 @@ Vector position_for_formulas(const Domain& domain, const Body& body, const Vecto
 Bodies::Bodies(const Grid& grid, std::span<const Solid> solids, int layers, int ghosts)
     : grid_(&grid), layers_(layers), ghosts_(ghosts) {
   const Domain& domain = grid.domain();
-  for (const Solid& solid : solids) {
-    Body& body = bodies_.emplace_back(body_at_rest(domain, solid));
-    body.window = window_around(domain, body);
-  }
-  cut_windows();
+  for (const Solid& solid : solids) bodies_.push_back(body_at_rest(domain, solid));
+  std::vector<int> all(solids.size());
+  std::iota(all.begin(), all.end(), 0);
+  cut_windows(all);
   for (Patch& patch : patches_) {
     const Shape& shape = *solid_of(patch).shape;
     for_each_index(intersection(patch.inside, bodies_[patch.body].core), [&](const Cell& cell) {
@@ -166,17 +157,26 @@ Scratch Bodies::zeros(int components) const {
   return fields;
 }
 
-void Bodies::exchange(int count, const FieldOf& field_of) {
+Exchange Bodies::halo_of(std::span<const int> bodies) const {
+  return halo_.narrowed([&](Transfer& transfer) {
+    if (!std::ranges::binary_search(bodies, patches_[transfer.block].body)) transfer.box = {};
+  });
+}
+
+void Bodies::exchange(const Exchange& halo, int count, const FieldOf& field_of) {
   const Exchange::FieldOf by_block = [&](int block, int number) -> Field& { return field_of(patches_[block], number); };
-  exchange_.copy(count, by_block, by_block);
+  halo.copy(count, by_block, by_block);
 }
 
-void Bodies::exchange(Scratch& scratch, int components) {
-  exchange(components, [&](Patch& patch, int i) -> Field& { return scratch[patch.number][i]; });
+void Bodies::exchange(Scratch& scratch, int components) const { internal::exchange(halo_, scratch, components); }
+
+void exchange(const Exchange& halo, Scratch& scratch, int components) {
+  const Exchange::FieldOf field_of = [&](int block, int i) -> Field& { return scratch[block][i]; };
+  halo.copy(components, field_of, field_of);
 }
 
-void Bodies::add_ghosts_back(Scratch& scratch, int components) {
-  exchange_.add_back(components, [&](int block, int i) -> Field& { return scratch[block][i]; });
+void add_ghosts_back(const Exchange& halo, Scratch& scratch, int components) {
+  halo.add_back(components, [&](int block, int i) -> Field& { return scratch[block][i]; });
 }
 
 void Bodies::exchange_state() {
@@ -200,35 +200,47 @@ std::vector<WindowRow> Bodies::window_rows() {
   return rows;
 }
 
-void Bodies::exchange_map(Field Patch::* also) {
+void Bodies::exchange_map(const Exchange& halo, Field Patch::* also) {
   const int dim = grid_->dim();
-  exchange(dim + (also != nullptr ? 2 : 1), [=](Patch& patch, int n) -> Field& {
+  exchange(halo, dim + (also != nullptr ? 2 : 1), [=](Patch& patch, int n) -> Field& {
     if (n < dim) return patch.displacement[n];
     return n == dim ? patch.layer : patch.*also;
   });
 }
 
-bool Bodies::follow(std::span<const Box> cores) {
-  bool moved = false;
-  for (std::size_t number = 0; number < bodies_.size(); ++number) {
+bool Bodies::follow(std::span<const Core> cores) {
+  std::vector<int> moved;
+  for (const auto& [number, cells] : cores) {
     Body& body = bodies_[number];
-    body.core = cores[number];
+    body.core = cells;
     const Box window = window_around(grid_->domain(), body);
-    moved = moved || window != body.window;
-    body.window = window;
+    if (std::exchange(body.window, window) != window) moved.push_back(number);
   }
-  if (!moved) return false;
-  cut_windows();
-  exchange_state();
-  return true;
+  if (!moved.empty()) cut_windows(moved);
+  return !moved.empty();
 }
 
-void Bodies::cut_windows() {
+void Bodies::learn_all_cores() {
+  constexpr int absent = std::numeric_limits<int>::min();
+  std::vector<Box> cores(size(), {{absent, absent, absent}, {absent, absent, absent}});
+  for (const int body : held_) cores[body] = bodies_[body].core;
+  MPI_Allreduce(MPI_IN_PLACE, cores.data(), static_cast<int>(size() * sizeof(Box) / sizeof(int)), MPI_INT, MPI_MAX,
+                grid_->comm());
+  for (std::size_t body = 0; body < size(); ++body) {
+    bodies_[body].core = cores[body].empty() ? Box{} : cores[body];
+    bodies_[body].window = window_around(grid_->domain(), bodies_[body]);
+  }
+}
+
+void Bodies::cut_windows(std::span<const int> moved) {
   const Partition& partition = grid_->partition();
   const Cell home = partition.tile_of_rank(rank_of(grid_->comm()));
   std::vector<Patch> old = std::exchange(patches_, {});
   patches_.reserve(old.size());
-  for (int number = 0; number < std::ssize(bodies_); ++number) {
+  for (Patch& patch : old) {
+    if (!std::ranges::binary_search(moved, patch.body)) patches_.push_back(std::move(patch));
+  }
+  for (const int number : moved) {
     const auto before = std::ranges::equal_range(old, number, {}, &Patch::body);
     for_each_index(periods_of(*grid_, bodies_[number].window), [&](const Cell& period) {
       Cell tile = home;
@@ -237,19 +249,21 @@ void Bodies::cut_windows() {
       if (owned.empty()) return;
       const auto same = std::ranges::find(before, tile, &Patch::tile);
       if (same != before.end() && same->owned == owned) {
-        // Its ghosts may no longer lie in the window, and then nobody would renew them.
-        Patch& patch = patches_.emplace_back(std::move(*same));
-        for_each_ghost_box(owned, ghosts_, grid_->dim(), [&](const Box& ghosts) {
-          for (const auto& [field, far_away] : patch.carried(grid_->dim())) fill_cells(ghosts, *field, far_away);
-        });
+        patches_.push_back(std::move(*same));
         return;
       }
       patches_.push_back(make_patch(*grid_, number, tile, owned, ghosts_));
       if (same != before.end()) carry_over(*same, patches_.back(), grid_->dim());
     });
   }
-  for (int number = 0; number < std::ssize(patches_); ++number) patches_[number].number = number;
-  exchange_ = link_patches(*grid_, bodies_, patches_, ghosts_);
+  std::ranges::stable_sort(patches_, {}, &Patch::body);
+  held_.clear();
+  for (int number = 0; Patch & patch : patches_) {
+    patch.number = number++;
+    if (held_.empty() || held_.back() != patch.body) held_.push_back(patch.body);
+  }
+  halo_ = link_patches(*grid_, bodies_, patches_, ghosts_, Ghosts::all);
+  upper_faces_ = link_patches(*grid_, bodies_, patches_, 1, Ghosts::upper_faces);
 }
 
 Box solid_bounds(const Patch& patch) {

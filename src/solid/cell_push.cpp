@@ -39,10 +39,10 @@ void take_from_faces(const Domain& domain, const Boundary& boundary, Density den
 }  // namespace
 
 void push_cells_early(Bodies& bodies, const Boundary& boundary, const Property& density, double dt, VectorField& force,
-                      FlowState& flow) {
+                      FlowState& flow, Workspace& of_grid) {
   const Domain& domain = bodies.grid().domain();
   const auto near = [&](const Patch& patch) { return bodies.reach(patch, static_cast<int>(chosen::early_push_reach)); };
-  Scratch of_all = bodies.scratch_for(bodies.grid().layout(), 1);
+  Scratch of_all = of_grid.take(bodies.grid().layout(), 1);
   Field& taken = (*of_all)[0];
   for (int axis = 0; axis < domain.dim; ++axis) {
     for (const Patch& patch : bodies.patches()) {
@@ -67,7 +67,7 @@ void push_cells_early(Bodies& bodies, const Boundary& boundary, const Property& 
                     });
     }
   }
-  bodies.exchange(domain.dim, [](Patch& patch, int i) -> Field& { return patch.last_force[i]; });
+  bodies.exchange(bodies.upper_faces(), domain.dim, [](Patch& patch, int i) -> Field& { return patch.last_force[i]; });
 }
 
 }  // namespace refmap::internal

@@ -163,7 +163,6 @@ void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights
     fold_at_sides(setup, patch, patch.slope);
   }
   faults.throw_if_any();
-  bodies.exchange(domain.dim, [](Patch& patch, int i) -> Field& { return patch.slope[i]; });
 }
 
 void add_cell_stress(Bodies& bodies, const Scratch& weights, double time, std::span<Field> stress) {

@@ -1,6 +1,7 @@
 #include "refmap/solid/extension.hpp"
 
 #include <bit>
+#include <ranges>
 
 #include "refmap/solid/constants.hpp"
 #include "refmap/solid/known_cells.hpp"
@@ -17,17 +18,19 @@ constexpr double unused = Extension::rounds + 2;
 
 constexpr double far = 8;
 
-/// The fewest steps along different axes from a solid cell: at most D in the first layer, and else `far`.
+/// The fewest steps along different axes from a solid cell: at most D in the first layer, and else `far`. The first
+/// ghosts within the domain get theirs too.
 template <int D>
-void count_steps(const Patch& patch, Field& steps, Field& before) {
+void count_steps(const Domain& domain, const Patch& patch, Field& steps, Field& before) {
   for_each_cell(patch.layout.box(), patch.layout, [layers = patch.layer.data(), out = steps.data()](Offset at) {
     out[at] = layers[at] == layer::solid ? 0 : far;
   });
-  Box cells = patch.inside.grown(1, D);
+  Box cells = patch.inside.grown(2, D);
   for (int axis = 0; axis < D; ++axis) {
     std::swap(steps, before);
     if (axis == D - 1) steps.fill(far);
-    cells = cells.with(axis, patch.inside.lo[axis], patch.inside.hi[axis]);
+    cells = cells.with(axis, cells.lo[axis] + 1, cells.hi[axis] - 1);
+    if (!domain.periodic[axis]) cells = intersection(cells, cells.with(axis, 0, domain.cells[axis]));
     for_each_cell(cells, patch.layout,
                   [s = patch.layout.stride(axis), in = before.data(), out = steps.data()](Offset at) {
                     out[at] = smaller(in[at], 1 + smaller(in[at - s], in[at + s]));
@@ -58,6 +61,30 @@ template <int D>
     marks[face] = round + 1;
     fits.push_back(fit);
   });
+}
+
+std::vector<std::uint8_t> marks_as_bits(const Layout& layout, int dim, const VectorField& marks) {
+  std::vector<std::uint8_t> bits(layout.size());
+  for (int axis = 0; axis < dim; ++axis) {
+    for_each_cell(layout.box(), layout, [mark = marks[axis].data(), out = bits.data()](Offset at) {
+      out[at] |= 1U << static_cast<int>(mark[at]);
+    });
+  }
+  return bits;
+}
+
+Extension::OfPatch no_lists_for(const Patch& patch) { return {patch.body, patch.tile, patch.layout, {}, {}, {}}; }
+
+void lay_out(const Layout& layout, Extension::OfPatch& lists) {
+  const Layout old = std::exchange(lists.layout, layout);
+  for (auto& of_round : lists.fits) {
+    for (PlaneFit& fit : of_round | std::views::join) fit.cell = layout.offset(old.cell(fit.cell));
+  }
+  for (Outlet& outlet : lists.outlets | std::views::join) outlet.cell = layout.offset(old.cell(outlet.cell));
+  if (lists.marks.empty()) return;
+  const std::vector<std::uint8_t> marks = std::exchange(lists.marks, std::vector<std::uint8_t>(layout.size()));
+  for_each_cell(intersection(old.box(), layout.box()), old, layout,
+                [from = marks.data(), to = lists.marks.data()](Offset a, Offset b) { to[b] = from[a]; });
 }
 
 /// Also of the first ghosts, so that each rank can renew all of its faces.
@@ -106,32 +133,65 @@ void pass_divergence_transposed(const Domain& domain, const Outlet& outlet, Vect
 
 }  // namespace
 
-Extension::Extension(Bodies& bodies) : patches_(bodies.patches().size()), is_identity_(false) {
+Extension::Extension(Bodies& bodies) : is_identity_(false) {
   const int dim = bodies.grid().dim();
+  const std::span patches = bodies.patches();
   Scratch steps = bodies.scratch(1);
   Scratch marks = bodies.scratch(dim);
-  with_dimension(dim, [&](auto d) {
-    for (const Patch& patch : bodies.patches()) {
-      Scratch before = bodies.scratch_for(patch, 1);
-      count_steps<d>(patch, steps[patch.number][0], (*before)[0]);
-    }
-    bodies.exchange(steps, 1);
-    for (const Patch& patch : bodies.patches()) {
-      for (int axis = 0; axis < d; ++axis) {
-        mark_faces(patch, steps[patch.number][0], axis, marks[patch.number][axis]);
-      }
-    }
-    for (int round = 0; round < rounds; ++round) {
-      bodies.exchange(marks, d);
-      for (const Patch& patch : bodies.patches()) {
-        for (int axis = 0; axis < d; ++axis)
-          fit_faces<d>(patch, round, marks[patch.number][axis], patches_[patch.number].fits[round][axis]);
-      }
-    }
+  for (const Patch& patch : patches) {
+    patches_.push_back(no_lists_for(patch));
+    Field& own_steps = steps[patch.number][0];
+    Scratch before = bodies.scratch_for(patch, 1);
+    with_dimension(dim, [&](auto d) { count_steps<d>(bodies.grid().domain(), patch, own_steps, (*before)[0]); });
+    for (int axis = 0; axis < dim; ++axis) mark_faces(patch, own_steps, axis, marks[patch.number][axis]);
+  }
+  bodies.exchange(dim + 1, [&](Patch& patch, int i) -> Field& {
+    return i < dim ? marks[patch.number][i] : steps[patch.number][0];
   });
-  bodies.exchange(marks, dim);
-  for (const Patch& patch : bodies.patches())
-    find_outlets(patch, dim, steps[patch.number][0], marks[patch.number], patches_[patch.number]);
+  const Exchange band = bodies.halo().narrowed([&](Transfer& transfer) {
+    transfer.pick(patches[transfer.block].layout, [dim, mark = pointers(marks[transfer.block])](Offset at) {
+      return mark[0][at] == wanted || mark[1][at] == wanted || mark[dim - 1][at] == wanted;
+    });
+  });
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t n = 0; n < patches.size(); ++n) {
+      for (int axis = 0; axis < dim; ++axis)
+        with_dimension(dim,
+                       [&](auto d) { fit_faces<d>(patches[n], round, marks[n][axis], patches_[n].fits[round][axis]); });
+    }
+    exchange(band, marks, dim);
+  }
+  for (std::size_t n = 0; n < patches.size(); ++n) {
+    find_outlets(patches[n], dim, steps[n][0], marks[n], patches_[n]);
+    if (!bodies.halo().empty()) patches_[n].marks = marks_as_bits(patches[n].layout, dim, marks[n]);
+  }
+  narrow_halos(bodies);
+}
+
+void Extension::follow(const Bodies& bodies) {
+  if (is_identity_) return;
+  std::vector<OfPatch> old = std::exchange(patches_, {});
+  for (const Patch& patch : bodies.patches()) {
+    const auto of_body = std::ranges::equal_range(old, patch.body, {}, &OfPatch::body);
+    const auto same = std::ranges::find(of_body, patch.tile, &OfPatch::tile);
+    patches_.push_back(same == of_body.end() ? no_lists_for(patch) : std::move(*same));
+    if (patches_.back().layout.box() != patch.layout.box()) lay_out(patch.layout, patches_.back());
+  }
+  narrow_halos(bodies);
+}
+
+void Extension::narrow_halos(const Bodies& bodies) {
+  const auto narrowed = [&](const Exchange& halo, double least, double most) {
+    const unsigned bits = (2U << static_cast<int>(most)) - (1U << static_cast<int>(least));
+    return halo.narrowed([&](Transfer& transfer) {
+      const OfPatch& lists = patches_[transfer.block];
+      // A window that has only just reached a cut has no marks near it.
+      transfer.pick(lists.layout, [&](Offset at) { return !lists.marks.empty() && (lists.marks[at] & bits) != 0; });
+    });
+  };
+  of_solid_ = narrowed(bodies.halo(), own, wanted);
+  of_band_ = narrowed(of_solid_, 1, wanted);
+  for (int round = 0; round < rounds; ++round) of_round_[round] = narrowed(of_band_, round + 1, round + 1);
 }
 
 Scratch Extension::extend(Bodies& bodies, const VectorField& face_velocity) const {
@@ -144,20 +204,20 @@ Scratch Extension::extend(Bodies& bodies, const VectorField& face_velocity) cons
                         Offset at, Offset face) { u[at] = flow[face]; });
     }
   }
-  bodies.exchange(velocity, domain.dim);
+  exchange(halo(bodies), velocity, domain.dim);
   if (is_identity_) return velocity;
   for (int round = 0; round < rounds; ++round) {
     for (std::size_t n = 0; n < patches_.size(); ++n) {
       for (int axis = 0; axis < domain.dim; ++axis)
         plane_fit::apply(domain.dim, patches_[n].fits[round][axis], velocity[n][axis]);
     }
-    bodies.exchange(velocity, domain.dim);
+    exchange(of_round_[round], velocity, domain.dim);
   }
   for (int steps = 0; steps <= domain.dim; ++steps) {
     for (std::size_t n = 0; n < patches_.size(); ++n) {
       for (const Outlet& outlet : patches_[n].outlets[steps]) pass_divergence(domain, outlet, velocity[n]);
     }
-    if (steps < domain.dim) bodies.exchange(velocity, domain.dim);
+    if (steps < domain.dim) exchange(of_band_, velocity, domain.dim);
   }
   return velocity;
 }
@@ -180,20 +240,21 @@ void Extension::add_transposed(Bodies& bodies, Scratch& on_cells, VectorField& f
       for (std::size_t n = 0; n < patches_.size(); ++n) {
         for (const Outlet& outlet : patches_[n].outlets[steps]) pass_divergence_transposed(domain, outlet, on_faces[n]);
       }
-      if (steps > 0) bodies.exchange(on_faces, dim);
+      if (steps > 0) exchange(of_band_, on_faces, dim);
+    }
+    for (const Patch& patch : bodies.patches()) {
+      for_each_ghost_box(patch.owned, bodies.ghosts(), dim, [&](const Box& ghosts) {
+        for (int axis = 0; axis < dim; ++axis) fill_cells(ghosts, on_faces[patch.number][axis], 0);
+      });
     }
     for (int round = rounds - 1; round >= 0; --round) {
-      for (const Patch& patch : bodies.patches()) {
-        for (int axis = 0; axis < dim; ++axis) {
-          Field& faces = on_faces[patch.number][axis];
-          for_each_ghost_box(patch.owned, bodies.ghosts(), dim,
-                             [&](const Box& ghosts) { fill_cells(ghosts, faces, 0); });
-          plane_fit::apply_transposed(dim, patches_[patch.number].fits[round][axis], faces);
-        }
+      for (std::size_t n = 0; n < patches_.size(); ++n) {
+        for (int axis = 0; axis < dim; ++axis)
+          plane_fit::apply_transposed(dim, patches_[n].fits[round][axis], on_faces[n][axis]);
       }
-      bodies.add_ghosts_back(on_faces, dim);
+      add_ghosts_back(round > 0 ? of_band_ : of_solid_, on_faces, dim);  // the solid's own faces only collect
     }
-    bodies.exchange(on_faces, dim);
+    exchange(bodies.upper_faces(), on_faces, dim);
   }
   for (const Patch& patch : bodies.patches()) {
     if (patch.inside.empty()) continue;

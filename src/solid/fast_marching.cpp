@@ -1,10 +1,9 @@
 #include "refmap/solid/fast_marching.hpp"
 
 #include <cmath>
-#include <queue>
 
 #include "refmap/grid/loops.hpp"
-#include "refmap/parallel/communicator.hpp"
+#include "refmap/solid/holders.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -14,10 +13,8 @@ constexpr double unknown = std::numeric_limits<double>::infinity();
 /// Patches march one after the other, and share this memory.
 struct Memory {
   using Trial = std::pair<double, Offset>;
-  struct Farther {
-    bool operator()(const Trial& a, const Trial& b) const { return a.first > b.first; }
-  };
-  std::priority_queue<Trial, std::vector<Trial>, Farther> front;
+  /// The front, roughly in order of distance. That is quicker than a heap, and ends in the same field.
+  std::array<std::vector<Trial>, 32> buckets;
   std::vector<std::uint8_t> open;
   std::vector<Offset> seeds;
 };
@@ -69,7 +66,7 @@ class Marcher {
         });
       }
     }
-    const bool changed = !memory_->front.empty();
+    const bool changed = !std::ranges::all_of(memory_->buckets, &std::vector<Memory::Trial>::empty);
     march();
     return changed;
   }
@@ -148,7 +145,8 @@ class Marcher {
     const double value = upwind_value(at);
     if (!(value < distance(at))) return;
     phi_[at] = std::copysign(value, phi_[at]);
-    memory_->front.emplace(value, at);
+    const auto bucket = static_cast<std::size_t>(value * (std::ssize(memory_->buckets) - 1) / limit_);
+    memory_->buckets[std::max(bucket, bucket_)].emplace_back(value, at);
   }
 
   void update_neighbors(Offset at) {
@@ -160,10 +158,13 @@ class Marcher {
   }
 
   void march() {
-    while (!memory_->front.empty()) {
-      const auto [value, at] = memory_->front.top();
-      memory_->front.pop();
-      if (value == distance(at)) update_neighbors(at);  // else it has been reached by a shorter way since
+    for (; bucket_ < memory_->buckets.size(); ++bucket_) {
+      std::vector<Memory::Trial>& trials = memory_->buckets[bucket_];
+      for (std::size_t n = 0; n < trials.size(); ++n) {  // NOLINT(modernize-loop-convert): it grows
+        const auto [value, at] = trials[n];
+        if (value == distance(at)) update_neighbors(at);  // else it has been reached by a shorter way since
+      }
+      trials.clear();
     }
   }
 
@@ -175,6 +176,7 @@ class Marcher {
   Vector spacing_;
   Vector weight_{};
   double limit_;
+  std::size_t bucket_ = 0;  // that the front has reached
 };
 
 }  // namespace
@@ -184,13 +186,24 @@ void march_distance(Bodies& bodies, const Vector& spacing, double limit) {
   Memory memory;
   with_dimension(bodies.grid().dim(), [&](auto dim) {
     for (Patch& patch : bodies.patches()) Marcher<dim>(patch, spacing, limit, memory).start();
-    // A shortest way rarely crosses more cuts than there are axes, so asking all ranks any sooner would be wasted.
-    bool changed = true;
-    for (int round = 0; changed; ++round) {
-      bodies.exchange(1, [](Patch& patch, int) -> Field& { return patch.phi; });
-      changed = false;
-      for (Patch& patch : bodies.patches()) changed = Marcher<dim>(patch, spacing, limit, memory).resume() || changed;
-      changed = round < dim || global_max(bodies.grid().comm(), changed ? 1 : 0) > 0;
+    std::vector<int> marching = bodies.held();
+    Exchange halo = bodies.halo();
+    for (int round = 0; !marching.empty(); ++round) {
+      bodies.exchange(halo, 1, [](Patch& patch, int) -> Field& { return patch.phi; });
+      std::vector<double> changed(marching.size());
+      for (std::size_t n = 0; n < marching.size(); ++n) {
+        for (Patch& patch : std::ranges::equal_range(bodies.patches(), marching[n], {}, &Patch::body))
+          changed[n] += Marcher<dim>(patch, spacing, limit, memory).resume() ? 1 : 0;
+      }
+      // A shortest way rarely crosses more cuts than there are axes, so asking any sooner would be wasted.
+      if (round < dim) continue;
+      combine_among_holders(bodies, marching, 1, changed);
+      std::vector<int> unfinished;
+      for (std::size_t n = 0; n < marching.size(); ++n) {
+        if (changed[n] > 0) unfinished.push_back(marching[n]);
+      }
+      marching = std::move(unfinished);
+      halo = bodies.halo_of(marching);
     }
   });
 }

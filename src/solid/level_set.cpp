@@ -31,7 +31,7 @@ void for_each_level(const Bodies& bodies, const Patch& patch, const Box& cells, 
 
 }  // namespace
 
-void find_solid_cells(Bodies& bodies, bool keep) {
+void find_solid_cells(Bodies& bodies, const Exchange& halo, bool keep) {
   const Domain& domain = bodies.grid().domain();
   const double margin = surface_margin(domain);
   const double outside = keep ? layer::first : layer::none;
@@ -47,7 +47,7 @@ void find_solid_cells(Bodies& bodies, bool keep) {
       }
     });
   }
-  bodies.exchange_map();
+  bodies.exchange_map(halo);
 }
 
 void evaluate_levels(Bodies& bodies, bool guarded) {
@@ -75,7 +75,7 @@ void evaluate_levels(Bodies& bodies, bool guarded) {
       }
     });
   }
-  bodies.exchange_map(&Patch::level);
+  bodies.exchange_map(bodies.halo(), &Patch::level);
 }
 
 }  // namespace refmap::internal

@@ -47,8 +47,9 @@ double cut_ratio(double behind, double here, double beyond) {
   return ratio * std::clamp(2 * (here - behind) / std::max(beyond - here, 1e-3), 0.0, 1.0);
 }
 
-NoSlip::NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity)
-    : bodies_(&bodies), boundary_(&boundary), density_(&density), viscosity_(viscosity) {
+NoSlip::NoSlip(Bodies& bodies, const Exchange& halo, const Boundary& boundary, const Property& density,
+               double viscosity)
+    : bodies_(&bodies), halo_(&halo), boundary_(&boundary), density_(&density), viscosity_(viscosity) {
   if (viscosity == 0) return;
   for (Patch& patch : bodies.patches()) surfaces_.push_back(find_surface(patch));
 }
@@ -148,7 +149,7 @@ void NoSlip::find_forces(const Surface& surface, const VectorField& velocity, co
 double NoSlip::add_impulses(Scratch& velocity, double dt, const auto& add) const {
   const int dim = bodies_->grid().dim();
   Scratch drag_sums = sum_drags(dt);
-  bodies_->exchange(dim + 1, [&](Patch& patch, int i) -> Field& {
+  bodies_->exchange(*halo_, dim + 1, [&](Patch& patch, int i) -> Field& {
     return i < dim ? velocity[patch.number][i] : drag_sums[patch.number][0];
   });
 

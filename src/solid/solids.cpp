@@ -1,7 +1,6 @@
 #include "refmap/solid/solids.hpp"
 
 #include "refmap/flow/implicit/balance.hpp"
-#include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/cell_push.hpp"
@@ -72,11 +71,12 @@ void Solids::advance_implicitly(const VectorField& face_velocity, double time, d
 Scratch Solids::move(const VectorField& face_velocity, double time, double dt, double corrected_dt,
                      const Scratch* volume_correction) {
   Scratch velocity = in_phase(Phase::advect_map, [&] {
-    Scratch own =
-        is_default() ? extension().extend(bodies_, face_velocity) : Extension().extend(bodies_, face_velocity);
-    transport_map(bodies_, own, dt);
+    const Extension none;
+    const Extension& way = is_default() ? extension() : none;
+    Scratch own = way.extend(bodies_, face_velocity);
+    transport_map(bodies_, way.halo(bodies_), own, dt);
     if (volume_correction != nullptr) correct_volume(bodies_, *volume_correction, own, corrected_dt);
-    if (is_default() && corrected_dt > 0) filter_map(bodies_, own, corrected_dt);
+    if (is_default() && corrected_dt > 0) filter_map(bodies_, own, corrected_dt, volume_correction != nullptr);
     return own;
   });
   slide_walls(*setup_, time, dt, wall_shifts_);
@@ -85,9 +85,10 @@ Scratch Solids::move(const VectorField& face_velocity, double time, double dt, d
 }
 
 void Solids::rebuild(const Scratch& velocity, double corrected_dt) {
-  extension_.reset();
   in_phase(Phase::extrapolate, [&] {
-    find_solid_cells(bodies_, is_default() || setup_->numerics.extrapolation == Extrapolation::pde);
+    find_solid_cells(bodies_, is_default() && extension_ ? extension_->halo(bodies_) : bodies_.halo(),
+                     is_default() || setup_->numerics.extrapolation == Extrapolation::pde);
+    extension_.reset();
     if (is_default()) {
       renew_first_layer(bodies_, velocity, corrected_dt);
     } else {
@@ -141,17 +142,20 @@ BodyReport Solids::add_force(Interval interval, VectorField& force, std::functio
 }
 
 NoSlip Solids::no_slip(const Property& density) {
-  return {bodies_, *boundary_, density, is_default() ? setup_->fluid.viscosity : 0};
+  return {bodies_, extension().halo(bodies_), *boundary_, density, is_default() ? setup_->fluid.viscosity : 0};
 }
 
-void Solids::push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow) {
+void Solids::push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow,
+                              Workspace& of_grid) {
   const PhaseTimer timer(Phase::forces);
-  if (is_default()) internal::push_cells_early(bodies_, *boundary_, density, flow.has_pressure ? dt : 0, force, flow);
+  if (is_default())
+    internal::push_cells_early(bodies_, *boundary_, density, flow.has_pressure ? dt : 0, force, flow, of_grid);
 }
 
 void Solids::add_viscosity(const StaggeredFaces& faces, Resistance& resistance) {
   if (size() == 0) return;
   std::vector<double> excess;
+  excess.reserve(size());
   for (const Solid& solid : setup_->solids) excess.push_back(solid.viscosity - setup_->fluid.viscosity);
   add_viscosities(bodies_, excess, resistance);
   add_surface_drag(bodies_, faces, setup_->fluid.viscosity, resistance);
@@ -165,12 +169,14 @@ void Solids::add_stiffness(const StaggeredFaces& faces, Interval interval, const
   const double dt = interval.end - interval.start;
   std::vector<double> half_step(size());
   std::vector<double> at_surface(size());
-  std::vector<double> on_change = report.wave_moduli;
-  MPI_Allreduce(MPI_IN_PLACE, on_change.data(), static_cast<int>(size()), MPI_DOUBLE, MPI_MAX, bodies_.grid().comm());
-  for (std::size_t body = 0; body < size(); ++body) {
+  std::vector<double> on_change(size());
+  std::vector<double> moduli;
+  for (const int body : bodies_.held()) moduli.push_back(report.wave_moduli[body]);
+  combine_among_holders(bodies_, bodies_.held(), 0, moduli);
+  for (std::size_t n = 0; const int body : bodies_.held()) {
     const Solid& solid = setup_->solids[body];
     half_step[body] = 0.5 * solid.shear_modulus * dt;
-    const double stable = on_change[body] * dt;
+    const double stable = moduli[n++] * dt;
     at_surface[body] = std::max((chosen::surface_stiffness * stable) - setup_->fluid.viscosity, 0.0);
     on_change[body] = std::max(stable - solid.viscosity - half_step[body], 0.0);
   }
@@ -193,17 +199,19 @@ void Solids::remember_force(const VectorField& force) {
                     });
     }
   }
-  bodies_.exchange(setup_->domain.dim, [](Patch& patch, int i) -> Field& { return patch.last_force[i]; });
+  bodies_.exchange(bodies_.upper_faces(), setup_->domain.dim,
+                   [](Patch& patch, int i) -> Field& { return patch.last_force[i]; });
 }
 
-std::vector<Box> Solids::own_cores() const {
+std::vector<Box> Solids::all_cores() {
+  learn_all_cores();
   std::vector<Box> cores(size());
-  for (const Patch& patch : bodies_.patches()) cores[patch.body] = bounding_box(cores[patch.body], solid_bounds(patch));
+  for (std::size_t body = 0; body < size(); ++body) cores[body] = bodies_[body].core;
   return cores;
 }
 
-void Solids::follow(std::span<const Box> cores) {
-  if (bodies_.follow(cores)) extension_.reset();
+void Solids::follow(std::span<const Core> cores) {
+  if (bodies_.follow(cores) && extension_) extension_->follow(bodies_);
 }
 
 }  // namespace refmap::internal

@@ -46,7 +46,7 @@ void advance(const Domain& domain, const Patch& patch, const Box& cells, const V
 }
 
 /// Neighbours trade m (difference of slope), with m = |u|ΔtΔx/12G on the face between them.
-template <int D>
+template <int D, bool AlsoAcross>
 void filter(const Domain& domain, const Box& cells, const VectorField& velocity, double strength, Patch& patch) {
   for_each_cell(cells, patch.layout,
                 [=, stride = patch.layout.strides(), h = domain.spacing(), least_h = domain.min_spacing(),
@@ -63,7 +63,7 @@ void filter(const Domain& domain, const Box& cells, const VectorField& velocity,
                                               std::abs((u[other][at] + u[other][at + stride[other]]) +
                                                        (u[other][next] + u[other][next + stride[other]])) /
                                               h[other];
-                        rate = larger(rate, chosen::filter_across * across);
+                        if constexpr (AlsoAcross) rate = larger(rate, chosen::filter_across * across);
                       });
                       const double mobility = strength * depth * rate * square(least_h);
                       for_each_axis<D>([&](int i) { d[i][at] -= mobility * (slope[i][at] - slope[i][next]); });
@@ -76,7 +76,7 @@ void filter(const Domain& domain, const Box& cells, const VectorField& velocity,
 
 }  // namespace
 
-void transport_map(Bodies& bodies, const Scratch& velocity, double dt) {
+void transport_map(Bodies& bodies, const Exchange& halo, const Scratch& velocity, double dt) {
   const Domain& domain = bodies.grid().domain();
   std::array stages{bodies.scratch(domain.dim), bodies.scratch(domain.dim)};
   for (std::size_t n = 0; n < runge_kutta_fractions.size(); ++n) {
@@ -88,16 +88,21 @@ void transport_map(Bodies& bodies, const Scratch& velocity, double dt) {
                      last ? patch.displacement : stages[n % 2][patch.number]);
       });
     }
-    if (!last) bodies.exchange(stages[n % 2], domain.dim);
+    if (last) break;
+    bodies.exchange(halo, (n == 0 ? 2 : 1) * domain.dim, [&](Patch& patch, int i) -> Field& {
+      return i < domain.dim ? stages[n % 2][patch.number][i] : patch.slope[i - domain.dim];
+    });
   }
 }
 
-void filter_map(Bodies& bodies, const Scratch& velocity, double dt) {
+void filter_map(Bodies& bodies, const Scratch& velocity, double dt, bool also_across) {
   const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches()) {
     const double strength = chosen::filter_strength * dt / (12 * bodies.solid_of(patch).shear_modulus);
     with_dimension(domain.dim, [&](auto dim) {
-      filter<dim>(domain, intersection(patch.inside, bodies[patch.body].core), velocity[patch.number], strength, patch);
+      (also_across ? filter<dim, true> : filter<dim, false>)(domain,
+                                                             intersection(patch.inside, bodies[patch.body].core),
+                                                             velocity[patch.number], strength, patch);
     });
   }
 }

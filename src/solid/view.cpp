@@ -23,6 +23,7 @@ Matrix<3> BodyPart::map_gradient(const Cell& cell) const {
 }
 
 Solids BodyView::moved(Solids solids, const VectorField& carrier, double dt, double time) {
+  solids.learn_all_cores();
   if (dt != 0) solids.move(carrier, time, dt, 0);
   return solids;
 }

@@ -107,7 +107,7 @@ TEST(RanksTips, ATrimmedBodyDriftsWithTheVolumeThatIsLeft) {
   expect_same_across_checkpoint(setup, 1e-7);
 }
 
-TEST(ShapeMemory, IsPredictedOnEveryRank) {
+TEST(ShapeMemory, IsPredictedOnceForAMesh) {
   const ScratchFolder folder;
   folder.write("box.stl", binary_stl(box_mesh({0, -0.125, 0.125}, {0.25, 0.125, 0.375})));
   const Case meshed = stream_past(3, false, "type='stl', file='box.stl'", folder.path());
@@ -116,7 +116,7 @@ TEST(ShapeMemory, IsPredictedOnEveryRank) {
   const double without =
       predict_memory(stream_past(3, false, "type='box', center=[0,0,0.25], size=[0.25,0.25,0.25]"), partition)
           .all_ranks;
-  EXPECT_NEAR(with_mesh - without, 2 * 8 * 45 * 45 * 45, 1);  // 33 samples along each edge, and 6 beyond each end
+  EXPECT_NEAR(with_mesh - without, 8 * 45 * 45 * 45, 1);  // 33 samples along each edge, and 6 beyond each end
 }
 
 }  // namespace

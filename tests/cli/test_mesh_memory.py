@@ -35,3 +35,6 @@ class MeshMemory(ProgramTest):
         self.refmap("run", "cube.toml", "-q", "-o", "out")
         memory = read_summary(self.folder / "out")["peak_memory_bytes"]
         self.assertAlmostEqual(predicted(report, "SIZE in all") / memory, 1, delta=0.25)
+        # A second rank adds its libraries, and not the 110 MB of the mesh.
+        self.refmap("run", "cube.toml", "-q", "-o", "two", ranks=2)
+        self.assertAlmostEqual(read_summary(self.folder / "two")["peak_memory_bytes"] - memory, 45e6, delta=30e6)

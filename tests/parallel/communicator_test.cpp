@@ -27,6 +27,19 @@ TEST(Reduction, TakesSumsAndMaximaTogether) {
   }
 }
 
+TEST(Reduction, DeliversNotesThatNoRankExpects) {
+  const int rank = rank_of(MPI_COMM_WORLD);
+  for (int round = 0; round < 200; ++round) {  // a quick rank is a round ahead
+    std::vector<Note> notes;
+    for (int later = rank + 1; later < size_of(MPI_COMM_WORLD); ++later) notes.push_back({later, {rank, later, round}});
+    std::vector<Note> received = Reduction(1, 1).run(MPI_COMM_WORLD, notes);
+    std::ranges::sort(received, {}, &Note::rank);
+    EXPECT_EQ(std::ssize(received), rank);
+    for (int earlier = 0; earlier < std::ssize(received); ++earlier)
+      EXPECT_EQ(received[earlier].numbers, (std::array<int, 7>{earlier, rank, round}));
+  }
+}
+
 TEST(Reduction, EveryRankSeesTheNanOfAny) {
   const int rank = rank_of(MPI_COMM_WORLD);
   for (int source = 0; source < size_of(MPI_COMM_WORLD); ++source) {

@@ -70,7 +70,7 @@ Cell random_blocks(Dice& dice, int dim) {
 }
 
 std::unique_ptr<Simulation> cut_into(const Cell& blocks, const Case& setup) {
-  auto state = std::make_unique<SimulationState>(MPI_COMM_WORLD, setup, blocks);
+  auto state = std::make_unique<SimulationState>(MPI_COMM_WORLD, setup, Partition(setup.domain, blocks));
   start(*state);
   return std::make_unique<Simulation>(std::move(state));
 }

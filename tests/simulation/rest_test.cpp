@@ -80,6 +80,7 @@ TEST(LongRest, ABentBarComesToRestAndKeepsItsEnergy) {
     boundary = { x = "periodic", y = "periodic" }
     fluid = { density = 1, viscosity = 1e-4 }
     time.end = 40
+    numerics.viscosity = "explicit"
     [[solid]]
     shape = { type = "box", center = [0.49, 0.21], size = [0.72, 0.11] }
     shear_modulus = 1
@@ -95,10 +96,7 @@ TEST(LongRest, ABentBarComesToRestAndKeepsItsEnergy) {
     stiffness = 1000
     displacement = [0, "0.07*sin(pi*min(t, 10)/20)^2"])toml"),
                                40);
-  // It still rings faintly, so one instant would not do.
-  double late = 0;
-  for (const Diagnostics& row : std::span(rows).last(10)) late += row.kinetic_energy / 10;
-  EXPECT_LT(std::sqrt(late / std::ranges::max(rows, {}, &Diagnostics::kinetic_energy).kinetic_energy), 0.1);
+  EXPECT_LT(rows.back().max_speed, 0.1 * peak_speed(rows));
   EXPECT_NEAR(rows.back().strain_energy / rows[20].strain_energy, 1, 0.01);
   EXPECT_LT(std::abs(rows.back().energy_error), 0.05 * rows.back().supplied_energy);
 }

@@ -14,7 +14,7 @@ namespace {
 /// A ball at rest with its first layer. Along periodic axes, it lies across the side.
 struct Ball {
   explicit Ball(const Grid& grid) : solids(made_for(grid.domain())), bodies(grid, solids) {
-    find_solid_cells(bodies, true);
+    find_solid_cells(bodies, bodies.halo(), true);
     renew_first_layer(bodies, bodies.zeros(grid.dim()), 0);
     bodies.exchange_map();
     evaluate_levels(bodies);
@@ -63,7 +63,7 @@ void expect_equal_work(const Grid& grid) {
     for (int i = 0; i < grid.dim(); ++i) face[i] = wrap(face[i], grid.domain().cells[i]);
     return noise(face, axis);
   });
-  transport_map(bodies, extension.extend(bodies, velocity), instant);
+  transport_map(bodies, extension.halo(bodies), extension.extend(bodies, velocity), instant);
 
   Scratch on_cells = bodies.zeros(grid.dim());
   double on_body = 0;
@@ -103,7 +103,7 @@ TEST(RanksExtension, MovesABodyWithItsOwnVelocityAndNotWithTheFluids) {
       const bool in_fluid = ball.solids[0].shape->level(x) > 0.1 * domain.min_spacing();
       return shear(x, axis) + (in_fluid ? noise(face, axis) : 0);
     });
-    transport_map(ball.bodies, Extension(ball.bodies).extend(ball.bodies, velocity), instant);
+    transport_map(ball.bodies, ball.bodies.halo(), Extension(ball.bodies).extend(ball.bodies, velocity), instant);
     double error = 0;
     for_each_moved_cell(ball.bodies, [&](const Patch& patch, const Cell& cell, int axis) {
       error = std::max(error, std::abs((patch.displacement[axis](cell) / instant) + shear(domain.center(cell), axis)));

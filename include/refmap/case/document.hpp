@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include "refmap/geometry/sampled.hpp"
 #include "refmap/model/case.hpp"
 
 namespace refmap::internal {
@@ -46,6 +47,17 @@ class Mistakes {
   std::vector<std::pair<std::uint32_t, std::string>> lines_;
 };
 
+/// All that a case keeps of an STL file.
+struct SampledMesh {
+  struct Header {
+    Lattice lattice;
+    Bounds box;
+    std::uint32_t checksum;
+    double reading_bytes;
+  } header;
+  std::shared_ptr<const double> distances;
+};
+
 struct CaseDocument {
   std::filesystem::path file;
   toml::table root;
@@ -57,6 +69,9 @@ struct CaseDocument {
   Constants constants{};
   std::set<std::string> broken_constants{};  ///< Already reported; formulas that use them are not reported again.
   ShapeReport shapes{};
+  std::vector<SampledMesh>
+      meshes{};  ///< In the order of reading. Those that are given at the start are not read again.
+  std::size_t next_mesh = 0;
 };
 
 /// The keys of a table, in the file's order.

@@ -36,6 +36,8 @@ class Projection {
   /// Removes the little divergence that an implicit solve has left in the faces, and gives its pressure the usual mean.
   void clean(FlowState& flow, const Property& density, const Boundary& boundary, Workspace& workspace, double dt);
 
+  [[nodiscard]] bool iterates() const { return solver_.is_iterative(); }
+
  private:
   /// Finds the pressure that makes the faces free of divergence in `dt`.
   int solve(const VectorField& face_velocity, const Property& density, double dt, Field& pressure);

@@ -11,13 +11,15 @@ struct FlowState {
         face_velocity(grid.make_vector_field()),
         old_face_velocity(grid.make_vector_field()),
         acceleration(grid.make_vector_field()),
-        pressure(grid.make_field()) {}
+        pressure(grid.make_field()),
+        old_pressure(grid.make_field()) {}
 
   VectorField velocity;           ///< At cell centres.
   VectorField face_velocity;      ///< Normal to each face of the owned cells, and free of divergence.
   VectorField old_face_velocity;  ///< The same, a step earlier.
   VectorField acceleration;       ///< Of the last step, from all but advection.
   Field pressure;
+  Field old_pressure;        ///< The same, a step earlier.
   bool has_pressure = true;  ///< False in the trial step at t = 0, which finds the first.
 };
 

@@ -41,6 +41,11 @@ class SampledShape final : public Shape {
  public:
   /// `distances` is in the order of `Lattice::index`. Some must be negative, but none in the lattice's padding.
   SampledShape(const Lattice& lattice, std::vector<double> distances);
+  /// The same in memory that others may hold too.
+  SampledShape(const Lattice& lattice, std::shared_ptr<const double> distances);
+
+  [[nodiscard]] const Lattice& lattice() const { return lattice_; }
+  [[nodiscard]] const std::shared_ptr<const double>& distances() const { return distances_; }
 
   [[nodiscard]] double level(const Vector& point) const override;
   [[nodiscard]] Bounds bounds() const override { return bounds_; }
@@ -48,7 +53,7 @@ class SampledShape final : public Shape {
 
  private:
   Lattice lattice_;
-  std::vector<double> distances_;
+  std::shared_ptr<const double> distances_;
   std::vector<Vector> rim_;  ///< The first and last inside node of each row.
   Bounds bounds_;
 };

@@ -14,9 +14,11 @@ class Grid {
  public:
   /// Collective. `blocks` gives the ranks along each axis, by default those of `choose_blocks`.
   Grid(MPI_Comm comm, const Domain& domain, std::optional<Cell> blocks = std::nullopt);
+  Grid(MPI_Comm comm, const Domain& domain, Partition partition);
 
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
-  [[nodiscard]] _p_DM* dmda() const { return dmda_.get(); }
+  /// Collective. The first call builds its index maps, which take 16 bytes a cell.
+  [[nodiscard]] _p_DM* dmda() const;
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] int dim() const { return domain_.dim; }
   [[nodiscard]] const Partition& partition() const { return partition_; }
@@ -29,8 +31,10 @@ class Grid {
   [[nodiscard]] VectorField make_vector_field() const { return internal::make_vector_field(layout_, dim()); }
 
   /// Fills `width` ghosts (1 or 2) across cuts and periodic sides. Empty fields are passed over.
-  void exchange(std::initializer_list<Field*> fields, int width = 1, const Exchange::Meanwhile& meanwhile = {}) const;
+  void exchange(std::initializer_list<Field*> fields, int width = 1) const;
   void exchange(VectorField& field, int width = 1) const { exchange({field.data(), &field[1], &field[2]}, width); }
+  /// The same without the corners. All its messages travel at once.
+  void exchange_along_axes(std::initializer_list<Field*> fields, int width, const Exchange::Meanwhile& meanwhile) const;
 
   /// Whether this rank's block lies on a side (0 low, 1 high) that is not periodic.
   [[nodiscard]] bool touches(int axis, int side) const;
@@ -49,6 +53,7 @@ class Grid {
   Box owned_;
   Layout layout_;
   std::array<Exchange, ghost_width> halos_;
+  std::array<Exchange, ghost_width> halos_along_axes_;
 };
 
 }  // namespace refmap::internal

@@ -31,6 +31,16 @@ void for_each_row(const Box& box, Visit visit) {
   if (!box.empty()) for_each_index(box.with(0, box.lo[0], box.lo[0] + 1), visit);
 }
 
+/// Calls `visit(slab)` along the last axis, for slabs of which several fields fit in the cache.
+template <class Visit>
+void for_each_slab(const Box& box, int dim, Visit visit) {
+  constexpr std::int64_t cells = 4096;
+  const int axis = dim - 1;
+  const int thickness = static_cast<int>(std::max<std::int64_t>(1, cells * box.extent(axis) / box.count()));
+  for (int from = box.lo[axis]; from < box.hi[axis]; from += thickness)
+    visit(box.with(axis, from, std::min(from + thickness, box.hi[axis])));
+}
+
 #if defined(__clang__)
 #define REFMAP_INDEPENDENT_ITERATIONS _Pragma("clang loop vectorize(assume_safety)")
 #else

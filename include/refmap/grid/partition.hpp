@@ -21,6 +21,8 @@ class Partition {
   /// Nearly equal blocks.
   Partition(const Domain& domain, const Cell& blocks);
 
+  friend bool operator==(const Partition&, const Partition&) = default;
+
   [[nodiscard]] int dim() const { return dim_; }
   [[nodiscard]] bool periodic(int axis) const { return periodic_[axis]; }
   [[nodiscard]] const std::vector<int>& cuts(int axis) const { return cuts_[axis]; }
@@ -33,6 +35,10 @@ class Partition {
   /// False beyond a side that is not periodic.
   [[nodiscard]] bool has_tile(const Cell& tile) const;
   [[nodiscard]] Box tile_box(const Cell& tile) const;
+  /// The tiles that meet a box of unwrapped cells. Cells beyond a side belong to the tile at that side.
+  [[nodiscard]] Box tiles_meeting(const Box& cells) const;
+  /// The greatest width along each axis, which some block has along all.
+  [[nodiscard]] Box largest_block() const;
   /// Empty for a rank that has no block.
   [[nodiscard]] Box block(int rank) const { return rank < size() ? tile_box(tile_of_rank(rank)) : Box{}; }
   [[nodiscard]] std::vector<Box> all_blocks(int ranks) const;
@@ -43,7 +49,11 @@ class Partition {
   std::array<std::vector<int>, 3> cuts_;
 };
 
-/// The blocks along each axis that make halos cheapest. Throws if the grid is too small for so many ranks.
+/// What the halos add to the work on the cells, roughly, as a share of it.
+[[nodiscard]] double halo_share(const Domain& domain, const Cell& blocks);
+/// All counts of blocks along each axis that fit, with the cheapest halos first.
+[[nodiscard]] std::vector<Cell> possible_blocks(const Domain& domain, int ranks);
+/// The first of those. Throws if the grid is too small for so many ranks.
 [[nodiscard]] Cell choose_blocks(const Domain& domain, int ranks);
 
 }  // namespace refmap::internal

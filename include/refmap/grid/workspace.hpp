@@ -47,6 +47,8 @@ class Workspace {
     return {*this, std::move(blocks)};
   }
   [[nodiscard]] Scratch take(const Layout& layout, int components) { return take({&layout, 1}, components); }
+  /// Gives back the memory that is not lent out.
+  void release() { free_.clear(); }
 
  private:
   std::vector<std::vector<VectorField>> free_;

@@ -162,6 +162,8 @@ struct ShapeReport {
   std::vector<std::string> notes;  ///< Where the run differs from what the case says, as by a trimmed tip.
   double held_bytes = 0;           ///< Throughout the run.
   double peak_bytes = 0;           ///< While the shapes are read, before the grid exists.
+  double mesh_bytes = 0;           ///< These two are the same for meshes, which only one rank of a node has.
+  double mesh_peak_bytes = 0;
 };
 
 struct Measurements;

@@ -26,7 +26,7 @@ struct CellDataset {
   int components = 1;
   Box mine;  ///< The part that this rank writes or reads. It may be empty.
   /// The most values in one write, which bounds the buffer and stays far below MPI-IO's limit of 2 GiB.
-  std::int64_t slab_values = std::int64_t{1} << 22;
+  std::int64_t slab_values = std::int64_t{1} << 20;
 };
 
 /// Puts the values of a box of cells into a buffer: components fastest, then x. It must not communicate.
@@ -111,6 +111,7 @@ class Hdf5Reader : public Hdf5File {
   Hdf5Reader(MPI_Comm comm, std::filesystem::path path);
 
   /// A scalar attribute.
+  [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] std::int64_t integer(const std::string& object, const std::string& name) const;
   [[nodiscard]] std::int64_t list_size(const std::string& name) const;
 };

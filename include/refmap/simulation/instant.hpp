@@ -6,7 +6,7 @@
 
 namespace refmap::internal {
 
-/// Comes before each step. Only a step that `passes_output` keeps more than the pressure.
+/// Comes before each step. Only a step that `passes_output` keeps more than the clock.
 void keep_earlier_flow(SimulationState& state, bool passes_output);
 
 /// A read-only copy of the state at its `shown_time`: flow and pressure on the straight lines through their last two

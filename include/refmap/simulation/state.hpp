@@ -57,18 +57,17 @@ struct StepFindings {
 
 /// What output needs of the time before the last step. It is no part of the solution.
 struct EarlierFlow {
+  bool is_known = false;  ///< Not until a step is taken.
   Clock clock;
   VectorField velocity;  ///< Kept only for a step that passes an output time, like the density.
   Field density;
-  Field pressure;  ///< Empty until a step is taken.
 };
 
 struct Instant;
 struct ImplicitFlow;
 
 struct SimulationState {
-  /// `blocks` gives the ranks along each axis, as for a `Grid`.
-  SimulationState(MPI_Comm comm, Case case_to_run, std::optional<Cell> blocks = std::nullopt);
+  SimulationState(MPI_Comm comm, Case case_to_run, Partition partition);
   SimulationState(const SimulationState&) = delete;
   SimulationState& operator=(const SimulationState&) = delete;
   SimulationState(SimulationState&&) = delete;
@@ -103,7 +102,6 @@ struct SimulationState {
   MomentumAdvection advection;
   std::optional<Projection> projection;    ///< Absent where the velocity is prescribed.
   std::shared_ptr<ImplicitFlow> implicit;  ///< Once it has been asked for.
-  Reduction reduction;
 
   // For output
   EarlierFlow earlier;
@@ -120,7 +118,6 @@ StepFindings implicit_step(SimulationState& state, double dt);
 /// The step's one reduction. Moves the windows, and throws if the flow has blown up or a body is lost.
 /// Returns the largest vote.
 double agree_on(const StepFindings& findings, SimulationState& state);
-[[nodiscard]] Reduction make_step_reduction(std::size_t bodies);
 /// Sets up t = 0.
 void start(SimulationState& state);
 /// Collective. Of the mixture.

@@ -11,13 +11,23 @@
 
 namespace refmap::internal {
 
-/// Every rank knows this of every body.
+/// Core and window are current on the ranks that hold a part of the window; on others, only after `learn_all_cores`.
 struct Body {
   const Solid* solid = nullptr;
   std::array<bool, 3> spans{};  ///< Whether it has no end along a periodic axis.
   Box core;                     ///< The bounds of its solid cells. Empty once it has left through an outflow.
   Box window;                   ///< The core and the band around it.
 };
+
+struct Core {
+  int body = 0;
+  Box cells;
+};
+
+/// The core and the band around it.
+[[nodiscard]] Box window_around(const Domain& domain, const Body& body);
+/// As the case starts it. Its core is the cells that the bounds of its shape touch.
+[[nodiscard]] Body body_at_rest(const Domain& domain, const Solid& solid);
 
 /// Where the material at ξ lies in the shape that the case file gives.
 [[nodiscard]] Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi);
@@ -47,6 +57,8 @@ class Bodies {
   /// This rank's, in the order of the bodies.
   [[nodiscard]] std::span<Patch> patches() { return patches_; }
   [[nodiscard]] std::span<const Patch> patches() const { return patches_; }
+  /// The bodies that have a patch here, in order.
+  [[nodiscard]] const std::vector<int>& held() const { return held_; }
   [[nodiscard]] int ghosts() const { return ghosts_; }
   /// The cells of a patch that the solid and the band can hold in this step, and `farther` cells around them.
   [[nodiscard]] Box reach(const Patch& patch, int farther = 0) const;
@@ -63,25 +75,39 @@ class Bodies {
     return workspaces_->for_one.take(layout, components);
   }
 
+  void release_scratch() const {
+    workspaces_->for_all.release();
+    workspaces_->for_one.release();
+  }
+
   /// Picks a patch's field by its number.
   using FieldOf = std::function<Field&(Patch&, int)>;
-  /// Fills the ghosts of `count` fields of all patches, with one message to each neighbour.
-  void exchange(int count, const FieldOf& field_of);
-  void exchange(Scratch& scratch, int components);
-  /// The transpose: adds the ghosts to the cells that they stand for.
-  void add_ghosts_back(Scratch& scratch, int components);
+  /// Links the patches to their neighbours. Each exchange below takes it, or a part of it.
+  [[nodiscard]] const Exchange& halo() const { return halo_; }
+  /// That of some bodies, in order.
+  [[nodiscard]] Exchange halo_of(std::span<const int> bodies) const;
+  /// For the face that a patch shares with the one above it.
+  [[nodiscard]] const Exchange& upper_faces() const { return upper_faces_; }
+  /// Fills the ghosts of `count` fields of all patches.
+  void exchange(const Exchange& halo, int count, const FieldOf& field_of);
+  void exchange(int count, const FieldOf& field_of) { exchange(halo_, count, field_of); }
+  void exchange(Scratch& scratch, int components) const;
   /// Exchanges the displacement and the layers, and one more field if given.
-  void exchange_map(Field Patch::* also = nullptr);
+  void exchange_map(const Exchange& halo, Field Patch::* also = nullptr);
+  void exchange_map() { exchange_map(halo_); }
   /// Exchanges all carried fields.
   void exchange_state();
 
-  /// Moves the windows to the bodies' new cores. All ranks give the same list. Returns whether any has moved.
-  bool follow(std::span<const Box> cores);
+  /// Moves the windows to these cores, which are in the order of the bodies. A rank needs the cores of the windows that
+  /// it has or gets a part of. Returns whether any has moved.
+  bool follow(std::span<const Core> cores);
+  /// Collective.
+  void learn_all_cores();
   /// In the order of their `first`.
   [[nodiscard]] std::vector<WindowRow> window_rows();
 
  private:
-  void cut_windows();
+  void cut_windows(std::span<const int> moved);
 
   struct Workspaces {
     Workspace for_all;
@@ -94,8 +120,15 @@ class Bodies {
   int ghosts_;
   std::vector<Body> bodies_;
   std::vector<Patch> patches_;
-  Exchange exchange_;
+  std::vector<int> held_;
+  Exchange halo_;
+  Exchange upper_faces_;
 };
+
+/// Fills ghosts of the patches' blocks of a scratch.
+void exchange(const Exchange& halo, Scratch& scratch, int components);
+/// The transpose: hands what stands in the ghosts to the cells that they stand for.
+void add_ghosts_back(const Exchange& halo, Scratch& scratch, int components);
 
 /// The bounds of the patch's own solid cells; empty if it has none.
 [[nodiscard]] Box solid_bounds(const Patch& patch);

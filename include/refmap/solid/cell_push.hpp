@@ -17,6 +17,6 @@ namespace refmap::internal {
 /// Moves the last step's push from `force` to the cells' velocity and acceleration, and remembers this step's force.
 /// With `dt` = 0, only the latter. The pressure's ghosts must be filled. Momentum is kept.
 void push_cells_early(Bodies& bodies, const Boundary& boundary, const Property& density, double dt, VectorField& force,
-                      FlowState& flow);
+                      FlowState& flow, Workspace& of_grid);
 
 }  // namespace refmap::internal

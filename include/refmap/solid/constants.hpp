@@ -21,7 +21,8 @@ inline constexpr double relaxation_length = 1;
 
 /// Of third-order upwinding. Without it, a sawtooth grows in a body that crosses the grid.
 inline constexpr double filter_strength = 0.5;
-/// The share of it that acts across the flow. Without it, a viscous body keeps streaks along its path.
+/// The share of it that acts across the flow, in an implicit step. Without it, a viscous body keeps streaks along its
+/// path.
 inline constexpr double filter_across = 0.25;
 
 /// Density is mixed this far to either side of a surface. With less, a dense body jerks from cell to cell.

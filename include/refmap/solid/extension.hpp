@@ -18,6 +18,11 @@ class Extension {
   /// A face whose centre is in the solid keeps the flow's velocity. The other faces of the solid and the first layer
   /// take plane fits of those. Then each of these cells passes its divergence outward.
   explicit Extension(Bodies& bodies);
+  /// Comes after windows have moved. It does not communicate.
+  void follow(const Bodies& bodies);
+
+  /// The part of the bodies' halo that has the solid, the first layer, and their faces.
+  [[nodiscard]] const Exchange& halo(const Bodies& bodies) const { return is_identity_ ? bodies.halo() : of_solid_; }
 
   /// The velocity on the faces of the solid and the first layer.
   [[nodiscard]] Scratch extend(Bodies& bodies, const VectorField& face_velocity) const;
@@ -33,13 +38,22 @@ class Extension {
     unsigned faces;
   };
   struct OfPatch {
+    int body = 0;
+    Cell tile{};
+    Layout layout;                                                  ///< Of all offsets here.
     std::array<std::array<std::vector<PlaneFit>, 3>, rounds> fits;  ///< By round, then axis.
     std::array<std::vector<Outlet>, 4> outlets;                     ///< By the steps along axes from the solid.
+    std::vector<std::uint8_t> marks;  ///< A bit for each mark on a cell's lower faces. Empty without a halo.
   };
 
  private:
+  void narrow_halos(const Bodies& bodies);
+
   std::vector<OfPatch> patches_;
   bool is_identity_ = true;
+  Exchange of_solid_;
+  Exchange of_band_;                       // the faces that are not the solid's own
+  std::array<Exchange, rounds> of_round_;  // those that each round fits
 };
 
 }  // namespace refmap::internal

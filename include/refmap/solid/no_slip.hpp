@@ -21,8 +21,8 @@ namespace refmap::internal {
 /// For the bodies as they stand at its construction. The force is implicit, so a small 1 − θ never shortens the step.
 class NoSlip {
  public:
-  /// `viscosity` is the fluid's. The density's ghosts must be filled.
-  NoSlip(Bodies& bodies, const Boundary& boundary, const Property& density, double viscosity);
+  /// `viscosity` is the fluid's, and `halo` has the solid and the first layer. The density's ghosts must be filled.
+  NoSlip(Bodies& bodies, const Exchange& halo, const Boundary& boundary, const Property& density, double viscosity);
 
   // Both are collective.
   /// Takes the stage, with the drag in its Euler step. So a steady flow is the same as with explicit steps.
@@ -61,6 +61,7 @@ class NoSlip {
   double add_impulses(Scratch& velocity, double dt, const auto& add) const;
 
   Bodies* bodies_;
+  const Exchange* halo_;
   const Boundary* boundary_;
   const Property* density_;
   double viscosity_;

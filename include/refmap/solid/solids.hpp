@@ -5,6 +5,7 @@
 
 #include "refmap/solid/attachment.hpp"
 #include "refmap/solid/extension.hpp"
+#include "refmap/solid/holders.hpp"
 #include "refmap/solid/no_slip.hpp"
 
 namespace refmap::internal {
@@ -32,11 +33,11 @@ class Solids {
   /// The drag with which the fluid sticks to the surfaces.
   [[nodiscard]] NoSlip no_slip(const Property& density);
   /// In and around the bodies, moves the push by `force` and the last pressure from the faces to the cells.
-  void push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow);
+  void push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow, Workspace& of_grid);
 
   // For implicit steps
-  /// `advance`, with a correction of volume for the long way that such steps go under load. The faces that the bodies
-  /// then have get the velocity that moved them, in `own_faces`.
+  /// `advance`, with corrections of volume and of streaks, for the long way that such steps go under load. The faces
+  /// that the bodies then have get the velocity that moved them, in `own_faces`.
   void advance_implicitly(const VectorField& face_velocity, double time, double dt, VectorField& own_faces);
   /// Adds the viscosity that the bodies have beyond the fluid's, and the drag at their surfaces.
   void add_viscosity(const StaggeredFaces& faces, Resistance& resistance);
@@ -47,10 +48,19 @@ class Solids {
   /// Takes the place of `push_cells_early`, which may follow in the next step.
   void remember_force(const VectorField& force);
 
-  /// The bounds of each body's solid cells on this rank.
-  [[nodiscard]] std::vector<Box> own_cores() const;
-  /// Moves the windows to the bodies' new cores. All ranks give the same list.
-  void follow(std::span<const Box> cores);
+  // At the end of a step; see holders.hpp and bodies.hpp
+  [[nodiscard]] std::vector<Survey> survey(std::span<const double> volumes) const {
+    return internal::survey(bodies_, volumes);
+  }
+  [[nodiscard]] std::vector<Note> notes_for_new_holders(std::span<const Survey> surveys) const {
+    return internal::notes_for_new_holders(bodies_, surveys);
+  }
+  void follow(std::span<const Core> cores);
+  void learn_all_cores() { bodies_.learn_all_cores(); }
+  /// It learns them first.
+  [[nodiscard]] std::vector<Box> all_cores();
+
+  void release_scratch() const { bodies_.release_scratch(); }
 
   // For checkpoints
   [[nodiscard]] WallShifts& wall_shifts() { return wall_shifts_; }

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "refmap/grid/field.hpp"
+#include "refmap/grid/exchange.hpp"
 #include "refmap/pressure/openings.hpp"
 
 namespace refmap::internal {
@@ -38,24 +38,22 @@ class TridiagonalColumns {
   [[nodiscard]] const double* substitute(const double* values, Offset row);
 
  private:
-  /// Where the rows that this rank speaks for take in those above them, for which `peer` speaks.
+  /// Where two adjacent runs of rows merge. The ranks of a run share its columns.
   struct Joint {
-    int peer;
-    int lower_rows;
-    int upper_rows;
-    std::vector<double> lower_decay;  // r^rows
+    Exchange gather;
+    Field both;  ///< For this rank's columns: the upward and downward carries of the lower run, and then of the upper.
+    std::vector<double> lower_decay;  ///< r^rows
     std::vector<double> upper_decay;
-    std::vector<double> lower_up;  // what the two parts pass to each other
-    std::vector<double> upper_down;
   };
 
-  [[nodiscard]] std::vector<double> decay_over(int rows) const;
+  [[nodiscard]] std::vector<double> decay_over(int rows, const Box& columns) const;
+  [[nodiscard]] Box carries_of(int link, int span) const;
+  [[nodiscard]] Joint make_joint(int span) const;
   void sum_own_rows(const double* values);
-  void merge(Joint& joint);
+  void merge(std::size_t level);
   void close_ends();
-  void split(const Joint& joint);
+  void split(std::size_t level);
   void take_in_carries(double* values);
-  [[nodiscard]] int message_size(int rows) const;
 
   Chain chain_;
   Offset columns_ = 0;
@@ -66,14 +64,12 @@ class TridiagonalColumns {
   double scale_ = 1;
   std::vector<double> ratio_;        // r < 1, with r + 1/r = 2 + λ
   std::vector<double> own_decay_;    // r^(this rank's rows)
-  std::vector<double> whole_decay_;  // rⁿ, on the first rank
-  std::vector<double> images_;       // 1 / (1 ∓ r^period), there too: the sum over all repetitions of the column
+  std::vector<double> whole_decay_;  // rⁿ, for this rank's columns after the last joint
+  std::vector<double> images_;       // 1 / (1 ∓ r^period), for those too: the sum over all repetitions of the column
   std::vector<int> reach_;           // of each strip of columns: the rows after which rᵏ is negligible
   std::vector<Joint> joints_;
-  int parent_ = -1;  // the rank that takes in this one's rows
-  int spoken_rows_ = 0;
-  std::vector<double> carries_;  // a row of upward carries, one of downward carries, and the column with λ = 0
-  std::vector<double> message_;  // the same, to or from a joint's peer
+  std::vector<Field> carries_;  // before each joint and after the last: a row of upward carries, and one of downward
+  Field singular_column_;  // that with λ = 0, from this rank's first row on. The first rank of a run has all of the run
 };
 
 }  // namespace refmap::internal

@@ -69,6 +69,7 @@ def _in_one_body(ids: Floats) -> Floats:
 def _map_lines(cut: Slice, level_set: Floats, ids: Floats, spacing: float) -> list[Floats]:
     # Farther from a body than its band, the array holds x instead.
     hidden = (_in_one_body(ids) <= 0) | (level_set > 2 * max(cut.snapshot.spacing))
+    hidden &= level_set > -max(cut.snapshot.spacing)  # deeper, two ids are regions of one body
     reference_map = cut.components("reference_map")
     lines: list[Floats] = []
     for direction, (axis, period) in enumerate(zip(cut.axes, cut.periods)):
@@ -90,13 +91,27 @@ def obstacle_cells(cut: Slice) -> NDArray[np.bool_]:
     return cut.components("solid_id")[..., 0] < 0
 
 
-def draw_obstacles(axes: Axes, cut: Slice) -> None:
+def _rounded(covered: Floats) -> Floats:
     """A blur rounds off the steps of the cells. It is too slight to move any centre to the other side."""
+    return np.asarray(0.51 * covered + 0.49 * _neighbourhoods(covered).mean(axis=(2, 3)))
+
+
+def draw_regions(axes: Axes, run: Run, cut: Slice) -> None:
+    """Their ids come after those of the bodies."""
+    solids = run.solids_if_readable
+    if solids is None or not solids.has("name") or not cut.has("solid_id"):
+        return
+    ids = _padded(cut, cut.components("solid_id")[..., 0])
+    for region in np.unique(ids[ids > len(solids.groups("name"))]):
+        lines = _contours(cut, np.where(ids > 0, _rounded((ids == region).astype(float)), np.nan)).lines(0.5)
+        axes.add_collection(LineCollection(lines, colors="black", linewidths=0.9), autolim=False)
+
+
+def draw_obstacles(axes: Axes, cut: Slice) -> None:
     covered = _padded(cut, obstacle_cells(cut).astype(float))
     if not covered.any():
         return
-    blurred = 0.51 * covered + 0.49 * _neighbourhoods(covered).mean(axis=(2, 3))
-    pieces = [Curve(points, codes) for points, codes in zip(*_contours(cut, blurred).filled(0.5, math.inf))]
+    pieces = [Curve(points, codes) for points, codes in zip(*_contours(cut, _rounded(covered)).filled(0.5, math.inf))]
     axes.add_artist(PathPatch(Curve.make_compound_path(*pieces), facecolor=OBSTACLE_COLOUR, edgecolor="0.25",
                               linewidth=0.8))
 

@@ -73,6 +73,8 @@ def _parser() -> argparse.ArgumentParser:
     fields.add_argument("--range", metavar="LOW,HIGH", type=_colour_range, help="the colour scale, like --range=-5,5")
     fields.add_argument("--max-cells", metavar="N", type=_cell_count, default=1024,
                         help="skip cells evenly to read at most N along an axis (default: 1024)")
+    fields.add_argument("--mean-over", metavar="PERIOD", type=_number,
+                        help="also draw each field's mean over the run's last PERIOD")
     fields.add_argument("--animate", action="store_true", help="also write a GIF of the whole run")
     return parser
 
@@ -80,7 +82,12 @@ def _parser() -> argparse.ArgumentParser:
 def _field_jobs(run: Run, options: argparse.Namespace) -> list[Job]:
     view = View(options.times, options.slice or Plane(), options.range, options.max_cells)
     painters = [FieldPainter(run, name.strip(), view) for name in dict.fromkeys(options.field or held_fields(run)[:1])]
-    return [job for painter in painters for job in ([painter.draw, painter.animate][:2 if options.animate else 1])]
+    jobs: list[Job] = []
+    for painter in painters:
+        jobs += [painter.draw, painter.animate] if options.animate else [painter.draw]
+        if options.mean_over is not None:
+            jobs.append(partial(painter.draw_mean, options.mean_over))
+    return jobs
 
 
 def _jobs(options: argparse.Namespace) -> list[Job]:
@@ -91,7 +98,7 @@ def _jobs(options: argparse.Namespace) -> list[Job]:
     jobs: list[Job] = []
     if run.snapshots:
         jobs += _field_jobs(run, options)
-    elif options.field or options.times or options.slice or options.range or options.animate:
+    elif options.field or options.times or options.slice or options.range or options.animate or options.mean_over:
         raise BadInput(f"{folder} holds no snapshots, so there is no field to draw. For a study or a verification, "
                        "give the folder of one of its runs.")
     if (folder / "diagnostics.csv").exists():

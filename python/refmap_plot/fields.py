@@ -13,11 +13,11 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .bodies import draw_bodies, draw_obstacles, line_spacing, obstacle_cells
+from .bodies import draw_bodies, draw_obstacles, draw_regions, line_spacing, obstacle_cells
 from .canvas import LARGEST_DRAWN, new_figure, render, save
 from .messages import BadInput, note
 from .run import AXES, Run
-from .slices import Plane, Slice, known_fields
+from .slices import MeanSlice, Plane, Slice, known_fields
 from .snapshots import Snapshot
 
 DEFAULT_PANELS = 4
@@ -106,6 +106,7 @@ class FieldPainter:
         axes.imshow(pixels, origin="lower", extent=extent)
         draw_obstacles(axes, cut)
         draw_bodies(axes, cut, line_spacing(self._run, cut))
+        draw_regions(axes, self._run, cut)
         axes.set(xlim=cut.limits[0], ylim=cut.limits[1], xlabel=AXES[cut.axes[0]], ylabel=AXES[cut.axes[1]])
         axes.set_title(label, fontsize=10)
         axes.tick_params(labelsize=8)
@@ -137,6 +138,10 @@ class FieldPainter:
         chosen = [_nearest(self._snapshots, time) for time in self._view.times]
         cuts = self._slices(dict.fromkeys(chosen or _spread(self._snapshots, DEFAULT_PANELS)))
         return save(render(self._figure(cuts, *self._colours(cuts))), output / f"{self._name}.png")
+
+    def draw_mean(self, period: float, output: Path) -> Path:
+        cuts: list[Slice] = [MeanSlice(self._run, self._snapshots, period, self._view.plane, self._view.max_cells)]
+        return save(render(self._figure(cuts, *self._colours(cuts))), output / f"{self._name}_mean.png")
 
     def animate(self, output: Path) -> Path:
         if len(self._snapshots) > MOST_FRAMES:

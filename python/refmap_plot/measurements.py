@@ -19,7 +19,10 @@ QUANTITIES = {
     "lines": FLOW,
     "markers": ["x", "y", "z", "u", "v", "w"],
     "flow_rates": ["flow_rate"],
-    "deformation": ["taylor", "half_axis_1", "angle", "rotation", "rotation_x", "rotation_y", "rotation_z"],
+    "deformation": ["taylor", "half_axis_1", "angle", "rotation", "rotation_x", "rotation_y", "rotation_z",
+                    "surface_area", "circularity"],
+    "pressures": ["pressure"],
+    "bulk_stress": ["effective_viscosity", "bodies_xy", "bodies_xx", "bodies_yy"],
     "forces": ["force_x", "force_y", "force_z", "torque", "torque_x", "torque_y", "torque_z"],
 }
 
@@ -27,6 +30,9 @@ QUANTITIES = {
 def _curves(table: Table) -> Iterator[tuple[str, list[int]]]:
     """Labels and rows. A line is drawn as it last was."""
     time = table.numbers("time")
+    if not table.has("name") and table.path.stem == "bulk_stress":
+        yield "the whole domain", list(range(table.length))
+        return
     for key, rows in table.groups(*filter(table.has, ["solid"]), "name").items():
         if table.has("distance"):
             yield f"{key[0]}, t = {time[rows[-1]]:.6g}", [row for row in rows if time[row] == time[rows[-1]]]

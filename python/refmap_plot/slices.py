@@ -10,6 +10,8 @@ from .run import AXES, Run
 from .snapshots import Snapshot
 from .tables import Floats
 
+FEWEST_IN_MEAN = 4
+
 
 @dataclass(frozen=True)
 class Field:
@@ -22,11 +24,13 @@ def known_fields(normal: int) -> dict[str, Field]:
     """By name. The first that a run holds is the default."""
     fields = {"vorticity": Field("vorticity", normal, 0), "speed": Field("velocity", None),
               "pressure": Field("pressure", 0, 0), "density": Field("density"), "level_set": Field("level_set"),
-              "solid_id": Field("solid_id"), "det_f": Field("det_f", 0, 1)}
+              "solid_id": Field("solid_id"), "det_f": Field("det_f", 0, 1),
+              "wall_shear_stress": Field("wall_shear_stress", None)}
     for row, axis in enumerate(AXES):
         fields[f"velocity_{axis}"] = Field("velocity", row, 0)
         fields[f"vorticity_{axis}"] = Field("vorticity", row, 0)
         fields[f"reference_map_{axis}"] = Field("reference_map", row)
+        fields[f"wall_shear_stress_{axis}"] = Field("wall_shear_stress", row, 0)
         for column in range(row, 3):
             fields[f"stress_{axis}{AXES[column]}"] = Field("stress", 3 * row + column, 0)
     return fields
@@ -97,11 +101,38 @@ class Slice:
     def has(self, array: str) -> bool:
         return array in self.snapshot.arrays
 
-    def components(self, array: str) -> Floats:
-        return self.snapshot.read(array, self._indices).reshape(len(self.centres[1]), len(self.centres[0]), -1)
+    def components(self, array: str, snapshot: Snapshot | None = None) -> Floats:
+        values = (snapshot or self.snapshot).read(array, self._indices)
+        return values.reshape(len(self.centres[1]), len(self.centres[0]), -1)
 
     def values(self, field: Field) -> Floats:
-        components = self.components(field.array)
+        return self._values_in(self.snapshot, field)
+
+    def _values_in(self, snapshot: Snapshot, field: Field) -> Floats:
+        components = self.components(field.array, snapshot)
         if field.component is None:
             return np.asarray(np.hypot.reduce(components, axis=-1))
         return components[..., field.component]
+
+
+class MeanSlice(Slice):
+    """Its values are means over the run's last `period`, by the trapezoidal rule. The bodies are those at its end."""
+
+    def __init__(self, run: Run, snapshots: list[Snapshot], period: float, plane: Plane, max_cells: int) -> None:
+        super().__init__(run, snapshots[-1], plane, max_cells)
+        times = np.array([snapshot.time for snapshot in snapshots])
+        start = times[-1] - period * (1 - 1e-9)
+        if not times[0] <= start < times[-1] or np.count_nonzero(times > start) < FEWEST_IN_MEAN:
+            raise BadInput(f"--mean-over {period:g}: the snapshots from t = {times[0]:g} to {times[-1]:g} must cover "
+                           f"that period, with at least {FEWEST_IN_MEAN} in it. Lower output.fields_every.")
+        knots = np.concatenate([[start], times[times > start]])
+        self._weighted = [(weight, snapshot) for snapshot, alone in zip(snapshots, np.eye(len(times)))
+                          if (weight := _integral(np.interp(knots, times, alone), knots) / (knots[-1] - start)) > 0]
+        self.label = f"mean from t = {times[-1] - period:.6g} to {self.label.removeprefix('t = ')}"
+
+    def values(self, field: Field) -> Floats:
+        return np.asarray(sum(weight * self._values_in(snapshot, field) for weight, snapshot in self._weighted))
+
+
+def _integral(values: Floats, times: Floats) -> float:
+    return float(np.diff(times) @ (values[1:] + values[:-1]) / 2)

@@ -129,9 +129,13 @@ Case read_sections(CaseDocument& document) {
   if (auto table = section(root, "time")) result.time = read_time(*table);
   if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);
   result.measurements = read_measurements(root, result);
-  if (auto table = section(root, "numerics")) result.numerics = read_numerics(*table);
+  if (auto table = section(root, "numerics")) {
+    result.numerics = read_numerics(*table);
+    check_stress_model(*table, result);
+  }
   if (boundary) check_open_sides(*boundary, result);
   if (boundary) check_covered_inflow(*boundary, result);
+  if (boundary) check_openings(*boundary, result);
   try_flow_formulas(root, result);
   result.shapes = document.shapes;
   return result;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "refmap/case/sections.hpp"
+#include "refmap/model/sides.hpp"
 
 namespace refmap::internal {
 
@@ -22,11 +23,12 @@ int dimension_of(CaseTable& table) {
 }
 
 std::optional<Side> read_side_type(CaseTable& table, const std::string& key) {
-  const auto type = table.choice(key, {"periodic", "wall", "slip", "inflow", "outflow"});  // in the order of SideType
-  if (!type) return std::nullopt;
-  return Side{.type = static_cast<SideType>(*type),
-              .velocity = {},
-              .repels = static_cast<SideType>(*type) != SideType::outflow};
+  // In the order of SideType. A pressure side is an outflow with openings.
+  const auto choice = table.choice(key, {"periodic", "wall", "slip", "inflow", "outflow", "pressure"});
+  if (!choice) return std::nullopt;
+  const bool has_pressure = *choice > static_cast<std::size_t>(SideType::outflow);
+  const SideType type = has_pressure ? SideType::outflow : static_cast<SideType>(*choice);
+  return Side{type, {}, type != SideType::outflow, std::vector<Opening>(has_pressure ? 1 : 0)};
 }
 
 /// A side is the name of a type, or a table with a type and its settings.
@@ -45,6 +47,7 @@ std::optional<Side> read_side(CaseTable& boundary, const std::string& key, int a
     side->repels = table->flag("repel").value_or(true);
     if (side->type == SideType::periodic) table->report("repel", "a periodic side cannot repel bodies");
   }
+  if (side && !side->openings.empty()) side->openings = read_openings(*table);
   const bool needs_velocity = side && side->type == SideType::inflow;
   if (!(table->has("velocity") || needs_velocity) || !side) return side;
   side->velocity = table->formulas("velocity").value_or(VectorExpression{});
@@ -106,6 +109,11 @@ Domain read_domain(CaseTable& table) {
 Sides read_boundary(CaseTable& table) {
   Sides sides;
   for (int axis = 0; axis < table.dim(); ++axis) sides[axis] = read_axis(table, axis);
+  for_each_side(table.dim(), [&](int axis, int side) {
+    for (Opening& opening : sides[axis][side].openings) {
+      if (!opening.region) opening.name = side_name(axis, side);
+    }
+  });
   return sides;
 }
 

@@ -1,4 +1,4 @@
-// A solid's law and activity.
+// A substance's law, activity, relaxation and fibres.
 #include "refmap/solid/laws/laws.hpp"
 
 #include "refmap/case/samples.hpp"
@@ -31,24 +31,33 @@ Material read_law(CaseTable& solid) {
   return material;
 }
 
-/// Tries the formulas at points spread over the body and the run, so that a mistake does not end a run halfway. An
-/// endless shape is left to the run's own check.
-void try_activity(const CaseTable& table, const Activity& activity, const Shape& shape) {
-  constexpr int samples = 4096;
-  const Bounds bounds = shape.bounds();
+/// Tries the formulas over the run, so that a mistake does not end it halfway.
+void try_activity(const CaseTable& table, const Activity& activity, std::span<const Vector> points) {
   const double end = end_time(table.document());
-  for (int n = 1; n <= samples; ++n) {
-    Vector x{};
-    for (int axis = 0; axis < table.dim(); ++axis)
-      x[axis] = bounds.lower[axis] + (spread(n, axis) * (bounds.upper[axis] - bounds.lower[axis]));
-    if (!std::isfinite(squared_norm(x))) return;
-    if (shape.level(x) >= 0) continue;
-    const double time = spread(n, 3) * end;
+  for (int n = 0; const Vector& x : points) {
+    const double time = spread(++n, 3) * end;
     if (const char* fault = Contraction(activity, x, time).fault()) {
       table.report("active", "at {} and t = {:.4g}, {}", describe_point(x, table.dim(), 4), time, fault);
       return;
     }
   }
+}
+
+Fibres read_fibres(CaseTable& table, std::span<const Vector> points) {
+  const auto direction = table.formulas("direction");
+  Fibres fibres{.direction = direction.value_or(VectorExpression{}),
+                .k1 = table.number("k1", positive_number).value_or(1),
+                .k2 = table.number("k2", non_negative_number).value_or(0)};
+  if (!direction) return fibres;
+  if (depends_on_time(*direction)) table.report("direction", "expected formulas of the reference position, without t");
+  for (const Vector& x : points) {
+    const Vector along{fibres.direction[0](x, 0), fibres.direction[1](x, 0), fibres.direction[2](x, 0)};
+    if (std::isnormal(squared_norm(along))) continue;
+    table.report("direction", "at {}, it is {}", describe_point(x, table.dim(), 4),
+                 squared_norm(along) == 0 ? "zero" : "not finite");
+    break;
+  }
+  return fibres;
 }
 
 std::optional<Expression> read_contraction(CaseTable& table) {
@@ -59,15 +68,26 @@ std::optional<Expression> read_contraction(CaseTable& table) {
 
 }  // namespace
 
-void read_material(CaseTable& table, Solid& solid) {
-  if (table.has("material")) solid.material = read_law(table);
+void read_material(CaseTable& table, std::span<const Vector> points, Substance& substance) {
+  if (table.has("material")) substance.material = read_law(table);
+  if (table.has("relaxation")) {
+    substance.relaxation.clear();
+    for (CaseTable& branch : table.tables("relaxation")) {
+      substance.relaxation.push_back({branch.number("shear_modulus", positive_number).value_or(1),
+                                      branch.number("time", positive_number).value_or(1)});
+    }
+  }
+  if (table.has("fibres")) {
+    substance.fibres.clear();
+    for (CaseTable& family : table.tables("fibres")) substance.fibres.push_back(read_fibres(family, points));
+  }
   auto active = table.has("active") ? table.table("active") : std::nullopt;
   if (!active) return;
   const auto contraction = read_contraction(*active);
   const auto direction = active->formulas("direction");
   if (!contraction || !direction) return;
-  solid.activity = Activity{.contraction = *contraction, .direction = *direction};
-  if (solid.shape) try_activity(table, *solid.activity, *solid.shape);
+  substance.activity = Activity{.contraction = *contraction, .direction = *direction};
+  try_activity(table, *substance.activity, points);
 }
 
 }  // namespace refmap::internal

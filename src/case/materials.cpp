@@ -19,9 +19,9 @@ double read_property(CaseTable& table, const std::string& key, const NumberRule&
   return table.number(key, rule).value_or(placeholder);
 }
 
-VectorExpression read_pressure_gradient(CaseTable& table, const Domain& domain) {
-  const std::string key = "pressure_gradient";
-  if (!table.has(key)) return {};
+/// A pressure gradient or a flow rate.
+std::optional<VectorExpression> read_along_periodic_axes(CaseTable& table, const std::string& key, const Domain& domain) {
+  if (!table.has(key)) return std::nullopt;
   VectorExpression gradient = table.formulas(key).value_or(VectorExpression{});
   for (int axis = 0; axis < domain.dim; ++axis) {
     if (gradient[axis].depends_on_place()) {
@@ -33,13 +33,25 @@ VectorExpression read_pressure_gradient(CaseTable& table, const Domain& domain) 
   return gradient;
 }
 
-void read_properties(CaseTable& table, const Fluid& fluid, Solid& solid) {
-  solid.density = table.number("density", positive_number, fluid.density);
-  solid.shear_modulus = read_property(table, "shear_modulus", positive_number, fluid.prescribed_velocity.has_value(),
-                                      solid.shear_modulus);
-  solid.viscosity = table.number("viscosity", non_negative_number, solid.viscosity);
-  if (table.has("velocity")) solid.velocity = table.formulas("velocity");
-  read_material(table, solid);
+constexpr NumberRule thinning_index{"a number above 0, and at most 1", [](double n) { return n > 0 && n <= 1; }};
+
+void read_thinning(CaseTable& table, Fluid& fluid) {
+  const auto type = table.choice("type", {"carreau", "power_law"});
+  if (!type) return table.skip_other_keys();
+  const auto positive = [&](const char* key) { return table.number(key, positive_number).value_or(1); };
+  Thinning& law = fluid.thinning.emplace();
+  law.index = table.number("index", thinning_index).value_or(1);
+  if (*type == 1) {
+    law.scale = positive("consistency");
+    fluid.viscosity = positive("largest");
+    return;
+  }
+  fluid.viscosity = positive("zero_shear");
+  law.least = table.number("infinite_shear", non_negative_number).value_or(0);
+  if (law.least > fluid.viscosity) table.report("infinite_shear", "expected at most zero_shear, found {}", law.least);
+  law.scale = fluid.viscosity - law.least;
+  law.offset = 1;
+  law.time = positive("time");
 }
 
 /// Nothing after a mistake that leaves its place in doubt.
@@ -53,7 +65,8 @@ std::optional<SolidEntry> read_entry(CaseTable& table, const Case& setup, const 
   const bool has_shape = solid.shape && document.mistakes.count() == at_start;
   if (has_shape && document.space_is_sound)
     entry.thin_part = fit_to_grid(table.document(), setup.domain, solid.name, solid.shape, least_thickness);
-  read_properties(table, setup.fluid, solid);
+  read_substances(table, setup, solid, has_shape && document.space_is_sound);
+  if (table.has("velocity")) solid.velocity = table.formulas("velocity");
   const std::size_t before_supports = document.mistakes.count();
   read_supports(table, setup, solid);
   if (auto copies = table.has("copies") ? table.table("copies") : std::nullopt) {
@@ -73,7 +86,11 @@ Fluid read_fluid(CaseTable& table) {
   Fluid fluid;
   const bool is_prescribed = std::ranges::count(table.keys(), "prescribed_velocity") > 0;
   fluid.density = read_property(table, "density", positive_number, is_prescribed, fluid.density);
-  fluid.viscosity = read_property(table, "viscosity", non_negative_number, is_prescribed, fluid.viscosity);
+  if (auto law = table.if_table("viscosity")) {
+    read_thinning(*law, fluid);
+  } else {
+    fluid.viscosity = read_property(table, "viscosity", non_negative_number, is_prescribed, fluid.viscosity);
+  }
   if (!is_prescribed) table.set_default("velocity", zero_vector(table.dim()));
   if (table.has("velocity")) fluid.velocity = table.formulas("velocity").value_or(VectorExpression{});
   if (table.has("prescribed_velocity")) {
@@ -87,7 +104,11 @@ Forcing read_forcing(CaseTable& table, const Case& setup) {
   table.set_default("body_force", zero_vector(table.dim()));
   Forcing forcing{.gravity = table.vector("gravity", any_number).value_or(Vector{}),
                   .body_force = table.formulas("body_force").value_or(VectorExpression{}),
-                  .pressure_gradient = read_pressure_gradient(table, setup.domain)};
+                  .pressure_gradient = read_along_periodic_axes(table, "pressure_gradient", setup.domain).value_or(VectorExpression{}),
+ .flow_rate = read_along_periodic_axes(table, "flow_rate", setup.domain)};
+  if (forcing.flow_rate && !is_zero(forcing.pressure_gradient))
+    table.report("flow_rate", "it sets the pressure gradient, so leave out pressure_gradient");
+  if (forcing.flow_rate && setup.fluid.prescribed_velocity) table.report("flow_rate", "fluid.prescribed_velocity sets it");
   if (setup.fluid.prescribed_velocity) {
     const std::string message = "no force can act, as fluid.prescribed_velocity replaces the momentum equation";
     if (forcing.gravity != Vector{}) table.report("gravity", message);

@@ -167,7 +167,10 @@ class Reader {
     for_each_side(domain_.dim, [&](int axis, int side) {
       if (!is_open(setup_->sides[axis][side])) return;
       const double position = side == 0 ? domain_.lower[axis] : domain_.upper[axis];
-      sections.push_back({side_name(axis, side), axis, position, {domain_.lower, domain_.upper}});
+      const std::vector<Opening>& openings = setup_->sides[axis][side].openings;
+      const Bounds all{domain_.lower, domain_.upper};
+      if (openings.empty() || openings[0].region) sections.push_back({side_name(axis, side), axis, position, all});
+      for (int n = 0; const Opening& opening : openings) sections.push_back({opening.name, axis, position, all, n++});
     });
     return sections;
   }
@@ -187,10 +190,22 @@ class Reader {
     result_.forces = is_on("forces", holds_something,
                            unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
     result_.deformation = is_on("deformation", false, unless(!setup_->solids.empty(), "the case has no solid"));
+    result_.bulk_stress = is_on("bulk_stress", false,
+                                unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
     const std::vector<Section> sides = open_sides();
     if (is_on("flow_rate", true, unless(!sides.empty(), "no side is open; a [[section]] gives any other flow rate"))) {
       result_.sections.insert(result_.sections.begin(), sides.begin(), sides.end());
     }
+    std::set<std::string> names;
+    for (const Section& section : result_.sections) {
+      if (flawless_ && root_->document().mistakes.empty() && !names.insert(section.name).second)
+        root_->report("boundary", "flow_rates.csv would have two rows named '{}'; rename one", section.name);
+    }
+    for_each_side(domain_.dim, [&](int axis, int side) {
+      result_.pressures = result_.pressures || (setup_->forcing.flow_rate && domain_.periodic[axis]);
+      for (const Opening& opening : setup_->sides[axis][side].openings)
+        result_.pressures = result_.pressures || opening.windkessel || opening.inflow_rate;
+    });
   }
 
   /// forces.csv calls an anchor SOLID.ANCHOR, and a name may have dots of its own.
@@ -220,7 +235,7 @@ class Reader {
 
 std::shared_ptr<const Measurements> read_measurements(CaseTable& root, const Case& setup) {
   Measurements wanted = Reader(root, setup).read();
-  const bool any = wanted.forces || wanted.deformation || !wanted.probes.empty() || !wanted.line_points.empty() ||
+  const bool any = wanted.forces || wanted.deformation || wanted.bulk_stress || wanted.pressures || !wanted.probes.empty() || !wanted.line_points.empty() ||
                    !wanted.markers.empty() || !wanted.sections.empty();
   return any ? std::make_shared<const Measurements>(std::move(wanted)) : nullptr;
 }

@@ -14,6 +14,7 @@
 #include "refmap/geometry/thickness.hpp"
 #include "refmap/geometry/transform.hpp"
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/solid/constants.hpp"
 
 namespace refmap::internal {
 
@@ -133,7 +134,7 @@ class Placer {
       return "overlaps its own periodic image " + near_point(domain_, *point);
     }
     if (const auto clash = occupancy_.clash_with(shape, 0)) {
-      return fmt::format("overlaps '{}' {}{}", names_[clash->other],
+      return fmt::format("overlaps '{}' {}{}; a bonded part of a body is a [[solid.region]]", names_[clash->other],
                          clash->across_periodic_side ? "across a periodic side, " : "",
                          near_point(domain_, clash->point));
     }
@@ -145,11 +146,22 @@ class Placer {
     names_.push_back(solid.name);
   }
 
+  /// Once for each entry.
+  void warn_of_contact(const SolidEntry& entry, const Solid& solid) {
+    const auto clash = occupancy_.clash_with(*solid.shape, chosen::contact_gap * domain_.min_spacing());
+    if (!clash || std::exchange(warned_of_, &entry) == &entry) return;
+    entry.table.document().shapes.warnings.push_back(
+        fmt::format("'{}' and '{}' start within {} cells of each other {}, so contact pushes them apart. If they are "
+                    "parts of one body, such as a cell and its nucleus, make one a [[solid.region]] of the other",
+                    names_[clash->other], solid.name, chosen::contact_gap, near_point(domain_, clash->point)));
+  }
+
   bool admit(const SolidEntry& entry, const std::string& key, const Solid& solid) {
     if (const auto fault = fault_of(solid)) {
       entry.table.report(key, "'{}' {}", solid.name, *fault);
       return false;
     }
+    warn_of_contact(entry, solid);
     add(solid);
     return is_thick_enough(domain_, entry, solid);  // before a million specks are placed
   }
@@ -206,6 +218,7 @@ class Placer {
   const std::vector<Obstacle>* obstacles_;
   Occupancy occupancy_;
   std::vector<std::string> names_;
+  const SolidEntry* warned_of_ = nullptr;
   std::uint32_t random_entries_ = 0;
 };
 

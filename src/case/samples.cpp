@@ -119,6 +119,7 @@ void try_flow_formulas(CaseTable& root, const Case& setup) {
   if (const auto forcing = root.if_table("forcing")) {
     try_formulas(*forcing, "body_force", setup.forcing.body_force, faces, true);
     try_formulas(*forcing, "pressure_gradient", setup.forcing.pressure_gradient, faces, true);
+    if (setup.forcing.flow_rate) try_formulas(*forcing, "flow_rate", *setup.forcing.flow_rate, faces, true);
   }
 }
 

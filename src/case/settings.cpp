@@ -17,7 +17,7 @@ std::vector<OutputField> read_fields(CaseTable& table) {
   toml::array usual;
   for (std::size_t index = 0; index < output_field_names.size(); ++index) {
     const auto field = static_cast<OutputField>(index);
-    if (field != OutputField::stress && field != OutputField::det_f) usual.push_back(output_field_names[index]);
+    if (field < OutputField::stress) usual.push_back(output_field_names[index]);
   }
   table.set_default("fields", std::move(usual));
 

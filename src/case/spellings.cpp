@@ -29,7 +29,11 @@ constexpr auto key_spellings = std::to_array<KeySpelling>({
     {"", "markers", "marker"},
     {"", "sections", "section"},
     {"", "measurements", "measure"},
+    {"", "membranes", "membrane"},
     {"solid", "anchors", "anchor"},
+    {"solid", "regions", "region"},
+    {anywhere, "openings", "opening"},
+    {anywhere, "fibers", "fibres"},
     {"time", "end_time", "end"},
     {"output", "dir", "directory"},
     {"output", "folder", "directory"},
@@ -66,7 +70,7 @@ constexpr auto choice_spellings = std::to_array<std::pair<std::string_view, std:
 });
 
 constexpr auto lists_of_named_entries =
-    std::to_array<std::string_view>({"solid", "obstacle", "anchor", "probe", "line", "marker", "section"});
+    std::to_array<std::string_view>({"solid", "obstacle", "anchor", "probe", "line", "marker", "section", "membrane", "opening"});
 
 /// In lower case, and with _ between words.
 std::string folded(const std::string& word) {
@@ -128,8 +132,9 @@ std::string clean_key(const std::string& parent, const std::string& key) {
 std::vector<std::string> clean_path(std::vector<std::string> parts) {
   std::string parent;
   for (std::size_t part = 0; part < parts.size(); ++part) {
+    const bool in_solid = parent == "solid";  // an anchor's region is a shape
     parent = parts[part] = clean_key(parent, parts[part]);
-    if (std::ranges::count(lists_of_named_entries, parent) > 0) ++part;
+    if (std::ranges::count(lists_of_named_entries, parent) > 0 || (in_solid && parent == "region")) ++part;
   }
   return parts;
 }

@@ -16,7 +16,7 @@ Anchor read_anchor(CaseTable& table, const Case& setup, const Solid& solid, std:
   if (table.has("displacement")) anchor.displacement = table.formulas("displacement").value_or(VectorExpression{});
   // As stiff as the body's own shortest waves, so that it does not shorten the step.
   const double h = setup.domain.min_spacing();
-  anchor.stiffness = 2 * solid.shear_modulus / (h * h);
+  anchor.stiffness = 2 * solid.largest_modulus() / (h * h);
   if (table.has("stiffness")) anchor.stiffness = table.number("stiffness", positive_number).value_or(1);
   if (setup.fluid.prescribed_velocity) table.report("region", "no anchor can act against fluid.prescribed_velocity");
   if (!table.document().space_is_sound || !solid.shape || !anchor.region) return anchor;

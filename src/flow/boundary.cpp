@@ -65,9 +65,16 @@ void Boundary::fill_ghosts(VectorField& velocity) const {
   }
 }
 
-double Boundary::entering_velocity(int axis, int side, Cell cell, int component, double inner) const {
+/// Through a pressure side it comes along the normal, as fast as it goes on: so a developed flow loses nothing. The
+/// first cell's own velocity would feed itself.
+double Boundary::entering_velocity(int axis, int side, Cell cell, int component, const Field& velocity,
+                                   Offset inner) const {
   cell[axis] = side == 0 ? -1 : grid_->domain().cells[axis];
-  return sides_[axis][side].type == SideType::inflow ? (2 * wall_velocity_[axis][side][component](cell)) - inner : 0;
+  const Side& open = sides_[axis][side];
+  if (open.type == SideType::inflow) return (2 * wall_velocity_[axis][side][component](cell)) - velocity[inner];
+  if (open.openings.empty()) return 0;
+  const Offset inward = (side == 0 ? 1 : -1) * grid_->layout().stride(axis);
+  return (component == axis ? 2 * velocity[inner + inward] : 0) - velocity[inner];
 }
 
 /// What leaves carries its own velocity. What comes back through an outflow carries half of it, which brings in no
@@ -83,7 +90,7 @@ void Boundary::fill_carried_ghosts(const VectorField& face_velocity, double flui
       const bool enters = side == 0 ? face_velocity[axis][at + inward] > 0 : face_velocity[axis][at] < 0;
       for (int i = 0; i < grid_->dim(); ++i) {
         const double inner = velocity[i][at + inward];
-        velocity[i][at] = enters ? entering_velocity(axis, side, ghost, i, inner) : inner;
+        velocity[i][at] = enters ? entering_velocity(axis, side, ghost, i, velocity[i], at + inward) : inner;
       }
       if (!density.empty()) density[at] = density[at - inward] = enters ? fluid_density : density[at + inward];
     });

@@ -211,7 +211,7 @@ void Projection::clean(FlowState& flow, const Property& density, const Boundary&
 }
 
 Projection::Outcome Projection::project(FlowState& flow, const Property& density, const Boundary& boundary,
-                                        Scratch force, double dt) {
+                                        Scratch force, double dt, const Adjust& adjust) {
   const Grid& grid = *grid_;
   {
     const PhaseTimer timer(Phase::project);
@@ -229,6 +229,7 @@ Projection::Outcome Projection::project(FlowState& flow, const Property& density
   const int iterations = solve(flow.face_velocity, density, dt, flow.pressure);
   const PhaseTimer timer(Phase::project);
   boundary.fill_pressure_ghosts(flow.pressure);
+  if (adjust) adjust(*force);
   Scratch acceleration = std::move(force);  // once the pressure has acted
   const FlowExtremes extremes = accelerate_cells(grid, *acceleration, dt, flow, [&](const Box& slab) {
     correct_faces(grid, slab, boundary, density, *acceleration, dt, flow.pressure, flow);

@@ -79,6 +79,19 @@ double level_range(int dim, const Bounds& box) {
   return steepest_slope * norm({size[0], size[1], dim == 3 ? size[2] : 0}) / 2;
 }
 
+Vector nearest_within(const Domain& domain, const Shape& shape, const Vector& point, double depth) {
+  const double distance = shape.level(point) + depth;
+  if (distance <= 0) return point;
+  const double step = 0.01 * domain.min_spacing();
+  Vector slope{};
+  for (int axis = 0; axis < domain.dim; ++axis) {
+    const Vector along = unit_vector(axis);
+    slope[axis] = (shape.level(moved(point, step, along)) - shape.level(moved(point, -step, along))) / (2 * step);
+  }
+  constexpr double least_slope = 0.5;  // midway between two surfaces there is none
+  return moved(point, -distance / std::max(squared_norm(slope), least_slope * least_slope), slope);
+}
+
 std::optional<Vector> point_inside(const Domain& domain, const Shape& shape, const Bounds& region) {
   const int dim = domain.dim;
   const Bounds bounds = finite_bounds(domain, shape);

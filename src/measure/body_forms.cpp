@@ -1,4 +1,6 @@
 // The deformation and orientation of each body, from its second moments and its mean ∇ξ.
+#include <numbers>
+
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/measure/eigensystem.hpp"
 #include "refmap/measure/readings.hpp"
@@ -10,6 +12,7 @@ namespace {
 /// Places in a body's sums. Matrices go row by row.
 enum Sum : std::uint8_t {
   weight,
+  surface,
   first_moment,
   second_moment = first_moment + 3,
   map_gradient = second_moment + 9,
@@ -17,6 +20,7 @@ enum Sum : std::uint8_t {
 };
 
 void integrate(const Domain& domain, const Body& body, const BodyPart& part, std::span<double> sums) {
+  sums[surface] += part.surface_area();
   const Vector origin = domain.center(body.core.lo);  // nearby, against round-off
   for_each_index(part.near_cells(), [&](const Cell& cell) {
     // Sharper than the cell's share in the volume, whose blur would add to the moments.
@@ -118,6 +122,19 @@ Vector polar_rotation(int dim, std::span<const double> a) {
   return sine > 0 ? scaled(2 * std::atan2(sine, std::abs(q[3])) / sine, axis) : Vector{};
 }
 
+/// A mirror on one side doubles the body, and one on both leaves it without end.
+void measure_surface(const Case& setup, const Body& body, double area, Outline outline, BodyForm& form) {
+  form.surface_area = area;
+  for (int axis = 0; axis < setup.domain.dim; ++axis) {
+    const int mirrors = (is_mirrored(setup, *body.solid, axis, 0) ? 1 : 0) + (is_mirrored(setup, *body.solid, axis, 1) ? 1 : 0);
+    if (mirrors == 1) form.surface_area *= 2;
+    if (axis == 2) break;
+    if (mirrors == 1) outline = {2 * outline.area, 2 * outline.perimeter};
+    if (mirrors == 2 || body.spans[axis]) outline = {};
+  }
+  if (outline.perimeter > 0) form.circularity = 2 * std::sqrt(std::numbers::pi * outline.area) / outline.perimeter;
+}
+
 }  // namespace
 
 std::vector<std::optional<BodyForm>> measure_forms(const Instant& now) {
@@ -128,10 +145,12 @@ std::vector<std::optional<BodyForm>> measure_forms(const Instant& now) {
     integrate(now.grid.domain(), bodies[part.body()], part, sums_of(part.body()));
   global_sum(now.grid.comm(), sums);
 
+  const std::vector<Outline> outlines = measure_outlines(now);
   std::vector<std::optional<BodyForm>> forms(bodies.size());
   for (std::size_t body = 0; body < bodies.size(); ++body) {
     if (sums_of(body)[weight] == 0) continue;
     BodyForm& form = forms[body].emplace();
+    measure_surface(now.setup, bodies[body], sums_of(body)[surface], outlines[body], form);
     const auto endless_along = add_mirror_images(now.setup, bodies[body], sums_of(body));
     fit_ellipsoid(now.grid.dim(), endless_along, sums_of(body), form);
     form.rotation = polar_rotation(now.grid.dim(), sums_of(body).subspan(map_gradient));

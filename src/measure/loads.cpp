@@ -114,11 +114,7 @@ void add_obstacle_loads(const Instant& now, const FaceForces& forces, Viscosity 
 void add_staggered_loads(const Instant& now, const FaceForces& forces, std::span<Load> loads) {
   const Domain& domain = now.grid.domain();
   LentResistance lent(now.grid, now.workspace);
-  now.staggered->add_fluid(now.medium.viscosity, lent.resistance);
-  now.bodies.add_viscosity(*now.staggered, lent.resistance);
-  Scratch velocity = now.workspace.take(now.grid.layout(), domain.dim);
-  *velocity = *now.face_velocity;
-  now.staggered->fill_ghosts(*velocity, StaggeredFaces::SideVelocities::given);
+  const Scratch velocity = now.staggered_flow(lent.resistance);
   for_each_obstacle_force(*now.staggered, lent.resistance, *velocity, now.pressure, forces.of_bodies, forces.external,
                           [&](const Cell& face, int axis, double value) {
                             Vector force{};

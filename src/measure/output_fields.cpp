@@ -1,5 +1,6 @@
 #include "refmap/measure/output_fields.hpp"
 
+#include "refmap/measure/wall_shear.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/instant.hpp"
 
@@ -33,7 +34,9 @@ void for_each_nearest_cell(const Instant& now, Visit visit) {
 Components solid_id(const Instant& now) {
   Field field = now.grid.make_field();
   for_each_nearest_cell(now, [&](const BodyPart& part, const Cell& cell, Offset at) {
-    field[at] = part.distance(cell) < 0 ? part.body() + 1 : 0;
+    Vector xi = now.grid.domain().center(cell);
+    for (int axis = 0; axis < now.grid.dim(); ++axis) xi[axis] += part.displacement(axis)(cell);
+    field[at] = part.distance(cell) < 0 ? now.bodies.id_at(part.body(), xi) : 0;
   });
   if (const ObstacleFields& obstacles = now.live.boundary.obstacles(); !obstacles.empty()) {
     for_each_index(now.grid.owned(), [&](const Cell& cell) {
@@ -119,6 +122,10 @@ Components build(OutputField field, const Instant& now) {
       return stress(now);
     case OutputField::det_f:
       return det_f(now);
+    case OutputField::wall_shear_stress: {
+      VectorField stress = wall_shear_stress(now);
+      return {std::make_move_iterator(stress.begin()), std::make_move_iterator(stress.end())};
+    }
   }
   return {};
 }

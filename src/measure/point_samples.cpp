@@ -111,7 +111,7 @@ double own_share(const Grid& grid, const Terms& terms, Value value) {
   return sum;
 }
 
-/// The number, from 1, of the body that holds a point of the cell `home`, its surface included; or 0.
+/// The `solid_id` of the body that holds a point of the cell `home`, its surface included; or 0.
 int body_at(const Instant& now, const Vector& x, const Cell& home) {
   const Domain& domain = now.grid.domain();
   for (const BodyPart& part : now.bodies.parts()) {
@@ -122,11 +122,12 @@ int body_at(const Instant& now, const Vector& x, const Cell& home) {
     for (int axis = 0; axis < domain.dim; ++axis) xi[axis] += periods[axis] * domain.spacing(axis);
     const PointStencil stencil(domain.dim, place_of(domain, xi), part.cells().grown(ghost_width, domain.dim));
     bool inside = part.distance(cell) < 0;
-    if (part.distance(cell) > -1 && stencil.has_map(part)) {
-      for (int axis = 0; axis < domain.dim; ++axis) xi[axis] += stencil.value(part.displacement(axis));
+    const bool has_map = stencil.has_map(part);
+    for (int axis = 0; axis < domain.dim; ++axis)
+      xi[axis] += has_map ? stencil.value(part.displacement(axis)) : part.displacement(axis)(cell);
+    if (part.distance(cell) > -1 && has_map)
       inside = now.bodies[part.body()].solid->shape->level(xi) < surface_margin(domain);
-    }
-    if (inside) return part.body() + 1;
+    if (inside) return now.bodies.id_at(part.body(), xi);
   }
   return 0;
 }

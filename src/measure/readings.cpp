@@ -1,6 +1,7 @@
 #include "refmap/measure/readings.hpp"
 
 #include "refmap/measure/point_stencil.hpp"
+#include "refmap/model/sides.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/instant.hpp"
 #include "refmap/simulation/simulation.hpp"
@@ -22,7 +23,9 @@ double area_within(const Domain& domain, const Section& section, const Cell& cel
 }
 
 /// The faces' fluxes, interpolated between the two layers of faces around the plane.
-double own_flow_rate(const Grid& grid, const Field& velocity, const Section& section) {
+double own_flow_rate(const Instant& now, const Section& section) {
+  const Grid& grid = now.grid;
+  const Field& velocity = (*now.face_velocity)[section.normal];
   const Domain& domain = grid.domain();
   const int axis = section.normal;
   const double place = (wrapped(domain, axis, section.position) - domain.lower[axis]) / domain.spacing(axis);
@@ -30,6 +33,12 @@ double own_flow_rate(const Grid& grid, const Field& velocity, const Section& sec
   double rate = 0;
   for_each_index(intersection(grid.owned(), domain.box().with(axis, index, index + 1)), [&](const Cell& cell) {
     const Offset at = grid.layout().offset(cell);
+    if (section.opening >= 0) {
+      const Side& side = now.setup.sides[axis][index == 0 ? 0 : 1];
+      Vector x = domain.center(cell);
+      x[axis] = section.position;
+      if (&opening_at(side, x) != &side.openings[section.opening]) return;
+    }
     rate += area_within(domain, section, cell) *
             std::lerp(velocity[at], velocity[at + grid.layout().stride(axis)], place - index);
   });
@@ -65,12 +74,15 @@ Readings take_readings(Simulation& simulation) {
   Readings readings;
   readings.time = now.clock.time;
   for (const Section& section : wanted.sections)
-    readings.flow_rates.push_back(own_flow_rate(now.grid, (*now.face_velocity)[section.normal], section));
+    readings.flow_rates.push_back(own_flow_rate(now, section));
   if (!wanted.sections.empty()) global_sum(now.grid.comm(), readings.flow_rates);
   if (!wanted.probes.empty() || !wanted.line_points.empty() || !wanted.markers.empty())
     read_points(now, wanted, readings);
+  for (std::size_t n = 0; const Drive& drive : now.live.drives.all())
+    readings.pressures.emplace_back(drive.name, (drive.opening != nullptr ? 1 : -1) * now.drives[n++].strength);
   if (wanted.deformation) readings.forms = measure_forms(now);
   if (wanted.forces) readings.loads = measure_loads(now);
+  if (wanted.bulk_stress) readings.bulk_stress = measure_bulk_stress(now);
   return readings;
 }
 

@@ -83,10 +83,10 @@ class Archive {
   }
 
   /// All windows, one after the other. Each cell has the bodies' carried fields; in an older format, the first few.
-  void windows(const std::string& name, Solids& bodies, int dim) {
+  void windows(const std::string& name, Solids& bodies) {
     std::int64_t cells = 0;
     for (std::size_t body = 0; body < bodies.size(); ++body) cells += bodies[body].window.count();
-    std::int64_t width = carried_fields(dim);
+    std::int64_t width = bodies.carried_fields();
     if constexpr (!writes)
       width = std::clamp<std::int64_t>(file_.list_size(name) / std::max<std::int64_t>(cells, 1), 1, width);
     const std::vector<WindowRow> rows = bodies.window_rows();
@@ -141,6 +141,7 @@ void move_clock(Archive<File>& archive, Clock& clock) {
   auto steps = static_cast<double>(clock.steps);
   auto iterations = static_cast<double>(clock.pressure_iterations);
   double was_implicit = clock.was_implicit ? 1 : 0;
+  double has_seals = clock.has_seals ? 1 : 0;
   const std::array members{&steps,
                            &clock.time,
                            &clock.dt,
@@ -161,7 +162,7 @@ void move_clock(Archive<File>& archive, Clock& clock) {
                            &clock.pace.measures_change,
                            &was_implicit,
                            &clock.dissipated_power,
-                           &clock.supplied_power};
+                           &clock.supplied_power, &clock.least_viscosity, &has_seals};
   std::vector<double> list(members.size());
   for (std::size_t n = 0; n < members.size(); ++n) list[n] = *members[n];
   archive.shared("clock", list);
@@ -169,6 +170,7 @@ void move_clock(Archive<File>& archive, Clock& clock) {
   for (std::size_t n = 0; n < list.size(); ++n) *members[n] = list[n];
   clock.steps = static_cast<std::int64_t>(steps);
   clock.was_implicit = was_implicit > 0;
+  clock.has_seals = has_seals > 0;
   clock.pressure_iterations = static_cast<int>(iterations);
 }
 
@@ -199,6 +201,22 @@ void move_flow(Archive<File>& archive, SimulationState& state) {
     grid.exchange(flow.old_face_velocity);
     state.boundary.fill_pressure_ghosts(flow.pressure);
   }
+}
+
+template <class File>
+void move_drives(Archive<File>& archive, SimulationState& state) {
+  FlowState& flow = state.flow;
+  if (flow.drives.empty()) return;
+  std::vector<double> list;
+  for (const DriveState& one : flow.drives) list.insert(list.end(), {one.strength, one.stored, one.rate, one.old_rate});
+  archive.shared("drives", list);
+  archive.require(list.size() == 4 * flow.drives.size(), "drives");
+  for (std::size_t n = 0; n < flow.drives.size(); ++n)
+    flow.drives[n] = {list[4 * n], list[(4 * n) + 1], list[(4 * n) + 2], list[(4 * n) + 3]};
+  if (!state.medium.density.varies()) return;  // else they are the next solves' first guesses
+  flow.drive_pressures.resize(flow.drives.size(), state.grid.make_field());
+  for (std::size_t n = 0; Field& pressure : flow.drive_pressures)
+    archive.cells(fmt::format("drive_pressure_{}", ++n), state.grid.domain().box(), state.grid.owned(), pressure);
 }
 
 template <class File>
@@ -248,7 +266,8 @@ void move_bodies(Archive<File>& archive, SimulationState& state) {
   Solids& bodies = state.bodies;
   archive.shared("initial_volumes", state.initial_volumes);
   archive.require(state.initial_volumes.size() == bodies.size(), "initial_volumes");
-  archive.windows("windows", bodies, state.grid.dim());
+  if (state.clock.has_seals) bodies.start_seals();
+  archive.windows("windows", bodies);
   if constexpr (!Archive<File>::writes) bodies.share_windows();
 }
 
@@ -268,6 +287,7 @@ template <class File>
 void move_state(Archive<File>& archive, SimulationState& state) {
   move_clock(archive, state.clock);
   move_flow(archive, state);
+  move_drives(archive, state);
   if (Field& density = state.medium.density.field; !density.empty()) {
     archive.cells("density", state.grid.domain().box(), state.grid.owned(), density);
     if constexpr (!Archive<File>::writes) share_density(state.grid, density);

@@ -85,7 +85,7 @@ ArrayFormat::ArrayFormat(OutputField field, Precision precision)
       integer(field == OutputField::solid_id),
       bytes_per_value(integer || precision == Precision::float32 ? 4 : 8) {
   using enum OutputField;
-  if (field == velocity || field == reference_map || field == vorticity) components = 3;
+  if (field == velocity || field == reference_map || field == vorticity || field == wall_shear_stress) components = 3;
   if (field == stress) components = 9;
 }
 

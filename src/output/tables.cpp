@@ -1,6 +1,7 @@
 #include "refmap/output/tables.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>
@@ -22,9 +23,8 @@ namespace fs = std::filesystem;
 class CsvRow {
  public:
   void add(const std::string& column, const std::string& text) {
-    const char* separator = header_.empty() ? "" : ",";
-    header_ += separator + column;
-    values_ += separator + text;
+    columns_.push_back(column);
+    values_.push_back(text);
   }
   void add(const std::string& column, double value) { add(column, fmt::format("{:.17g}", value)); }
   /// A column for each axis, named by the prefix and the axis.
@@ -36,16 +36,17 @@ class CsvRow {
     for (int axis = 0; axis < dim; ++axis) add(names[axis], velocity[axis]);
   }
 
-  [[nodiscard]] std::string header() const { return header_ + '\n'; }
-  [[nodiscard]] std::string values() const { return values_ + '\n'; }
+  [[nodiscard]] std::string header() const { return fmt::format("{}\n", fmt::join(columns_, ",")); }
+  [[nodiscard]] std::string values(std::size_t count) const {
+    return fmt::format("{}\n", fmt::join(std::span(values_).first(count), ","));
+  }
 
  private:
-  std::string header_;
-  std::string values_;
+  std::vector<std::string> columns_;
+  std::vector<std::string> values_;
 };
 
-/// A table that a run of format 1 began goes on without the budget.
-CsvRow domain_row(const Diagnostics& state, int dim, bool has_budget = true) {
+CsvRow domain_row(const Diagnostics& state, int dim) {
   CsvRow row;
   row.add("step", std::to_string(state.step));
   row.add("time", state.time);
@@ -59,7 +60,6 @@ CsvRow domain_row(const Diagnostics& state, int dim, bool has_budget = true) {
   row.add("max_speed", state.max_speed);
   row.add("max_divergence", state.max_divergence);
   row.add("pressure_iterations", std::to_string(state.pressure_iterations));
-  if (!has_budget) return row;
   row.add("supplied_energy", state.supplied_energy);
   row.add("energy_error", state.energy_error);
   return row;
@@ -82,16 +82,11 @@ CsvRow body_row(double time, const BodyDiagnostics& body, int dim) {
   return row;
 }
 
-bool has_budget(const Case& setup) {
-  const std::string without = domain_row({}, setup.domain.dim, false).header();
-  const fs::path file = setup.output.directory / output_names::diagnostics;
-  return !fs::is_regular_file(file) || read_file(file, without.size()) != without;
-}
-
 /// In the order of `TableSizes`.
-enum Table : std::uint8_t { diagnostics, solids, probes, lines, markers, flow_rates, deformation, forces };
-/// The headers of the tables, or rows for them. Empty for a table that takes none.
-using Texts = std::array<std::string, table_count>;
+enum Table : std::uint8_t { diagnostics, solids, probes, lines, markers, flow_rates, deformation, forces, bulk_stress, pressures };
+/// Empty for a table that the case does not write.
+using Headers = std::array<std::string, table_count>;
+using NewRows = std::array<std::vector<CsvRow>, table_count>;
 
 fs::path path_of(const Case& setup, std::size_t table) {
   constexpr std::array first{output_names::diagnostics, output_names::solids};
@@ -139,9 +134,9 @@ struct Rows {
     return row;
   }
 
-  [[nodiscard]] CsvRow flow_rate(const std::string& name, double rate) const {
+  [[nodiscard]] CsvRow single(const std::string& name, const char* column, double value) const {
     CsvRow row = named(name);
-    row.add("flow_rate", rate);
+    row.add(column, value);
     return row;
   }
 
@@ -156,6 +151,21 @@ struct Rows {
       for (int n = 0; n < dim; ++n) row.add_vector(fmt::format("axis_{}_", n + 1), form.axes[n], dim);
     }
     add_axial(row, "rotation", scaled(degrees_per_radian, form.rotation));
+    row.add("surface_area", form.surface_area);
+    row.add("circularity", form.circularity);
+    return row;
+  }
+
+  [[nodiscard]] CsvRow bulk(const BulkStress& stress) const {
+    CsvRow row;
+    row.add("time", time);
+    for (const auto& [name, tensor] :
+         {std::pair{"stress", stress.whole}, {"bodies", stress.of_bodies}, {"strain_rate", stress.strain_rate}}) {
+      for (const auto& [i, j] : stress_entries) {
+        if (j < dim) row.add(fmt::format("{}_{}{}", name, axis_names[i], axis_names[j]), tensor[i][j]);
+      }
+    }
+    row.add("effective_viscosity", stress.effective_viscosity());
     return row;
   }
 
@@ -167,40 +177,44 @@ struct Rows {
   }
 };
 
-Texts table_headers(const Case& setup) {
-  Texts headers{domain_row({}, setup.domain.dim).header(), body_row(0, {}, setup.domain.dim).header()};
+Headers table_headers(const Case& setup) {
+  Headers headers{domain_row({}, setup.domain.dim).header(), body_row(0, {}, setup.domain.dim).header()};
   if (!setup.measurements) return headers;
   const Measurements& wanted = *setup.measurements;
   const Rows rows{setup.domain.dim, 0};
   if (!wanted.probes.empty()) headers[probes] = rows.point(probes, {}, {}).header();
   if (!wanted.line_points.empty()) headers[lines] = rows.point(lines, {}, {}).header();
   if (!wanted.markers.empty()) headers[markers] = rows.marker("", "", {}).header();
-  if (!wanted.sections.empty()) headers[flow_rates] = rows.flow_rate("", 0).header();
+  if (!wanted.sections.empty()) headers[flow_rates] = rows.single("", "flow_rate", 0).header();
+  if (wanted.pressures) headers[pressures] = rows.single("", "pressure", 0).header();
   if (wanted.deformation) headers[deformation] = rows.form("", {}).header();
   if (wanted.forces) headers[forces] = rows.load({}).header();
+  if (wanted.bulk_stress) headers[bulk_stress] = rows.bulk({}).header();
   return headers;
 }
 
-Texts measurement_rows(const Case& setup, const Readings& readings) {
+NewRows measurement_rows(const Case& setup, const Readings& readings) {
   const Measurements& wanted = *setup.measurements;
   const Rows rows{setup.domain.dim, readings.time};
-  Texts texts;
+  NewRows added;
   for (std::size_t n = 0; n < readings.probes.size(); ++n)
-    texts[probes] += rows.point(probes, wanted.probes[n], readings.probes[n]).values();
+    added[probes].push_back(rows.point(probes, wanted.probes[n], readings.probes[n]));
   for (std::size_t n = 0; n < readings.line_points.size(); ++n)
-    texts[lines] += rows.point(lines, wanted.line_points[n], readings.line_points[n]).values();
+    added[lines].push_back(rows.point(lines, wanted.line_points[n], readings.line_points[n]));
   for (std::size_t n = 0; n < readings.markers.size(); ++n) {
     const Marker& marker = wanted.markers[n];
     if (const auto& state = readings.markers[n])
-      texts[markers] += rows.marker(marker.name, setup.solids[marker.body].name, *state).values();
+      added[markers].push_back(rows.marker(marker.name, setup.solids[marker.body].name, *state));
   }
   for (std::size_t n = 0; n < readings.flow_rates.size(); ++n)
-    texts[flow_rates] += rows.flow_rate(wanted.sections[n].name, readings.flow_rates[n]).values();
+    added[flow_rates].push_back(rows.single(wanted.sections[n].name, "flow_rate", readings.flow_rates[n]));
+  for (const auto& [name, value] : readings.pressures) added[pressures].push_back(rows.single(name, "pressure", value));
   for (std::size_t n = 0; n < readings.forms.size(); ++n) {
-    if (const auto& form = readings.forms[n]) texts[deformation] += rows.form(setup.solids[n].name, *form).values();
+    if (const auto& form = readings.forms[n]) added[deformation].push_back(rows.form(setup.solids[n].name, *form));
   }
-  for (const Load& load : readings.loads) texts[forces] += rows.load(load).values();
-  return texts;
+  for (const Load& load : readings.loads) added[forces].push_back(rows.load(load));
+  if (readings.bulk_stress) added[bulk_stress].push_back(rows.bulk(*readings.bulk_stress));
+  return added;
 }
 
 struct TableFile {
@@ -211,7 +225,7 @@ struct TableFile {
 
 /// Those that the case writes.
 std::vector<TableFile> table_files(const Case& setup) {
-  const Texts headers = table_headers(setup);
+  const Headers headers = table_headers(setup);
   std::vector<TableFile> files;
   for (std::size_t n = 0; n < table_count; ++n) {
     if (!headers[n].empty()) files.push_back({n, path_of(setup, n), headers[n]});
@@ -219,18 +233,27 @@ std::vector<TableFile> table_files(const Case& setup) {
   return files;
 }
 
-void append_rows(const Case& setup, const Texts& rows) {
+void append_rows(const Case& setup, const NewRows& rows, std::span<const std::size_t> columns) {
   for (std::size_t n = 0; n < table_count; ++n) {
-    if (!rows[n].empty()) append_to_file(path_of(setup, n), rows[n]);
+    std::string text;
+    for (const CsvRow& row : rows[n]) text += row.values(columns[n]);
+    if (!text.empty()) append_to_file(path_of(setup, n), text);
   }
 }
 
-bool holds_rows(const fs::path& path, const std::string& header, std::uintmax_t size) {
-  std::ifstream file(path, std::ios::binary);
-  std::string first_line;
-  std::getline(file, first_line);
+/// New columns go last, and a table that an earlier release began goes on without them. Zero for any other header.
+std::size_t columns_in(const TableFile& table) {
+  const std::string start = read_file(table.path, table.header.size());
+  const std::string line = start.substr(0, start.find('\n'));
+  const bool is_known = line + '\n' == table.header ||
+                        (table.header.starts_with(line + ',') && OwnFiles(table.path.parent_path()).contains(table.path));
+  return is_known ? 1 + std::ranges::count(line, ',') : 0;
+}
+
+bool holds_rows(const TableFile& table, std::uintmax_t size) {
+  std::ifstream file(table.path, std::ios::binary);
   file.seekg(static_cast<std::streamoff>(size) - 1);
-  return first_line + '\n' == header && file.get() == '\n';
+  return columns_in(table) > 0 && file.get() == '\n';
 }
 
 /// Whether a spreadsheet would take the text for a formula. A minus before a plain word, as in -x, can call nothing.
@@ -258,9 +281,7 @@ std::vector<std::string> check_tables(MPI_Comm comm, const Case& setup, const Ta
     on_root(comm, Status::io_failure, [&] {
       if (sizes[table.number] == 0) return;
       absent = !fs::exists(table.path);
-      const std::string header =
-          table.number == diagnostics ? domain_row({}, setup.domain.dim, has_budget(setup)).header() : table.header;
-      if (absent || holds_rows(table.path, header, sizes[table.number])) return;
+      if (absent || holds_rows(table, sizes[table.number])) return;
       throw Error(Status::io_failure,
                   fmt::format("{} has lost rows or was edited; restore it, or move it away to start a new table",
                               table.path.string()));
@@ -291,8 +312,8 @@ Tables::Tables(MPI_Comm comm, const Case& setup, const TableSizes& keep) : comm_
       } else {
         replace_file(table.path, table.header);
       }
+      columns_[table.number] = columns_in(table);
     }
-    has_budget_ = has_budget(setup);
   });
 }
 
@@ -311,17 +332,18 @@ TableSizes Tables::flush() const {
 
 void Tables::add(const Diagnostics& row) const {
   on_root(comm_, Status::io_failure, [&] {
-    Texts rows{domain_row(row, setup_->domain.dim, has_budget_).values()};
+    NewRows rows;
+    rows[diagnostics].push_back(domain_row(row, setup_->domain.dim));
     for (const BodyDiagnostics& body : row.bodies) {
       const bool has_left = body.volume == 0;
-      if (!has_left) rows[solids] += body_row(row.time, body, setup_->domain.dim).values();
+      if (!has_left) rows[solids].push_back(body_row(row.time, body, setup_->domain.dim));
     }
-    append_rows(*setup_, rows);
+    append_rows(*setup_, rows, columns_);
   });
 }
 
 void Tables::add(const Readings& readings) const {
-  on_root(comm_, Status::io_failure, [&] { append_rows(*setup_, measurement_rows(*setup_, readings)); });
+  on_root(comm_, Status::io_failure, [&] { append_rows(*setup_, measurement_rows(*setup_, readings), columns_); });
 }
 
 }  // namespace refmap::internal

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "refmap/flow/thinning.hpp"
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/partition.hpp"
 #include "refmap/run/footprint.hpp"
@@ -35,7 +36,7 @@ std::optional<std::string> reynolds_warning(const Case& setup, const StepLimits&
   }
   if (setup.fluid.prescribed_velocity || setup.fluid.viscosity == 0) return std::nullopt;
   const double speed = setup.time.cfl / limits.advective * domain.min_spacing();
-  const double reynolds = setup.fluid.density * speed * coarsest / setup.fluid.viscosity;
+  const double reynolds = setup.fluid.density * speed * coarsest / viscosity_at(setup.fluid, speed / coarsest);
   const double highest = has_surfaces ? 50 : 500;
   if (reynolds <= highest) return std::nullopt;
   return fmt::format(
@@ -53,7 +54,7 @@ std::optional<std::string> stiffness_warning(const Case& setup, const Forecast& 
       time.max_steps.value_or(many_steps + 1) <= many_steps)
     return std::nullopt;
   const auto wave_speed = [&](const Solid& solid) {
-    double speed = shear_wave_speed(setup, solid, solid.shear_modulus);
+    double speed = shear_wave_speed(setup, solid, solid.largest_modulus());
     for (const Anchor& anchor : solid.anchors) speed = std::max(speed, anchor_wave_speed(setup.domain, solid, anchor));
     return speed;
   };
@@ -62,15 +63,13 @@ std::optional<std::string> stiffness_warning(const Case& setup, const Forecast& 
       "'{}' is so stiff that the run will take about {:.3g} million steps; they grow with {}. "
       "Lower it, or use an [[obstacle]] for a rigid body at rest",
       stiffest.name, steps / 1e6,
-      wave_speed(stiffest) > shear_wave_speed(setup, stiffest, stiffest.shear_modulus) ? "its anchor's stiffness"
+      wave_speed(stiffest) > shear_wave_speed(setup, stiffest, stiffest.largest_modulus()) ? "its anchor's stiffness"
                                                                                        : "its shear_modulus");
 }
 
 /// From the costs in docs/performance.md.
 double seconds_per_step(const Case& setup, const Forecast& forecast, int ranks) {
-  const bool iterates = !setup.obstacles.empty() || std::ranges::any_of(setup.solids, [&](const Solid& solid) {
-    return solid.density != setup.fluid.density;
-  });
+  const bool iterates = !setup.obstacles.empty() || setup.density_varies();
   const double explicit_step = setup.domain.dim == 2 ? 50e-9 : 130e-9;
   const double pressure = iterates ? 1.5 : 0;
   return explicit_step * (forecast.cost + pressure) * static_cast<double>(setup.domain.box().count()) / ranks;
@@ -140,7 +139,7 @@ std::string describe_case(const Case& setup, int ranks) {
 }
 
 std::vector<std::string> case_warnings(const Case& setup) {
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = setup.shapes.warnings;
   const Forecast forecast = forecast_steps(setup);
   for (const auto& warning :
        {reynolds_warning(setup, estimate_step_limits(setup)), stiffness_warning(setup, forecast)}) {

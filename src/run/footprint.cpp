@@ -23,17 +23,13 @@ constexpr double bytes_per_table_entry = 20;
 
 double cells_in(const Box& box) { return static_cast<double>(box.count()); }
 
-bool varies(const Case& setup, double fluid, double Solid::* property) {
-  return std::ranges::any_of(setup.solids, [&](const Solid& solid) { return solid.*property != fluid; });
-}
-
 /// In doubles per cell, like the next two.
 int pressure_fields(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
   if (setup.fluid.prescribed_velocity) return 0;
   // The source; a pencil for each cut axis but the last, with the two messages of its transpose.
   const int pencils = (partition.blocks(0) > 1 ? 1 : 0) + (dim == 3 && partition.blocks(1) > 1 ? 1 : 0);
-  if (!varies(setup, setup.fluid.density, &Solid::density) && setup.obstacles.empty()) return 1 + (3 * pencils);
+  if (!setup.density_varies() && setup.obstacles.empty()) return 1 + (3 * pencils);
   // The source, the operator's weights, three vectors of CG, floats on levels that halve, and a ghosted copy.
   return 1 + dim + 3 + (dim + 4) + 1;
 }
@@ -41,9 +37,16 @@ int pressure_fields(const Case& setup, const Partition& partition) {
 int lasting_fields(const Case& setup) {
   const int dim = setup.domain.dim;
   int fields = (7 * dim) + 2;  // three velocities, acceleration, force, two stages, and two pressures
-  if (varies(setup, setup.fluid.density, &Solid::density)) fields += 4;
-  if (varies(setup, setup.fluid.viscosity, &Solid::viscosity)) fields += 1;
+  if (setup.density_varies()) fields += 4;
+  if (setup.viscosity_varies()) fields += 1;
+  if (setup.fluid.thinning) fields += 4;
   if (!setup.obstacles.empty()) fields += dim + 3;
+  for (int axis = 0; axis < dim; ++axis) {  // each drive's response, and its force along a periodic axis
+    if (setup.forcing.flow_rate && setup.domain.periodic[axis]) fields += 2;
+    for (const Side& side : setup.sides[axis]) {
+      for (const Opening& opening : side.openings) fields += opening.windkessel || opening.inflow_rate ? 1 : 0;
+    }
+  }
   const VectorExpression& force = setup.forcing.body_force;
   if (!depends_on_time(force) && !std::ranges::all_of(force, &Expression::is_constant)) fields += dim;
   // Eight vectors of the KSP, the resistance, and the two hierarchies of floats.
@@ -55,7 +58,8 @@ int lasting_fields(const Case& setup) {
 int snapshot_fields(const Case& setup) {
   const int dim = setup.domain.dim;
   const bool stress = std::ranges::count(setup.output.fields, OutputField::stress) > 0;
-  const int shown_flow = dim + 1 + (varies(setup, setup.fluid.density, &Solid::density) ? 2 : 0);
+  const int shown_flow = dim + 1 + (setup.density_varies() ? 2 : 0);
+  if (std::ranges::count(setup.output.fields, OutputField::wall_shear_stress) > 0) return shown_flow + (2 * dim) + 3;
   // A vector takes the place of the step's scratch.
   return shown_flow + std::max(setup.solids.size() > 1 ? 1 : 0, stress ? (2 * dim) - 3 : 0);
 }
@@ -96,6 +100,7 @@ struct Patches {
 /// Of the ranks that have any.
 std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
+  const int carried = carried_fields(dim, setup.solids);
   std::map<int, Patches> ranks;
   for (const Solid& solid : setup.solids) {
     const Box window = window_at_rest(setup.domain, solid);
@@ -108,7 +113,7 @@ std::map<int, Patches> patches_by_rank(const Case& setup, const Partition& parti
       const double cells = cells_in(piece.grown(ghost_width, dim));
       Patches& patches = ranks[partition.rank_of_tile(tile)];
       patches.cells += cells;
-      patches.bytes += (cells * sizeof(double) * (carried_fields(dim) + (3 * dim))) + (cells_in(piece) * fit_bytes);
+      patches.bytes += (cells * sizeof(double) * (carried + (3 * dim))) + (cells_in(piece) * fit_bytes);
       patches.largest = std::max(patches.largest, cells);
     });
   }
@@ -170,10 +175,10 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
 
   use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
-  const bool has_density = varies(setup, setup.fluid.density, &Solid::density);
+  const bool has_density = setup.density_varies();
   double doubles = cells * ((4 * dim) + 1 + (has_density ? 1 : 0) + (has_density || !setup.obstacles.empty() ? 1 : 0));
-  for (const Solid& solid : setup.solids)
-    doubles += cells_in(window_at_rest(setup.domain, solid)) * carried_fields(dim);
+  const int carried = carried_fields(dim, setup.solids);
+  for (const Solid& solid : setup.solids) doubles += cells_in(window_at_rest(setup.domain, solid)) * carried;
   use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
   return use;
 }

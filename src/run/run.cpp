@@ -13,6 +13,7 @@
 #include "refmap/output/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/petsc.hpp"
+#include "refmap/run/backflow.hpp"
 #include "refmap/run/capacity.hpp"
 #include "refmap/run/check.hpp"
 #include "refmap/run/progress.hpp"
@@ -33,6 +34,11 @@ constexpr double same_step = 1e-6;
 
 /// Why a run pauses, beside the reasons of a `StopWatch`. It then goes on from its checkpoint, with other cuts.
 constexpr int to_cut_anew = -1;
+
+/// Even a quiet run prints these.
+void warn(MPI_Comm comm, const std::string& warning) {
+  if (rank_of(comm) == 0) std::cerr << "warning: " + warning + '\n';
+}
 
 class Run {
  public:
@@ -169,6 +175,7 @@ class Run {
     const double vote = simulation_->step_toward(setup_->time.end, my_vote, next_.time);
     summary().step_seconds += MPI_Wtime() - before;
     progress_.update();
+    for (const std::string& warning : backflow_.look(*simulation_)) warn(comm_, warning);
     const double reached = time() + (same_step * simulation_->dt());
     for (bool more = true; more && next_.time <= reached; next_ = schedule_.after(next_.time)) {
       write_output(next_);
@@ -281,6 +288,7 @@ class Run {
   RunRecord record_;
   double start_;  // on the wall clock, as if all jobs had run back to back
   double last_checkpoint_time_;
+  BackflowWatch backflow_;
   double last_checkpoint_clock_ = MPI_Wtime();
 };
 
@@ -291,11 +299,6 @@ int start_and_advance(Run& run) {
   } catch (const Error& error) {
     throw run.fail(error);
   }
-}
-
-/// Even a quiet run prints these.
-void warn(MPI_Comm comm, const std::string& warning) {
-  if (rank_of(comm) == 0) std::cerr << "warning: " + warning + '\n';
 }
 
 }  // namespace

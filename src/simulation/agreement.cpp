@@ -8,6 +8,7 @@
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/budget.hpp"
 #include "refmap/simulation/failure.hpp"
+#include "refmap/solid/constants.hpp"
 #include "refmap/solid/contact.hpp"
 
 namespace refmap::internal {
@@ -17,6 +18,7 @@ enum Sum : std::uint8_t {
   dissipated,
   supplied,
   to_bodies,
+  relaxed,
   face_squares,
   change_squares,
   kinetic,
@@ -32,6 +34,8 @@ enum Maximum : std::uint8_t {
   wave_speed,
   minus_gap,
   contact_modulus,
+  minus_viscosity,
+  sluggishness,
   vote,
   minus_lost_body,
   maximum_count
@@ -44,6 +48,7 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   sums[dissipated] = findings.viscous.dissipated;
   sums[supplied] = findings.viscous.supplied + findings.open_work + (state.clock.dt * findings.driving.power);
   sums[to_bodies] = bodies.supplied_energy;
+  sums[relaxed] = bodies.dissipated_energy;
   if (state.clock.pace.measures_change > 0)
     std::ranges::copy(squares_of_faces(state.grid, state.flow), &sums[face_squares]);
   if (needs_kinetic_energy(state.clock.steps))
@@ -57,6 +62,8 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
   maxima[wave_speed] = bodies.wave_speed;
   maxima[minus_gap] = -bodies.least_gap;
   maxima[contact_modulus] = bodies.contact_modulus;
+  maxima[minus_viscosity] = -state.least_viscosity;
+  maxima[sluggishness] = bodies.sluggishness;
   maxima[vote] = findings.vote;
   for (const double energy : bodies.strain_energies) sums[of_bodies] += energy;
 }
@@ -103,7 +110,8 @@ void size_next_step(SimulationState& state, Reduction& reduction) {
   Clock& clock = state.clock;
   StepLimits limits = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
                                   state.viscous_dt_limit);
-  limits.contact = contact_step_limit(state.setup.fluid.viscosity, maxima[contact_modulus], -maxima[minus_gap],
+  limits.contrast = contrast_limit(state.setup, -maxima[minus_viscosity]);
+  limits.contact = contact_step_limit(-maxima[minus_viscosity], maxima[contact_modulus], -maxima[minus_gap],
                                       maxima[courant_rate]);
   clock.dt_limit = clock.steps == 0 ? limits.least() : std::min(limits.least(), step_growth * clock.dt_limit);
   if (state.projection && clock.steps == 0) clock.dt_limit = std::min(clock.dt_limit, state.viscous_dt_limit);
@@ -113,7 +121,7 @@ void size_next_step(SimulationState& state, Reduction& reduction) {
     return std::sqrt(reduction.sums()[sum] / (domain.cell_volume() * static_cast<double>(domain.box().count())));
   };
   set_pace(state.setup, limits, state.viscous_dt_limit, clock.dt_limit,
-           {clock.dt, root_mean(face_squares), root_mean(change_squares)}, clock.pace);
+           {clock.dt, root_mean(face_squares), maxima[sluggishness] * root_mean(change_squares)}, clock.pace);
 
   const double runge_kutta_limit = std::sqrt(8.0);
   if (time.dt && clock.dt * maxima[courant_rate] > runge_kutta_limit) {
@@ -144,6 +152,7 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   add_work(sums[dissipated], state.clock, state.clock.dissipated_power, state.clock.dissipated_energy);
   add_work(sums[supplied], state.clock, state.clock.supplied_power, state.clock.supplied_energy);
   state.clock.supplied_energy += sums[to_bodies];
+  state.clock.dissipated_energy += sums[relaxed];
   state.clock.max_speed = reduction.maxima()[speed];
   state.clock.pressure_iterations = findings.pressure_iterations;
   if (!std::isfinite(state.clock.max_speed + reduction.maxima()[courant_rate])) {
@@ -151,6 +160,10 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   }
   if (const double first = -reduction.maxima()[minus_lost_body]; std::isfinite(first))
     report_lost_body(state, static_cast<int>(first), surveys);
+  state.clock.least_viscosity = -reduction.maxima()[minus_viscosity];
+  // A gap closes by a cell a step at most.
+  if (-reduction.maxima()[minus_gap] < chosen::contact_gap + 1 && state.projection) state.clock.has_seals = true;
+  if (state.clock.has_seals) state.bodies.start_seals();
   state.bodies.follow(cores_to_follow(surveys, notes));
   size_next_step(state, reduction);
   watch_energy({sums[kinetic], sums[of_bodies], sums[potential], sums[force_squares]}, state);

@@ -39,8 +39,7 @@ std::vector<int> cuts_for(std::span<const double> widths, int cells) {
 
 Workload::Workload(const Case& setup, std::span<const Box> cores, bool is_implicit) : domain_(setup.domain) {
   if (setup.numerics.extrapolation == Extrapolation::wide_fit) return;  // it needs wider blocks
-  const auto is_dense = [&](const Solid& solid) { return solid.density != setup.fluid.density; };
-  const bool iterates = !setup.obstacles.empty() || std::ranges::any_of(setup.solids, is_dense);
+  const bool iterates = !setup.obstacles.empty() || setup.density_varies();
   const double explicit_cost = iterates ? iterative_pressure_cost : 1;
   for (const Box& core : cores) {
     if (core.empty()) continue;

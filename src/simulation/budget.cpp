@@ -14,7 +14,7 @@ constexpr int looks_that_stop = 5;
 double noise_of(const StepEnergies& energies, const SimulationState& state) {
   double gross = energies.force_squares * square(state.clock.time) / state.setup.fluid.density;
   for (std::size_t body = 0; body < state.bodies.size(); ++body)
-    gross += state.setup.solids[body].shear_modulus * state.initial_volumes[body];
+    gross += state.setup.solids[body].largest_modulus() * state.initial_volumes[body];
   return 1e-12 * gross;
 }
 

@@ -79,11 +79,11 @@ void measure_size(double end, Signal& signal) {
 std::vector<Signal> signals_of(const Case& setup) {
   const Domain& domain = setup.domain;
   std::vector<Signal> signals;
-  const auto watch = [&](std::span<const Expression> formulas, Quantity quantity, const auto& candidates) {
+  const auto watch = [&](std::span<const Expression> formulas, Quantity quantity, const auto& candidates, double scale = 1) {
     for (const Expression& formula : formulas) {
       // Copies of a body share its formulas.
       if (!formula.depends_on_time() || std::ranges::count(signals, formula, &Signal::formula) > 0) continue;
-      signals.push_back({formula, quantity, {Vector{}}});
+      signals.push_back({formula, quantity, {Vector{}}, scale});
       if (formula.depends_on_place()) signals.back().points = points_to_watch(formula, setup.time.end, candidates());
       measure_size(setup.time.end, signals.back());
     }
@@ -96,7 +96,14 @@ std::vector<Signal> signals_of(const Case& setup) {
   for_each_side(domain.dim, [&](int axis, int side) {
     Bounds plane = everywhere;
     plane.lower[axis] = plane.upper[axis] = side == 0 ? domain.lower[axis] : domain.upper[axis];
-    watch(setup.sides[axis][side].velocity, Quantity::side_velocity, [&] { return candidates_in(domain, plane, {}); });
+    const auto on_side = [&] { return candidates_in(domain, plane, {}); };
+    watch(setup.sides[axis][side].velocity, Quantity::side_velocity, on_side);
+    const double area = domain.cell_volume() * static_cast<double>(domain.box().count()) / domain.length(axis);
+    if (const auto& rates = setup.forcing.flow_rate) watch({&(*rates)[axis], 1}, Quantity::side_velocity, on_side, 1 / area);
+    for (const Opening& opening : setup.sides[axis][side].openings) {
+      watch({&opening.pressure, 1}, Quantity::force, on_side, 1 / domain.length(axis));
+      if (opening.inflow_rate) watch({&*opening.inflow_rate, 1}, Quantity::side_velocity, on_side, 1 / area);
+    }
   });
   for (const Solid& solid : setup.solids) {
     const auto in_body = [&] {
@@ -104,16 +111,20 @@ std::vector<Signal> signals_of(const Case& setup) {
       for (Vector& x : points) std::ranges::transform(x, solid.shift, x.begin(), std::minus());
       return points;
     };
-    if (solid.activity) {
-      watch({&solid.activity->contraction, 1}, Quantity::strain, in_body);
-      watch(solid.activity->direction, Quantity::strain, in_body);
+    const auto within = [&](const Shape& region) {
+      std::vector<Vector> points = in_body();
+      std::erase_if(points, [&](const Vector& x) { return region.level(x) > domain.max_spacing(); });
+      return points;
+    };
+    for (std::size_t n = 0; n < solid.substances(); ++n) {
+      const std::optional<Activity>& activity = solid.substance(n).activity;
+      if (!activity) continue;
+      const auto in_substance = [&] { return n == 0 ? in_body() : within(*solid.regions[n - 1].shape); };
+      watch({&activity->contraction, 1}, Quantity::strain, in_substance);
+      watch(activity->direction, Quantity::strain, in_substance);
     }
     for (const Anchor& anchor : solid.anchors) {
-      watch(anchor.displacement, Quantity::length, [&] {
-        std::vector<Vector> points = in_body();
-        std::erase_if(points, [&](const Vector& x) { return anchor.region->level(x) > domain.max_spacing(); });
-        return points;
-      });
+      watch(anchor.displacement, Quantity::length, [&] { return within(*anchor.region); });
     }
   }
   return signals;
@@ -169,7 +180,7 @@ double Driving::demand(const Signal& signal, double time, double dt, double sear
   }
   size = std::max(size, std::numeric_limits<double>::min());
   // A sine of amplitude A changes by AωΔt at most, and bends from its chord by A(ωΔt)²/8.
-  double most = std::max(change / (2 * share_ * size), change * travel(*setup_, signal.quantity, dt) /
+  double most = std::max(change / (2 * share_ * size), change * signal.scale * travel(*setup_, signal.quantity, dt) /
                                                            (setup_->time.cfl * setup_->domain.min_spacing()));
   const auto look_at = [&](double part) {
     for (std::size_t n = 0; n < ends.size() && most <= 1; ++n) {

@@ -1,4 +1,4 @@
-// The implicit step. docs/method.md explains it.
+// The implicit step. docs/implicit.md explains it.
 #include "refmap/simulation/implicit_step.hpp"
 
 #include "refmap/flow/implicit/balance.hpp"
@@ -29,8 +29,8 @@ Scratch advect(SimulationState& state, BackwardStep step) {
 Scratch move_bodies(SimulationState& state, double dt) {
   Scratch velocity = state.vector_scratch();
   *velocity = state.flow.face_velocity;
-  state.bodies.advance_implicitly(state.flow.face_velocity, state.clock.time, (state.clock.dt + dt) / 2, *velocity);
-  state.bodies.mix(state.mixed_density, state.medium.viscosity);
+  state.bodies.advance_implicitly(state.flow.face_velocity, bodies_step(state, dt), *velocity);
+  mix_medium(state, dt);
   state.boundary.set_time(state.clock.time);
   implicit_flow_of(state).faces.fill_ghosts(*velocity, given);
   return velocity;
@@ -39,12 +39,12 @@ Scratch move_bodies(SimulationState& state, double dt) {
 void add_viscosity(SimulationState& state, Resistance& resistance) {
   const PhaseTimer timer(Phase::viscous);
   const StaggeredFaces& faces = implicit_flow_of(state).faces;
-  faces.add_fluid(state.medium.viscosity, resistance);
-  state.bodies.add_viscosity(faces, resistance);
+  faces.add_fluid(state.medium, resistance);
+  state.bodies.add_viscosity(faces, state.medium.fluid_viscosity, resistance);
 }
 
-/// Finds the new faces and pressure. Returns the iterations.
-int solve(SimulationState& state, BackwardStep step, VectorField& advected, VectorField& force,
+/// Finds the new faces and pressure. 
+StokesSolver::Outcome solve(SimulationState& state, BackwardStep step, VectorField& advected, VectorField& force,
           Resistance& resistance) {
   const PhaseTimer timer(Phase::viscous);
   auto& [faces, solver] = implicit_flow_of(state);
@@ -56,7 +56,9 @@ int solve(SimulationState& state, BackwardStep step, VectorField& advected, Vect
   flow.old_pressure = flow.pressure;
   faces.prescribe(flow.face_velocity, *state.vector_scratch());
   const Fluid& fluid = state.setup.fluid;
-  return solver.solve(resistance, {fluid.viscosity, fluid.density / (step.gamma * step.dt)}, force, flow.face_velocity,
+  const std::vector<DriveLaw> laws =
+      state.drives.laws(flow.drives, {state.clock.time + step.dt, step.dt, state.clock.dt, true});
+  return solver.solve(resistance, {fluid.viscosity, fluid.density / (step.gamma * step.dt)}, force, laws, flow.face_velocity,
                       flow.pressure);
 }
 
@@ -83,7 +85,7 @@ ImplicitFlow& implicit_flow_of(SimulationState& state) {
 }
 
 StepFindings implicit_step(SimulationState& state, double dt) {
-  const Interval interval{state.clock.time, state.clock.time + dt};
+  const Interval interval{state.clock.time, state.clock.time + dt, true};
   const BackwardStep step(state.clock.dt, dt);
   StepFindings findings;
   findings.is_implicit = true;
@@ -92,16 +94,19 @@ StepFindings implicit_step(SimulationState& state, double dt) {
   Scratch advected = advect(state, step);
 
   state.boundary.set_time(interval.end);
-  Forces forces = external_forces(state, interval.end);
+  Forces forces = external_forces(state, interval.end, interval.end);
   findings.bodies = state.bodies.add_force(interval, *forces.all);
   state.bodies.remember_force(*forces.all);
   LentResistance lent(state.grid, state.workspace);
-  state.bodies.add_stiffness(implicit_flow_of(state).faces, interval, findings.bodies, **last_velocity, lent.resistance,
+  state.bodies.add_stiffness(implicit_flow_of(state).faces, state.medium.fluid_viscosity, interval, findings.bodies, **last_velocity, lent.resistance,
                              *forces.all);
   last_velocity.reset();
   add_viscosity(state, lent.resistance);
-  findings.pressure_iterations = solve(state, step, *advected, *forces.all, lent.resistance);
+  const auto [iterations, changes] = solve(state, step, *advected, *forces.all, lent.resistance);
+  findings.pressure_iterations = iterations;
   state.projection.value().clean(state.flow, state.medium.density, state.boundary, state.workspace, dt);
+  state.drives.finish(changes, dt, state.flow);
+  if (forces.driving) state.drives.add(changes, **forces.driving);
 
   unload_faces(state.grid, step, *advected, state.flow);
   for (VectorField* field : {&state.flow.velocity, &state.flow.acceleration})

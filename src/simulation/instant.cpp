@@ -1,5 +1,6 @@
 #include "refmap/simulation/instant.hpp"
 
+#include "refmap/flow/thinning.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/simulation/implicit_step.hpp"
 
@@ -34,6 +35,7 @@ double middle_of_step(const Clock& clock) { return clock.time - (clock.dt / 2); 
 void keep_earlier_flow(SimulationState& state, bool passes_output) {
   EarlierFlow& earlier = state.earlier;
   earlier.clock = state.clock;
+  earlier.drives = state.flow.drives;
   earlier.velocity = passes_output ? state.flow.velocity : VectorField{};
   earlier.density = passes_output ? state.medium.density.field : Field{};
   earlier.is_known = true;
@@ -50,6 +52,7 @@ Instant::Instant(SimulationState& state)
       velocity(state.vector_scratch()),
       face_velocity(shown_faces(state)),
       pressure(state.flow.pressure),
+      drives(state.flow.drives),
       // This retraces the leapfrog, which moves ξ by the velocity at the nearer end of the step.
       bodies(state.bodies, way_back(state) > 0.5 ? state.flow.old_face_velocity : state.flow.face_velocity,
              state.failed ? 0 : state.shown_time - middle_of_step(clock), state.shown_time, *face_velocity) {
@@ -60,7 +63,10 @@ Instant::Instant(SimulationState& state)
   clock.supplied_energy = std::lerp(clock.supplied_energy, earlier.clock.supplied_energy, back);
   if (earlier.is_known && !state.failed) {
     const double last = state.clock.pressure_time();
-    move_toward(pressure, state.flow.old_pressure, (last - clock.time) / (last - earlier.clock.pressure_time()));
+    const double share = (last - clock.time) / (last - earlier.clock.pressure_time());
+    move_toward(pressure, state.flow.old_pressure, share);
+    for (std::size_t n = 0; n < drives.size(); ++n)
+      drives[n].strength = std::lerp(drives[n].strength, earlier.drives[n].strength, share);
   }
   // Mass and momentum are what is interpolated, so both stay conserved.
   Field& density = medium.density.field;
@@ -72,18 +78,35 @@ Instant::Instant(SimulationState& state)
           (density.empty() ? back : back * earlier.density[at] / density[at]) * (earlier.velocity[axis][at] - u[at]);
     });
   }
-  Property carried{medium.density.uniform, {}};  // a density that the flow carries is not mixed anew
-  bodies.mix(state.projection ? carried : medium.density, medium.viscosity);
   state.boundary.set_time(clock.time);
   state.boundary.fill_ghosts(*velocity);
+  bodies.add_laplace_pressure(pressure);
   state.boundary.fill_pressure_ghosts(pressure);
+  if (setup.fluid.thinning) {
+    Field clearance = grid.make_field(distance_limit);
+    bodies.lower_to_distance(clearance);
+    thin_fluid(grid, setup.fluid, state.boundary.obstacles(), *velocity, clearance, workspace,
+               medium.fluid_viscosity.field);
+  }
+  Property carried{medium.density.uniform, {}};  // a density that the flow carries is not mixed anew
+  bodies.mix(state.projection ? carried : medium.density, medium);
 }
 
 Scratch Instant::external_force() const {
   Scratch force = workspace.take(grid.layout(), grid.dim());
   live.external_force.set_driving(clock.mean_density, clock.time, *force);
+  live.drives.add_all(drives, clock.time, *force);
   live.external_force.add_weight(medium.density, *force);
   return force;
+}
+
+Scratch Instant::staggered_flow(Resistance& resistance) const {
+  staggered->add_fluid(medium, resistance);
+  bodies.add_viscosity(*staggered, medium.fluid_viscosity, resistance);
+  Scratch faces = workspace.take(grid.layout(), grid.dim());
+  *faces = *face_velocity;
+  staggered->fill_ghosts(*faces, StaggeredFaces::SideVelocities::given);
+  return faces;
 }
 
 double Instant::whole_pressure(const Cell& cell) const {

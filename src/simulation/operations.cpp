@@ -1,6 +1,7 @@
 #include "refmap/simulation/operations.hpp"
 
 #include "refmap/flow/sampling.hpp"
+#include "refmap/flow/thinning.hpp"
 #include "refmap/flow/viscous.hpp"
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/parallel/phase.hpp"
@@ -17,7 +18,39 @@ double renewed_share(const SimulationState& state, double dt) {
   return std::min(dt / (whole * std::min(state.unhurried_step(), explicit_limit)), 1.0);
 }
 
+/// The cells' velocity, on the straight line through that of the faces.
+Scratch velocity_ahead(SimulationState& state, double lead) {
+  constexpr double farthest = 1.5;  // in steps: a sliver of one says little of what follows
+  const double steps = lead > 0 && state.clock.dt > 0 ? std::min(lead / state.clock.dt, farthest) : 0;
+  const FlowState& flow = state.flow;
+  Scratch ahead = state.vector_scratch();
+  for (int i = 0; i < state.grid.dim(); ++i) {
+    for_each_cell(state.grid.owned(), state.grid.layout(),
+                  [steps, s = state.grid.layout().stride(i), u = flow.velocity[i].data(),
+                   now = flow.face_velocity[i].data(), old = flow.old_face_velocity[i].data(),
+                   out = (*ahead)[i].data()](Offset at) {
+                    out[at] = u[at] + (0.5 * steps * ((now[at] - old[at]) + (now[at + s] - old[at + s])));
+                  });
+  }
+  state.boundary.set_time(state.clock.time + (steps * state.clock.dt));
+  state.boundary.fill_ghosts(*ahead);
+  return ahead;
+}
+
 }  // namespace
+
+void mix_medium(SimulationState& state, double lead) {
+  if (state.setup.fluid.thinning) {
+    const PhaseTimer timer(Phase::mix);
+    Scratch clearance = state.workspace.take(state.grid.layout(), 1);
+    (*clearance)[0].fill(distance_limit);
+    state.bodies.lower_to_distance((*clearance)[0]);
+    state.least_viscosity =
+        thin_fluid(state.grid, state.setup.fluid, state.boundary.obstacles(), *velocity_ahead(state, lead),
+                   (*clearance)[0], state.workspace, state.medium.fluid_viscosity.field);
+  }
+  state.bodies.mix(state.mixed_density, state.medium);
+}
 
 Scratch advect_momentum(SimulationState& state, double dt) {
   const PhaseTimer timer(Phase::advect_momentum);
@@ -29,11 +62,12 @@ Scratch advect_momentum(SimulationState& state, double dt) {
                                 state.workspace);
 }
 
-Forces external_forces(SimulationState& state, double time) {
+Forces external_forces(SimulationState& state, double time, double pressure_time) {
   const PhaseTimer timer(Phase::forces);
   Forces forces{state.vector_scratch(), {}, {}};
   state.external_force.set_driving(state.clock.mean_density, time, *forces.all);
-  if (state.external_force.drives()) *forces.driving.emplace(state.vector_scratch()) = *forces.all;
+  state.drives.add_all(state.flow.drives, pressure_time, *forces.all);
+  if (state.external_force.drives() || state.drives.act()) *forces.driving.emplace(state.vector_scratch()) = *forces.all;
   state.external_force.add_weight(state.medium.density, *forces.all);
   return forces;
 }
@@ -42,7 +76,7 @@ ViscousWork diffuse(SimulationState& state, Scratch advected, Forces& forces, do
   const PhaseTimer timer(Phase::viscous);
   VectorField& force = *forces.all;
   const double ratio = dt / state.viscous_dt_limit;
-  const NoSlip no_slip = state.bodies.no_slip(state.medium.density);
+  const NoSlip no_slip = state.bodies.no_slip(state.medium);
   // The stages lean on the last pressure. The trial step has none, and is within the explicit limit.
   if (state.flow.has_pressure && is_stabilized(state.setup, ratio)) {
     VectorField& viscous = *forces.staged.emplace(state.vector_scratch());
@@ -65,11 +99,32 @@ ViscousWork diffuse(SimulationState& state, Scratch advected, Forces& forces, do
   return {dt * power, dt * viscous_power_of_sides(state.grid, state.boundary, state.medium.viscosity, *advected)};
 }
 
+Projection::Outcome project_with_drives(SimulationState& state, Scratch force, const Drives::Step& step, double dt,
+                                        std::vector<double>& changes) {
+  Projection& projection = state.projection.value();
+  const std::vector<DriveLaw> laws = state.drives.laws(state.flow.drives, step);
+  const auto meet_laws = [&](VectorField& on_faces) {
+    if (!laws.empty()) changes = state.responses.meet(laws, projection, state.medium.density, dt, on_faces, state.flow);
+  };
+  const auto outcome = projection.project(state.flow, state.medium.density, state.boundary, std::move(force), dt, meet_laws);
+  state.drives.finish(changes, step.dt, state.flow);
+  return outcome;
+}
+
 void project(SimulationState& state, Forces forces, double dt, StepFindings& findings) {
   FlowState& flow = state.flow;
-  state.boundary.set_time(state.clock.time + dt);
+  const Clock& clock = state.clock;
+  state.boundary.set_time(clock.time + dt);
+  // So far the sides have had the pressures that go with the last pressure, on which viscosity leans.
+  for (Scratch* force : {&forces.all, forces.driving ? &*forces.driving : nullptr}) {
+    if (force == nullptr) continue;
+    state.drives.add_given(clock.pressure_time(), -1, **force);
+    state.drives.add_given(clock.time + (dt / 2), 1, **force);
+  }
+  std::vector<double> changes;
   const auto [iterations, extremes] =
-      state.projection->project(flow, state.medium.density, state.boundary, std::move(forces.all), dt);
+      project_with_drives(state, std::move(forces.all), {clock.time + dt, dt, clock.dt}, dt, changes);
+  if (forces.driving) state.drives.add(changes, **forces.driving);
   const PhaseTimer timer(Phase::project);
   findings.pressure_iterations = iterations;
   findings.extremes = extremes;
@@ -79,6 +134,11 @@ void project(SimulationState& state, Forces forces, double dt, StepFindings& fin
     findings.viscous.dissipated -=
         0.5 * dt * power_of_acceleration(state.grid, state.medium.density, **forces.staged, flow.velocity);
   if (forces.driving) findings.driving = power_of_force(state.grid, **forces.driving, flow, flow.old_face_velocity);
+}
+
+BodiesStep bodies_step(const SimulationState& state, double dt) {
+  const Clock& clock = state.clock;
+  return {clock.time, (clock.dt + dt) / 2, state.unhurried_step(), clock.least_viscosity};
 }
 
 StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, Interval interval) {

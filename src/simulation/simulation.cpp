@@ -24,7 +24,12 @@ DrivenStep choose_step(const SimulationState& state, double remaining) {
 StepFindings take_impulse(SimulationState& state, double dt) {
   FlowState& flow = state.flow;
   VectorField acceleration = flow.acceleration;
+  const std::vector<DriveState> drives = flow.drives;
   StepFindings findings = step(state, dt);
+  for (std::size_t n = 0; n < drives.size(); ++n) {
+    flow.drives[n].strength = drives[n].strength;
+    flow.drives[n].old_rate = flow.drives[n].rate;
+  }
   flow.pressure = flow.old_pressure;
   flow.acceleration = std::move(acceleration);
   flow.old_face_velocity = flow.face_velocity;

@@ -5,6 +5,7 @@
 #include "refmap/grid/loops.hpp"
 #include "refmap/parallel/error.hpp"
 #include "refmap/simulation/failure.hpp"
+#include "refmap/simulation/operations.hpp"
 #include "refmap/solid/mixture.hpp"
 #include "refmap/solid/view.hpp"
 
@@ -22,11 +23,12 @@ void mix_initial_velocities(SimulationState& state) {
     const Solid& solid = *bodies[part.body()].solid;
     if (!solid.velocity) continue;
     const VectorExpression& of_solid = *solid.velocity;
+    const Property density = part.density();
     for_each_index(part.cells(), [&](const Cell& cell) {
       const double fraction = solid_fraction(state.setup, part.distance(cell));
       if (fraction == 0) return;
       const Cell on_grid = cell - part.shift();
-      const double share = fraction * solid.density / state.medium.density(on_grid);
+      const double share = fraction * density(cell) / state.medium.density(on_grid);
       for (int axis = 0; axis < domain.dim; ++axis) {
         state.flow.velocity[axis](on_grid) +=
             share * (of_solid[axis](domain.center(cell), 0) - of_fluid[axis](domain.center(on_grid), 0));
@@ -42,13 +44,13 @@ void require_finite_velocity(SimulationState& state) {
 }
 
 /// Makes the velocity free of divergence. The impulse that this takes is no part of the pressure.
-StepFindings project_initial_velocity(SimulationState& state, Projection& projection) {
+StepFindings project_initial_velocity(SimulationState& state) {
   const double dt = state.setup.time.end;  // any will do
   Scratch no_force = state.vector_scratch();
   for (Field& component : *no_force) component.fill(0);
   StepFindings findings;
-  findings.extremes =
-      projection.project(state.flow, state.medium.density, state.boundary, std::move(no_force), dt).extremes;
+  std::vector<double> changes;
+  findings.extremes = project_with_drives(state, std::move(no_force), {}, dt, changes).extremes;
   findings.extremes.acceleration_rate = 0;
   findings.bodies = state.bodies.add_force({}, *state.vector_scratch());
   state.flow.pressure.fill(0);
@@ -59,6 +61,7 @@ StepFindings project_initial_velocity(SimulationState& state, Projection& projec
 /// A trial step gives the pressure at t = 0, and the acceleration that the first step's stages need.
 void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   VectorField velocity = state.flow.velocity;
+  std::vector<DriveState> drives = state.flow.drives;
   const double longest = std::min(state.clock.first_dt_limit, state.unhurried_step());
   const auto [dt, is_impulse] = state.driving.step_from(0, longest);
   if (is_impulse) return;
@@ -66,6 +69,8 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
   state.flow.has_pressure = true;
   state.flow.old_pressure = state.flow.pressure;
+  for (std::size_t n = 0; n < drives.size(); ++n) drives[n].strength = state.flow.drives[n].strength;
+  state.flow.drives = std::move(drives);
   state.flow.velocity = std::move(velocity);
   state.medium.density = state.mixed_density;
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
@@ -79,18 +84,21 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, Partition part
       boundary(grid, setup.sides, setup.obstacles),
       driving(setup),
       external_force(grid, setup.forcing, setup.fluid.density),
+      drives(grid, setup, boundary, external_force),
       viscous_dt_limit(viscous_limit(setup)),
       flow(grid),
       bodies(grid, setup, boundary),
       medium(make_medium(grid, setup)),
       mixed_density(medium.density),
+      least_viscosity(setup.fluid.viscosity),
       advection(grid, medium, boundary) {
+  flow.drives = drives.first_states();
   if (!setup.fluid.prescribed_velocity) projection.emplace(grid, medium, boundary, setup.numerics.pressure_tolerance);
 }
 
 void start(SimulationState& state) {
   state.bodies.start();
-  state.bodies.mix(state.mixed_density, state.medium.viscosity);
+  mix_medium(state, 0);
   state.medium.density = state.mixed_density;
   state.clock.mean_density = mean_density(state);
   if (!state.projection) {
@@ -100,7 +108,8 @@ void start(SimulationState& state) {
   mix_initial_velocities(state);
   state.boundary.obstacles().stop_cells(state.grid, state.flow.velocity);
   require_finite_velocity(state);
-  StepFindings findings = project_initial_velocity(state, *state.projection);
+  StepFindings findings = project_initial_velocity(state);
+  if (state.setup.fluid.thinning) mix_medium(state, 0);
   agree_on(findings, state);
   find_initial_acceleration(state, findings);
   agree_on(findings, state);

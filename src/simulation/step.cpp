@@ -5,9 +5,8 @@ namespace refmap::internal {
 
 StepFindings step(SimulationState& state, double dt) {
   if (state.clock.pace.is_implicit()) return implicit_step(state, dt);
-  // A leapfrog: ξ lives halfway between the velocity's times, which keeps elastic waves from growing or decaying.
-  state.bodies.advance(state.flow.face_velocity, state.clock.time, (state.clock.dt + dt) / 2);  // (13), (25)
-  state.bodies.mix(state.mixed_density, state.medium.viscosity);                                // (29)
+  state.bodies.advance(state.flow.face_velocity, bodies_step(state, dt));  // (13), (25)
+  mix_medium(state, dt / 2);                                // (29)
   return advance_flow(state, dt);
 }
 
@@ -17,7 +16,7 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   StepFindings findings;
   state.boundary.set_time(interval.middle());
   Scratch advected = advect_momentum(state, dt);  // (6), (14)
-  Forces forces = external_forces(state, interval.middle());
+  Forces forces = external_forces(state, interval.middle(), state.clock.pressure_time());
   findings.bodies = state.bodies.add_force(interval, *forces.all);     // (10), (35); contact and anchors
   findings.viscous = diffuse(state, std::move(advected), forces, dt);  // (12), (15)
   state.bodies.push_cells_early(state.medium.density, dt, *forces.all, state.flow, state.workspace);

@@ -9,6 +9,8 @@
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/elements.hpp"
 #include "refmap/solid/mixture.hpp"
+#include "refmap/solid/relaxation.hpp"
+#include "refmap/solid/tension.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -21,7 +23,7 @@ double max_kinematic_viscosity(const Case& setup, const Solid& solid) {
   for (int n = -samples; n <= samples; ++n) {
     const double phi = distance_limit * n / samples;
     const double on_face = 0.5 * (viscosity(phi) + std::max(viscosity(phi - 1), viscosity(phi + 1)));
-    most = std::max(most, on_face / std::lerp(setup.fluid.density, solid.density, solid_fraction(setup, phi)));
+    most = std::max(most, on_face / std::lerp(setup.fluid.density, solid.least_density(), solid_fraction(setup, phi)));
   }
   return most;
 }
@@ -44,10 +46,17 @@ double sampled_rate(const Domain& domain, const VectorExpression& velocity, cons
   return most;
 }
 
-double wave_speed_at_rest(const Case& setup) {
+/// As steps of `dt` feel it.
+double wave_speed_at_rest(const Case& setup, double dt = StepLimits::none) {
+  const auto modulus = [dt](const Substance& one) {
+    double sum = one.shear_modulus.most;
+    for (const Branch& branch : one.relaxation) sum += modulus_over(branch, dt);
+    for (const Fibres& fibres : one.fibres) sum += fibres.k1;
+    return sum;
+  };
   double speed = 0;
   for (const Solid& solid : setup.solids) {
-    speed = std::max(speed, shear_wave_speed(setup, solid, solid.shear_modulus));
+    speed = std::max(speed, shear_wave_speed(setup, solid, solid.most(modulus) + tension_modulus(setup.domain, solid)));
     for (const Anchor& anchor : solid.anchors) speed = std::max(speed, anchor_wave_speed(setup.domain, solid, anchor));
   }
   return speed;
@@ -84,25 +93,35 @@ double lifted_viscous_limit(const Case& setup, double explicit_limit, double wav
   return ratio >= least_gain * cost_of_step(setup, ratio) ? lifted : strained;
 }
 
-/// The root of μₛ + GΔt = `largest_contrast` (μ + ρΔx²/Δt).
-double contrast_limit(const Case& setup) {
+}  // namespace
+
+double contrast_limit(const Case& setup, double fluid_viscosity) {
+  // The root of μₛ + GΔt = `largest_contrast` (μ + ρΔx²/Δt)
   const double inertia = largest_contrast * setup.fluid.density * square(setup.domain.min_spacing());
   double least = StepLimits::none;
   for (const Solid& solid : setup.solids) {
-    const double room = (largest_contrast * setup.fluid.viscosity) - solid.viscosity;
-    const double root = std::sqrt(square(room) + (4 * solid.shear_modulus * inertia));
-    least = std::min(least, room > 0 ? (root + room) / (2 * solid.shear_modulus) : 2 * inertia / (root - room));
+    for (std::size_t n = 0; n < solid.substances(); ++n) {
+      const Substance& one = solid.substance(n);
+      double modulus = one.shear_modulus.most + tension_modulus(setup.domain, solid);
+      double room = (largest_contrast * fluid_viscosity) - one.viscosity.most;
+      for (const Fibres& fibres : one.fibres) modulus += fibres.k1;
+      for (const auto& [branch, time] : one.relaxation) {  // it adds GΔt, but no more than Gτ
+        const bool is_viscous = branch * time < room / 2;
+        room -= is_viscous ? branch * time : 0;
+        modulus += is_viscous ? 0 : branch;
+      }
+      const double root = std::sqrt(square(room) + (4 * modulus * inertia));
+      least = std::min(least, room > 0 ? (root + room) / (2 * modulus) : 2 * inertia / (root - room));
+    }
   }
   return least;
 }
-
-}  // namespace
 
 double viscous_limit(const Case& setup) {
   double diffusivity = setup.fluid.viscosity / setup.fluid.density;
   std::set<std::pair<double, double>> materials;
   for (const Solid& solid : setup.solids) {
-    if (materials.emplace(solid.density, solid.viscosity).second)
+    if (materials.emplace(solid.least_density(), solid.largest_viscosity()).second)
       diffusivity = std::max(diffusivity, max_kinematic_viscosity(setup, solid));
   }
   const double speed = setup.fluid.prescribed_velocity ? 0 : wave_speed_at_rest(setup);
@@ -115,8 +134,7 @@ StepLimits step_limits(const Case& setup, double courant_rate, double accelerati
   if (setup.fluid.prescribed_velocity) return {.advective = cfl / courant_rate};
   StepLimits limits{.advective = cfl / courant_rate,
                     .elastic = cfl * setup.domain.min_spacing() / wave_speed,
-                    .acceleration = std::sqrt(cfl / acceleration_rate),
-                    .contrast = contrast_limit(setup)};
+                    .acceleration = std::sqrt(cfl / acceleration_rate)};
   limits.viscous = lifted_viscous_limit(setup, explicit_viscous, wave_speed, limits.least());
   return limits;
 }
@@ -146,7 +164,12 @@ StepLimits estimate_step_limits(const Case& setup) {
   for (const Solid& solid : setup.solids) {
     if (solid.velocity) rate = std::max(rate, sampled_rate(domain, *solid.velocity, solid.shape->bounds()));
   }
-  return step_limits(setup, rate, 0, wave_speed_at_rest(setup), viscous_limit(setup));
+  double speed = wave_speed_at_rest(setup, 0);
+  constexpr int rounds = 8;  // the longer the step, the softer a branch is to it
+  for (int n = 0; n < rounds; ++n) speed = wave_speed_at_rest(setup, setup.time.cfl * domain.min_spacing() / speed);
+  StepLimits limits = step_limits(setup, rate, 0, speed, viscous_limit(setup));
+  limits.contrast = contrast_limit(setup, setup.fluid.viscosity);
+  return limits;
 }
 
 double equal_step(double remaining, double limit) {

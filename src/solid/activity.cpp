@@ -1,30 +1,10 @@
 #include "refmap/solid/activity.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/solid/element.hpp"
+#include "refmap/solid/composition.hpp"
+#include "refmap/solid/material_faults.hpp"
 
 namespace refmap::internal {
-namespace {
-
-/// The nearest point that is just within the shape. So formulas need not hold beyond the body, where the middle of a
-/// cut element may lie.
-Vector nearest_within(const Domain& domain, const Shape& shape, const Vector& xi) {
-  const double step = 0.01 * domain.min_spacing();
-  const double distance = shape.level(xi) + step;
-  if (distance <= 0) return xi;
-  Vector slope{};
-  for (int axis = 0; axis < domain.dim; ++axis) {
-    slope[axis] = (shape.level(moved(xi, step, unit_vector(axis))) - shape.level(moved(xi, -step, unit_vector(axis)))) /
-                  (2 * step);
-  }
-  constexpr double least_slope = 0.5;  // midway between two surfaces there is none
-  return moved(xi, -distance / larger(squared_norm(slope), square(least_slope)), slope);
-}
-
-}  // namespace
 
 Contraction::Contraction(const Activity& activity, const Vector& position, double time)
     : amount(activity.contraction(position, time)) {
@@ -58,29 +38,16 @@ ActiveStretch::ActiveStretch(const Bodies& bodies, const Patch& patch, const Fie
   if (!body.solid->activity) return;
   const Domain& domain = bodies.grid().domain();
   for (int n = 0; n < 4; ++n) entries_.push_back(bodies.scratch_for(patch, n % 2 == 0 || domain.dim == 3 ? 3 : 0));
-  const int corners = 1 << domain.dim;
   for_each_index(bodies.elements(patch), [&](const Cell& element) {
     const Offset at = patch.layout.offset(element);
-    Vector position{};
-    if (weights[at] > 0) {
-      Vector xi = midpoint(domain.center(element), domain.center(element + Cell{1, 1, 1}));
-      for (int corner = 0; corner < corners; ++corner) {
-        for (int i = 0; i < domain.dim; ++i)
-          xi[i] += patch.displacement[i][at + corner_offset(corner, patch.layout.strides())] / corners;
-      }
-      position =
-          position_for_formulas(domain, body, weights[at] < 1 ? nearest_within(domain, *body.solid->shape, xi) : xi);
-    }
+    const Vector position = weights[at] > 0 ? position_of_element(bodies, patch, element, weights[at] < 1) : Vector{};
     for (int end = 0; end < 2; ++end) {
       std::array<double, 6> change{};
       if (weights[at] > 0) {
         const Contraction contraction(*body.solid->activity, position, end == 0 ? interval.start : interval.end);
         if (contraction.fault() == nullptr) change = contraction.change(domain.dim);
-        if (contraction.fault() != nullptr && weights[at] == 1 && !fault_) {
-          fault_ =
-              fmt::format("has an impossible activity at the reference position ({:.4g}): {}. Mend its key 'active'",
-                          fmt::join(std::span(position).first(domain.dim), ", "), contraction.fault());
-        }
+        if (contraction.fault() != nullptr && weights[at] == 1 && !fault_)
+          fault_ = describe_fault("activity", "active", position, domain.dim, contraction.fault());
       }
       for (int n = 0; n < 3 * (domain.dim - 1); ++n) entry(end, n)[at] = change[n];
     }

@@ -48,7 +48,7 @@ void for_each_spring(const Bodies& bodies, const Patch& patch, const Box& cells,
 }  // namespace
 
 double anchor_wave_speed(const Domain& domain, const Solid& solid, const Anchor& anchor) {
-  return domain.min_spacing() * std::sqrt(anchor.stiffness / (2 * solid.density));
+  return domain.min_spacing() * std::sqrt(anchor.stiffness / (2 * solid.least_density()));
 }
 
 void add_anchor_forces(const Bodies& bodies, const Patch& patch, Interval interval, VectorField& force,

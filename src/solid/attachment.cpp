@@ -67,6 +67,20 @@ void extend_beyond_sides(Bodies& bodies, const Sides& sides, const WallShifts& s
   }
 }
 
+void mirror_velocity(const Case& setup, const Patch& patch, double time, VectorField& velocity) {
+  for_each_side(setup.domain.dim, [&](int axis, int side) {
+    const Side& wall = setup.sides[axis][side];
+    for (int i = 0; i < setup.domain.dim; ++i) {
+      const double of_wall = wall.velocity[i](setup.domain.lower, time);
+      Field& u = velocity[i];
+      for_each_cell_beyond(setup.domain, patch, axis, side, [&](const Cell&, Offset at, Offset inward) {
+        const bool is_held = patch.layer[at] == layer::mirrored && !slides(wall, axis, i);
+        u[at] = is_held ? (2 * of_wall) - u[at + inward] : u[at + inward];
+      });
+    }
+  });
+}
+
 void cut_at_sides(const Domain& domain, const Patch& patch, const Box& elements, Field& weights) {
   for_each_side(domain.dim, [&](int axis, int side) {
     if (domain.periodic[axis]) return;

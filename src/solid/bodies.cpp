@@ -34,9 +34,20 @@ Box periods_of(const Grid& grid, const Box& window) {
   return periods;
 }
 
-Patch make_patch(const Grid& grid, int body, const Cell& tile, const Box& owned, int ghosts) {
-  const Box tile_box = grid.partition().tile_box(tile);
+Patch blank_patch(int dim, std::span<const Solid> solids) {
   Patch patch;
+  for (const Solid& solid : solids) {
+    if (solid.is_composite()) patch.stiffness.emplace();
+    std::size_t entries = 0;
+    for (std::size_t n = 0; n < solid.substances(); ++n)
+      entries += solid.substance(n).relaxation.size() * dim * (dim + 1) / 2;
+    patch.relaxing.resize(std::max(patch.relaxing.size(), entries));
+  }
+  return patch;
+}
+
+Patch make_patch(const Grid& grid, Patch patch, int body, const Cell& tile, const Box& owned, int ghosts) {
+  const Box tile_box = grid.partition().tile_box(tile);
   patch.body = body;
   patch.tile = tile;
   patch.owned = owned;
@@ -73,6 +84,10 @@ Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<
 }
 
 }  // namespace
+
+int carried_fields(int dim, std::span<const Solid> solids) {
+  return static_cast<int>(blank_patch(dim, solids).carried(dim).size());
+}
 
 Body body_at_rest(const Domain& domain, const Solid& solid) {
   Body body{.solid = &solid, .spans = {}, .core = domain.box(), .window = {}};
@@ -117,7 +132,7 @@ Vector position_for_formulas(const Domain& domain, const Body& body, const Vecto
 }
 
 Bodies::Bodies(const Grid& grid, std::span<const Solid> solids, int layers, int ghosts)
-    : grid_(&grid), layers_(layers), ghosts_(ghosts) {
+    : grid_(&grid), layers_(layers), ghosts_(ghosts), blank_(blank_patch(grid.dim(), solids)) {
   const Domain& domain = grid.domain();
   for (const Solid& solid : solids) bodies_.push_back(body_at_rest(domain, solid));
   std::vector<int> all(solids.size());
@@ -181,7 +196,7 @@ void add_ghosts_back(const Exchange& halo, Scratch& scratch, int components) {
 
 void Bodies::exchange_state() {
   const int dim = grid_->dim();
-  exchange(carried_fields(dim), [dim](Patch& patch, int n) -> Field& { return *patch.carried(dim)[n].field; });
+  exchange(static_cast<int>(blank_.carried(dim).size()), [dim](Patch& patch, int n) -> Field& { return *patch.carried(dim)[n].field; });
 }
 
 std::vector<WindowRow> Bodies::window_rows() {
@@ -220,6 +235,12 @@ bool Bodies::follow(std::span<const Core> cores) {
   return !moved.empty();
 }
 
+void Bodies::start_seals() {
+  if (!blank_.seal.empty()) return;
+  blank_.seal.resize(grid_->dim());
+  for (Patch& patch : patches_) patch.seal.assign(grid_->dim(), Field(patch.layout));
+}
+
 void Bodies::learn_all_cores() {
   constexpr int absent = std::numeric_limits<int>::min();
   std::vector<Box> cores(size(), {{absent, absent, absent}, {absent, absent, absent}});
@@ -252,7 +273,7 @@ void Bodies::cut_windows(std::span<const int> moved) {
         patches_.push_back(std::move(*same));
         return;
       }
-      patches_.push_back(make_patch(*grid_, number, tile, owned, ghosts_));
+      patches_.push_back(make_patch(*grid_, blank_, number, tile, owned, ghosts_));
       if (same != before.end()) carry_over(*same, patches_.back(), grid_->dim());
     });
   }

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "refmap/geometry/vectors.hpp"
-#include "refmap/model/sides.hpp"
-#include "refmap/solid/constants.hpp"
+#include "refmap/solid/elements.hpp"
 #include "refmap/solid/paper/forces.hpp"
+#include "refmap/solid/partners.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -18,141 +18,90 @@ double contact_pressure(double gap) {
 /// Its integral over the gap, in cells.
 double contact_energy(double gap) { return contact_pressure(gap) * (chosen::contact_gap - gap) / 3; }
 
-/// The stress ends within a body's first cell.
-double outside(double phi) { return std::clamp(1 + phi, 0.0, 1.0); }
-
-Cell step_along(int axis) { return {axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0}; }
-
-Vector gradient_of(const Domain& domain, const Cell& cell, const auto& value) {
-  Vector gradient{};
-  for (int axis = 0; axis < domain.dim; ++axis)
-    gradient[axis] = (value(cell + step_along(axis)) - value(cell - step_along(axis))) / (2 * domain.spacing(axis));
-  return gradient;
-}
-
-/// For the cells of one patch. All cells here are the grid's.
+/// For the cells of one patch.
 class Repulsion {
  public:
-  Repulsion(const Case& setup, const Bodies& bodies, const Patch& patch, VectorField& force, BodyReport& report)
-      : setup_(&setup),
-        patch_(&patch),
-        solid_(&bodies.solid_of(patch)),
-        shift_(patch.on_grid.box().lo - bodies.grid().layout().box().lo),
-        cells_(bodies.reach(patch, static_cast<int>(distance_limit) - 1).shifted(Cell{} - shift_)),
-        force_(&force),
-        report_(&report) {}
+  Repulsion(const Case& setup, const Zone& zone, VectorField& force, BodyReport& report)
+      : setup_(&setup), zone_(&zone), force_(&force), report_(&report) {}
 
-  [[nodiscard]] const Box& cells() const { return cells_; }
-
-  void from(const Repulsion& other) const {
-    const double modulus = (solid_->shear_modulus + other.solid_->shear_modulus) / 2;
-    const auto to_other = [&](const Cell& cell) { return other.distance(cell); };
-    for_each_near_cell(intersection(cells_, other.cells_),
-                       [&](const Cell& cell) { push(cell, modulus, false, to_other); });
-  }
-
-  void from_side(int axis, int side) const {
-    const Side& wall = setup_->sides[axis][side];
-    // A body without end meets the wall at right angles, and stays there.
-    const Bounds bounds = solid_->shape->bounds();
-    if (wall.type == SideType::periodic || !wall.repels ||
-        std::isinf(side == 0 ? bounds.lower[axis] : bounds.upper[axis]))
+  void from(const Partner& partner, const Cell& cell, const auto& to_other) const {
+    const double own = zone_->solid->contact_modulus;
+    if (partner.body != nullptr) {
+      push(cell, (own + partner.body->solid->contact_modulus) / 2, false, to_other);
       return;
-    const int face = side * setup_->domain.cells[axis];
-    const double inward = side == 0 ? 1 : -1;
-    const auto to_wall = [&](const Cell& cell) { return inward * (cell[axis] + 0.5 - face); };
-    constexpr auto depth = static_cast<int>(distance_limit);
-    for_each_near_cell(intersection(cells_, cells_.with(axis, face - depth, face + depth)), [&](const Cell& cell) {
-      const double moved = inward * patch_->displacement[axis](cell + shift_) / setup_->domain.spacing(axis);
-      const double share = solid_->attached.sides[axis][side] ? beyond_root(to_wall(cell) + moved) : 1;
-      react(Reaction::On::side, (2 * axis) + side, cell, push(cell, share * solid_->shear_modulus, true, to_wall));
-    });
-  }
-
-  void from(const ObstacleFields& obstacles) const {
-    if (obstacles.empty()) return;
-    const Domain& domain = setup_->domain;
-    for_each_near_cell(cells_, [&](const Cell& cell) {
-      if (obstacles.distance(cell) >= distance_limit) return;
-      const auto index = static_cast<std::size_t>(obstacles.nearest(cell));
-      const Obstacle& obstacle = setup_->obstacles[index];
-      if (!obstacle.repels) return;
-      double share = 1;
-      if (std::ranges::count(solid_->attached.obstacles, index) > 0) {
-        const Vector xi = patch_->map(domain.center(cell), patch_->layout.offset(cell + shift_), dim());
-        share = beyond_root(obstacle.shape->level(xi) / domain.min_spacing());
-      }
-      react(Reaction::On::obstacle, index, cell, push(cell, share * solid_->shear_modulus, true, [&](const Cell& near) {
-              return obstacles.distance(near);
-            }));
-    });
+    }
+    const Vector force = push(cell, partner.share * own, true, to_other);
+    report_->react({partner.on, partner.index, static_cast<std::size_t>(zone_->patch->body), cell, scaled(-1, force)});
   }
 
  private:
-  [[nodiscard]] int dim() const { return setup_->domain.dim; }
+  [[nodiscard]] double distance(const Cell& cell) const { return zone_->distance(cell); }
 
-  [[nodiscard]] double distance(const Cell& cell) const { return patch_->phi(cell + shift_); }
-
-  /// The share of contact that acts on material which started this many cells from its support.
-  [[nodiscard]] static double beyond_root(double cells) {
-    return std::clamp(cells + 1 - (2 * chosen::root_depth), 0.0, 1.0);
+  /// From the nearest point of the body's surface, which need not face it.
+  double gap_to_fixed(const Cell& cell, const auto& to_other) const {
+    double facing = 0;
+    for (int axis = 0; axis < setup_->domain.dim; ++axis) {
+      const Cell step = step_along(axis);
+      facing -= (distance(cell + step) - distance(cell - step)) * (to_other(cell + step) - to_other(cell - step)) / 4;
+    }
+    return to_other(cell) + (distance(cell) * std::clamp(facing, -1.0, 1.0));
   }
 
-  void for_each_near_cell(const Box& cells, const auto& visit) const {
-    for_each_index(cells, [&](const Cell& cell) {
-      if (std::abs(distance(cell)) < distance_limit) visit(cell);
-    });
-  }
-
-  /// −P n⊗n along one axis. What is `fixed` bears the stress throughout, and alone gives the normal.
-  Vector traction(const Cell& cell, int axis, bool fixed, const auto& to_other) const {
+  /// What is `fixed` alone gives it.
+  Vector normal_at(const Cell& cell, bool fixed, const auto& to_other) const {
     const Domain& domain = setup_->domain;
-    const double own = distance(cell);
-    const double other = to_other(cell);
-    const double pressure = contact_pressure(own + other) * outside(own) * (fixed ? 1 : outside(other));
-    if (pressure == 0) return {};
     const Vector n =
         gradient_of(domain, cell, [&](const Cell& near) { return to_other(near) - (fixed ? 0 : distance(near)); });
     // Where the gradient vanishes there is no normal, and round-off must not choose one.
-    return scaled(-pressure * n[axis] / (squared_norm(n) + square(1e-3 / domain.max_spacing())), n);
+    return scaled(1 / std::sqrt(squared_norm(n) + square(1e-3 / domain.max_spacing())), n);
   }
 
+  /// −P n⊗n along one axis.
+  Vector traction(const Cell& cell, int axis, bool fixed, const auto& to_other) const {
+    const double own = distance(cell);
+    const double other = to_other(cell);
+    const double pressure = contact_pressure(own + other) * outside(own) * outside(other);
+    if (pressure == 0) return {};
+    const Vector n = normal_at(cell, fixed, to_other);
+    return scaled(-pressure * n[axis], n);
+  }
+
+  /// Two bodies feel the divergence of that stress, which keeps momentum. Against what is fixed, the force is the
+  /// gradient of the stored energy: at a corner, the stress would give far less.
   Vector push(const Cell& cell, double modulus, bool fixed, const auto& to_other) const {
     const Domain& domain = setup_->domain;
     const auto to_own = [&](const Cell& near) { return distance(near); };
-    const double gap = distance(cell) + to_other(cell);
+    const double gap = fixed ? gap_to_fixed(cell, to_other) : distance(cell) + to_other(cell);
     Vector force{};
     if (setup_->numerics.contact == ContactModel::force) {
       force = paper_contact_force(domain, modulus, cell, to_own, to_other);
-    } else if (gap < chosen::contact_gap + 2) {
+    } else if (gap < chosen::contact_gap + 2 && (!fixed || std::abs(distance(cell)) < chosen::contact_gap)) {
       if (modulus > 0) report_->least_gap = std::min(report_->least_gap, gap);
       report_->contact_modulus = std::max(report_->contact_modulus, modulus);
+      // A branch that has relaxed no longer limits the step, but contact still has its modulus.
+      report_->wave_speed = std::max(report_->wave_speed, shear_wave_speed(*setup_, *zone_->solid, zone_->solid->contact_modulus));
+      Vector surface = gradient_of(domain, cell, [&](const Cell& near) { return outside(distance(near)); });
       // The nearer of two bodies takes a cell's force.
-      const double share = fixed ? (patch_->layer(cell + shift_) <= layer::first ? 1 : 0)
-                                 : outside(to_other(cell) - distance(cell) - 0.5);
+      const double share = modulus * (fixed ? 1 : outside(to_other(cell) - distance(cell) - 0.5));
       for (int axis = 0; axis < domain.dim && share > 0; ++axis) {
+        Vector& row = report_->surface_stress[axis];
+        row = moved(row, share * domain.cell_volume(), traction(cell, axis, fixed, to_other));
+        if (fixed) continue;
         const Vector rise = minus(traction(cell + step_along(axis), axis, fixed, to_other),
                                   traction(cell - step_along(axis), axis, fixed, to_other));
-        force = moved(force, share * modulus / (2 * domain.spacing(axis)), rise);
+        force = moved(force, share / (2 * domain.spacing(axis)), rise);
       }
-      Vector surface = gradient_of(domain, cell, [&](const Cell& near) { return outside(distance(near)); });
+      if (fixed) force = scaled(modulus * contact_pressure(gap) * norm(surface), normal_at(cell, fixed, to_other));
       for (int axis = 0; axis < domain.dim; ++axis) surface[axis] *= domain.spacing(axis);
       report_->stored_energy +=
           (fixed ? 1 : 0.5) * modulus * contact_energy(gap) * norm(surface) * domain.cell_volume();
     }
-    for (int axis = 0; axis < domain.dim; ++axis) (*force_)[axis](cell + shift_) += force[axis];
+    for (int axis = 0; axis < domain.dim; ++axis) (*force_)[axis][zone_->offset(cell)] += force[axis];
     return force;
   }
 
-  void react(Reaction::On on, std::size_t index, const Cell& cell, const Vector& force) const {
-    report_->react({on, index, static_cast<std::size_t>(patch_->body), cell, scaled(-1, force)});
-  }
-
   const Case* setup_;
-  const Patch* patch_;
-  const Solid* solid_;
-  Cell shift_;  // from a cell of the grid to the same cell of the window
-  Box cells_;
+  const Zone* zone_;
   VectorField* force_;
   BodyReport* report_;
 };
@@ -172,21 +121,9 @@ double contact_step_limit(double viscosity, double modulus, double least_gap, do
 
 void add_contact_forces(const Case& setup, const ObstacleFields& obstacles, const Bodies& bodies, Scratch& force,
                         BodyReport& report) {
-  std::vector<Repulsion> zones;
-  for (const Patch& patch : bodies.patches()) {
-    const Repulsion zone(setup, bodies, patch, force[patch.number], report);
-    if (!zone.cells().empty()) zones.push_back(zone);
-  }
-  // Sorted along x, a zone can only meet the few that follow it.
-  std::ranges::stable_sort(zones, {}, [](const Repulsion& zone) { return zone.cells().lo[0]; });
-  for (auto one = zones.begin(); one != zones.end(); ++one) {
-    for_each_side(setup.domain.dim, [&](int axis, int side) { one->from_side(axis, side); });
-    one->from(obstacles);
-    for (auto other = one + 1; other != zones.end() && other->cells().lo[0] < one->cells().hi[0]; ++other) {
-      one->from(*other);
-      other->from(*one);
-    }
-  }
+  for_each_partner(setup, obstacles, bodies, [&](const Zone& zone, const Cell& cell, const Partner& partner, auto to_other) {
+    Repulsion(setup, zone, force[zone.patch->number], report).from(partner, cell, to_other);
+  });
 }
 
 }  // namespace refmap::internal

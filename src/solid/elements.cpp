@@ -1,19 +1,14 @@
 #include "refmap/solid/elements.hpp"
 
 #include "refmap/solid/attachment.hpp"
+#include "refmap/solid/composite.hpp"
 #include "refmap/solid/element.hpp"
 #include "refmap/solid/laws/laws.hpp"
 #include "refmap/solid/material_faults.hpp"
+#include "refmap/solid/tension.hpp"
 
 namespace refmap::internal {
 namespace {
-
-struct Totals {
-  double energy = 0;
-  double active_work = 0;
-  double wave_modulus = 0;
-  double share_of_limit = 0;
-};
 
 /// Takes a piece of a row at a time. Neighbours share corners, so their results are added in a second loop.
 template <int D>
@@ -30,19 +25,20 @@ class RowOfElements {
     REFMAP_INDEPENDENT_ITERATIONS
     for (Offset n = 0; n < count; ++n) {
       const Offset at = first + n;
-      const Response<D> response =
-          respond<D>(law, rest, Element<D>(displacement, at, stride, scale), at, scale, weights[at]);
+      const Element<D> element(displacement, at, stride, scale);
+      const Bearing<D> bearing = bear<D>(law, rest, element, at, weights[at]);
+      const Response<D> response = respond<D>(bearing, bearing.stress, element, scale);
       for_each_axis<D>([&](int i) {
         for_each_corner<D>([&](int corner) {
           force_[i][corner][n] = response.force[i][corner];
           slope_[i][corner][n] = response.slope[i][corner];
         });
       });
-      energy_[n] = response.energy;
-      active_work_[n] = response.active_work;
-      wave_modulus_[n] = response.wave_modulus;
+      energy_[n] = bearing.energy;
+      active_work_[n] = bearing.active_work;
+      wave_modulus_[n] = bearing.wave_modulus;
       // Nearer to the surface, the strain is in part extrapolated.
-      share_of_limit_[n] = mean_of<D>(corners_of<D>(phi, at, stride)) < -1 ? response.share_of_limit : 0;
+      share_of_limit_[n] = mean_of<D>(corners_of<D>(phi, at, stride)) < -1 ? bearing.share_of_limit : 0;
     }
   }
 
@@ -61,7 +57,7 @@ class RowOfElements {
     }
   }
 
-  void add_to(Totals& totals, Offset from, Offset count) const {
+  void add_to(ElasticTotals& totals, Offset from, Offset count) const {
     for (Offset n = from; n < count; ++n) {
       totals.energy += energy_[n];
       totals.active_work += active_work_[n];
@@ -78,10 +74,10 @@ class RowOfElements {
 
 /// Elements on a cut are evaluated by both ranks, and counted by the one that owns them.
 template <int D>
-Totals evaluate_patch(const Domain& domain, auto law, auto rest, const Box& elements, const Field& weights,
+ElasticTotals evaluate_patch(const Domain& domain, auto law, auto rest, const Box& elements, const Field& weights,
                       Patch& patch, VectorField& force) {
   const Corners<D> scale = Element<D>::scales(domain);
-  Totals totals;
+  ElasticTotals totals;
   RowOfElements<D> row;
   for_each_row(elements, [&](Cell cell) {
     const Offset begin = patch.layout.offset(cell);
@@ -97,13 +93,28 @@ Totals evaluate_patch(const Domain& domain, auto law, auto rest, const Box& elem
       if (patch.owned.contains(cell)) row.add_to(totals, std::max<Offset>(first_owned - first, 0), count);
     }
   });
+  totals.stiffening = totals.wave_modulus / law.shear_modulus;
+  return totals;
+}
+
+ElasticTotals add_uniform_force(const Bodies& bodies, Patch& patch, const Field& weights, Interval interval,
+                                VectorField& force) {
+  const Domain& domain = bodies.grid().domain();
+  const ActiveStretch active(bodies, patch, weights, interval);
+  ElasticTotals totals = with_dimension(domain.dim, [&](auto dim) {
+    return with_material(bodies.solid_of(patch), active, [&](auto law, auto rest) {
+      return evaluate_patch<dim>(domain, law, rest, bodies.elements(patch), weights, patch, force);
+    });
+  });
+  totals.fault = active.fault();
   return totals;
 }
 
 }  // namespace
 
 double shear_wave_speed(const Case& setup, const Solid& solid, double modulus) {
-  return std::sqrt(modulus / std::min(solid.density, (solid.density + setup.fluid.density) / 2));
+  const double density = solid.least_density();
+  return std::sqrt(modulus / std::min(density, (density + setup.fluid.density) / 2));
 }
 
 void weigh_elements(const Bodies& bodies, const Patch& patch, Field& weights) {
@@ -138,6 +149,7 @@ void lump_weights(const Bodies& bodies, const Patch& patch, const Field& weights
 void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights, Interval interval, Scratch& force,
                        BodyReport& report) {
   const Domain& domain = setup.domain;
+  const std::vector<double> pressures = laplace_pressures(setup, bodies);
   MaterialFaults faults(bodies, interval.middle());
   for (Patch& patch : bodies.patches()) {
     const Solid& solid = bodies.solid_of(patch);
@@ -145,46 +157,45 @@ void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights
     Scratch bearing = bodies.scratch_for(patch, 1);
     copy_cells(elements, weights[patch.number][0], (*bearing)[0]);
     cut_at_sides(domain, patch, elements, (*bearing)[0]);
-    const ActiveStretch active(bodies, patch, (*bearing)[0], interval);
-    faults.note(patch, active.fault());
-    for (int i = 0; i < domain.dim; ++i) patch.slope[i].fill(0);
-    const Totals totals = with_dimension(domain.dim, [&](auto dim) {
-      return with_material(solid, active, [&](auto law, auto rest) {
-        return evaluate_patch<dim>(domain, law, rest, elements, (*bearing)[0], patch, force[patch.number]);
-      });
-    });
+    const auto add_force = [&](Interval when, VectorField& to, BodyReport& told) {
+      for (int i = 0; i < domain.dim; ++i) patch.slope[i].fill(0);
+      if (solid.surface_tension > 0) add_tension(bodies, patch, pressures[patch.number], to, told);
+      return (solid.is_composite() ? add_composite_force : add_uniform_force)(bodies, patch, (*bearing)[0], when, to);
+    };
+    // In an implicit step, a viscosity stands for a part of the branches' stress. The sides bear all of it.
+    const bool bears_more = interval.is_implicit && !patch.relaxing.empty() && solid.attached.sides != Attachments{}.sides;
+    if (bears_more) {
+      VectorField whole = make_vector_field(patch.layout, domain.dim);
+      BodyReport unused(bodies.size());
+      add_force({interval.start, interval.end}, whole, unused);
+      report_side_forces(setup, patch, whole, interval, report);
+    }
+    const ElasticTotals totals = add_force(interval, force[patch.number], report);
+    faults.note(patch, totals.fault);
     faults.note_share_of_limit(patch, totals.share_of_limit);
     report.strain_energies[patch.body] += totals.energy * domain.cell_volume();
     report.supplied_energy += totals.active_work * domain.cell_volume();
-    report.wave_moduli[patch.body] = std::max(report.wave_moduli[patch.body], totals.wave_modulus);
-    report.wave_speed = std::max(report.wave_speed, shear_wave_speed(setup, solid, totals.wave_modulus));
-    report_side_forces(setup, patch, force[patch.number], interval, report);
+    report.dissipated_energy += totals.dissipated * domain.cell_volume();
+    report.stiffenings[patch.body] = std::max(report.stiffenings[patch.body], totals.stiffening);
+    report.wave_speed = std::max(report.wave_speed,
+                                 shear_wave_speed(setup, solid, totals.wave_modulus + tension_modulus(domain, solid)));
+    if (!bears_more) report_side_forces(setup, patch, force[patch.number], interval, report);
     fold_at_sides(setup, patch, force[patch.number]);
     fold_at_sides(setup, patch, patch.slope);
   }
+  if (bodies.blank().stiffness) bodies.exchange(1, [](Patch& patch, int) -> Field& { return patch.stiffness.value(); });
   faults.throw_if_any();
 }
 
 void add_cell_stress(Bodies& bodies, const Scratch& weights, double time, std::span<Field> stress) {
-  constexpr std::array<std::array<int, 2>, 6> entries{{{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};
   const Domain& domain = bodies.grid().domain();
   for (const Patch& patch : bodies.patches()) {
-    const Field& w = weights[patch.number][0];
-    const ActiveStretch active(bodies, patch, w, {time, time});
-    with_dimension(domain.dim, [&](auto dim) {
-      const Corners<dim> scale = Element<dim>::scales(domain);
-      with_material(bodies.solid_of(patch), active, [&](auto law, auto rest) {
-        for_each_index(bodies.elements(patch), [&](const Cell& lowest) {
-          const Offset at = patch.layout.offset(lowest);
-          if (w[at] == 0) return;
-          const Element<dim> element(pointers(patch.displacement), at, patch.layout.strides(), scale);
-          const Matrix<dim> sigma = respond<dim>(law, rest, element, at, scale, w[at] / (1 << dim)).stress;
-          for_each_index(intersection(patch.inside, {lowest, lowest + Cell{2, 2, dim - 1}}), [&](const Cell& cell) {
-            for (std::size_t n = 0; n < entries.size(); ++n) {
-              if (const auto [i, j] = entries[n]; j < dim) stress[n][patch.on_grid.offset(cell)] += sigma[i][j];
-            }
-          });
-        });
+    for_each_stress(bodies, patch, weights[patch.number][0], time, [&](const Cell& lowest, const Matrix<3>& sigma) {
+      for_each_index(intersection(patch.inside, {lowest, lowest + Cell{2, 2, domain.dim - 1}}), [&](const Cell& cell) {
+        for (std::size_t n = 0; n < stress_entries.size(); ++n) {
+          const auto [i, j] = stress_entries[n];
+          if (j < domain.dim) stress[n][patch.on_grid.offset(cell)] += sigma[i][j] / (1 << domain.dim);
+        }
       });
     });
   }

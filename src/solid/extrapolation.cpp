@@ -73,7 +73,7 @@ void renew_first_layer(Bodies& bodies, const Scratch& velocity, double dt) {
   const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches())
     with_dimension(domain.dim, [&](auto dim) {
-      renew<dim>(domain, patch.inside, velocity[patch.number], dt, bodies.solid_of(patch).shear_modulus, patch);
+      renew<dim>(domain, patch.inside, velocity[patch.number], dt, bodies.solid_of(patch).largest_modulus(), patch);
     });
 }
 

@@ -1,6 +1,7 @@
 #include "refmap/solid/material_faults.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "refmap/parallel/error.hpp"
 #include "refmap/solid/laws/laws.hpp"
@@ -8,11 +9,17 @@
 namespace refmap::internal {
 namespace {
 
-bool can_fail(const Solid& solid) {
-  return solid.activity || with_law(solid, []<class SomeLaw>(const SomeLaw&) { return HasLimit<SomeLaw>; });
+bool can_fail(const Substance& one) {
+  return one.activity || one.shear_modulus.varies() || !one.fibres.empty() ||
+         with_law(one.material, 1, []<class SomeLaw>(const SomeLaw&) { return HasLimit<SomeLaw>; });
 }
 
 }  // namespace
+
+std::string describe_fault(const char* what, const char* key, const Vector& position, int dim, const char* reason) {
+  return fmt::format("has an impossible {} at the reference position ({:.4g}): {}. Mend its key '{}'", what,
+                     fmt::join(std::span(position).first(dim), ", "), reason, key);
+}
 
 void MaterialFaults::note(const Patch& patch, const std::optional<std::string>& fault) {
   if (!fault || !first_.empty()) return;
@@ -28,7 +35,7 @@ void MaterialFaults::note_share_of_limit(const Patch& patch, double share) {
 
 void MaterialFaults::throw_if_any() const {
   bool possible = false;
-  for (std::size_t body = 0; body < bodies_->size(); ++body) possible = possible || can_fail(*(*bodies_)[body].solid);
+  for (std::size_t body = 0; body < bodies_->size(); ++body) possible = possible || (*bodies_)[body].solid->most(can_fail);
   if (!possible) return;
   collectively(bodies_->grid().comm(), Status::bad_input, [&] {
     if (!first_.empty()) throw Error(Status::bad_input, first_);

@@ -1,5 +1,6 @@
 #include "refmap/solid/mixture.hpp"
 
+#include "refmap/solid/composition.hpp"
 #include "refmap/solid/constants.hpp"
 #include "refmap/solid/paper/forces.hpp"
 
@@ -19,10 +20,8 @@ auto with_fraction(const Case& setup, const auto& work) {
   return work([](double phi) { return sharp_fraction(phi); });
 }
 
-/// The same for the viscosity.
-auto with_viscosity(const Case& setup, const Solid& solid, const auto& work) {
-  const double fluid = setup.fluid.viscosity;
-  const double own = solid.viscosity;
+/// The same for the viscosity, from the `fluid`'s and the body's `own`.
+auto with_viscosity(const Case& setup, double fluid, double own, double own_density, const auto& work) {
   if (!setup.numerics.energy_correction)
     return work([=](double phi) { return std::lerp(fluid, own, paper_fraction(phi)); });
   if (own > fluid) {
@@ -34,7 +33,7 @@ auto with_viscosity(const Case& setup, const Solid& solid, const auto& work) {
     });
   }
   // A light body's rim gets the fluid's μ/ρ. More would shorten the step.
-  const double rim = std::max((fluid * std::min(solid.density / setup.fluid.density, 1.0)) - own, 0.0);
+  const double rim = std::max((fluid * std::min(own_density / setup.fluid.density, 1.0)) - own, 0.0);
   return work([=](double phi) {
     return fluid + (sharp_fraction(phi) * (own + (rim * unit_ramp(phi + chosen::viscous_rim)) - fluid));
   });
@@ -45,18 +44,45 @@ auto with_viscosity(const Case& setup, const Solid& solid, const auto& work) {
 void add_excess(const Patch& patch, double least, Property& property, auto excess_at) {
   for_each_cell(intersection(patch.layout.box(), patch.on_grid.box()), patch.layout, patch.on_grid,
                 [=, phi = patch.phi.data(), sum = property.field.data()](Offset at, Offset to) {
-                  sum[to] = larger(sum[to] + excess_at(phi[at]), least);
+                  sum[to] = larger(sum[to] + excess_at(phi[at], at, to), least);
                 });
+}
+
+void add_density(const Case& setup, const Patch& patch, const Property& own, double lightest, Property& density) {
+  if (!density.varies() || (!own.varies() && own.uniform == density.uniform)) return;
+  with_fraction(setup, [&](auto fraction) {
+    with_values(own, [&](auto rho) {
+      add_excess(patch, lightest, density,
+                 [=, fluid = density.uniform](double phi, Offset at, Offset) { return (rho[at] - fluid) * fraction(phi); });
+    });
+  });
+}
+
+void add_viscosity(const Case& setup, const Patch& patch, const Property& own, const Property& own_density,
+                   Medium& medium) {
+  const Property& fluid = medium.fluid_viscosity;
+  if (own.varies() || own_density.varies() || fluid.varies()) {
+    return add_excess(patch, 0, medium.viscosity, [&](double phi, Offset at, Offset to) {
+      return with_viscosity(setup, fluid[to], own[at], own_density[at], [phi](auto mixed) { return mixed(phi); }) -
+             fluid[to];
+    });
+  }
+  if (own.uniform == fluid.uniform) return;
+  with_viscosity(setup, fluid.uniform, own.uniform, own_density.uniform, [&](auto mixed) {
+    add_excess(patch, 0, medium.viscosity,
+               [mixed, outside = fluid.uniform](double phi, Offset, Offset) { return mixed(phi) - outside; });
+  });
 }
 
 }  // namespace
 
 Medium make_medium(const Grid& grid, const Case& setup) {
-  const auto property = [&](double fluid, double Solid::* value) {
-    const bool varies = std::ranges::any_of(setup.solids, [&](const Solid& solid) { return solid.*value != fluid; });
-    return Property{fluid, varies ? grid.make_field(fluid) : Field()};
+  const auto property = [&](double value, bool varies) {
+    return Property{value, varies ? grid.make_field(value) : Field()};
   };
-  return {property(setup.fluid.density, &Solid::density), property(setup.fluid.viscosity, &Solid::viscosity)};
+  const Fluid& fluid = setup.fluid;
+  return {property(fluid.density, setup.density_varies()), property(fluid.viscosity, setup.viscosity_varies()),
+          property(fluid.viscosity, fluid.thinning.has_value())};
 }
 
 double solid_fraction(const Case& setup, double phi) {
@@ -64,25 +90,20 @@ double solid_fraction(const Case& setup, double phi) {
 }
 
 double viscosity_at(const Case& setup, const Solid& solid, double phi) {
-  return with_viscosity(setup, solid, [phi](auto viscosity) { return viscosity(phi); });
+  return with_viscosity(setup, setup.fluid.viscosity, solid.largest_viscosity(), solid.least_density(),
+                        [phi](auto viscosity) { return viscosity(phi); });
 }
 
-void mix(const Case& setup, const Bodies& bodies, Property& density, Property& viscosity) {
+void mix(const Case& setup, const Bodies& bodies, Property& density, Medium& medium) {
   double lightest = density.uniform;
-  for (const Solid& solid : setup.solids) lightest = std::min(lightest, solid.density);
+  for (const Solid& solid : setup.solids) lightest = std::min(lightest, solid.least_density());
+  Property& viscosity = medium.viscosity;
   for (Property* property : {&density, &viscosity}) property->field.fill(property->uniform);
+  if (medium.fluid_viscosity.varies()) viscosity.field = medium.fluid_viscosity.field;
   for (const Patch& patch : bodies.patches()) {
-    const Solid& solid = bodies.solid_of(patch);
-    if (const double excess = solid.density - density.uniform; excess != 0 && density.varies()) {
-      with_fraction(setup, [&](auto fraction) {
-        add_excess(patch, lightest, density, [=](double phi) { return excess * fraction(phi); });
-      });
-    }
-    if (const double fluid = viscosity.uniform; solid.viscosity != fluid) {
-      with_viscosity(setup, solid, [&](auto mixed) {
-        add_excess(patch, 0, viscosity, [=](double phi) { return mixed(phi) - fluid; });
-      });
-    }
+    const Property own_density = density_of(bodies, patch);
+    add_density(setup, patch, own_density, lightest, density);
+    if (viscosity.varies()) add_viscosity(setup, patch, blend(bodies, patch, &Substance::viscosity), own_density, medium);
   }
   for (Property* property : {&density, &viscosity}) {
     if (property->varies()) bodies.grid().mirror(property->field);
@@ -92,17 +113,22 @@ void mix(const Case& setup, const Bodies& bodies, Property& density, Property& v
 void take_weight(const Case& setup, const Bodies& bodies, const Patch& patch, VectorField& on_cells,
                  VectorField& force) {
   const Box cells = bodies.reach(patch, 1);  // a face on a cut is changed on both of its ranks
+  if (setup.forcing.gravity == Vector{} || cells.empty()) return;
+  const Property density = density_of(bodies, patch);
+  if (!density.varies() && density.uniform == setup.fluid.density) return;
   for (int axis = 0; axis < setup.domain.dim; ++axis) {
-    const double excess = (bodies.solid_of(patch).density - setup.fluid.density) * setup.forcing.gravity[axis];
-    if (excess == 0 || cells.empty()) continue;
-    const auto weight = [excess, phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
-      return layers[at] <= layer::first ? excess * sharp_fraction(phi[at]) : 0;
-    };
-    for_each_cell(cells, patch.layout, [weight, f = on_cells[axis].data()](Offset at) { f[at] += weight(at); });
-    for_each_cell(cells.faces(axis), patch.layout, patch.on_grid,
-                  [weight, s = patch.layout.stride(axis), f = force[axis].data()](Offset at, Offset to) {
-                    f[to] -= 0.5 * (weight(at - s) + weight(at));
-                  });
+    if (setup.forcing.gravity[axis] == 0) continue;
+    with_values(density, [&](auto rho) {
+      const auto weight = [rho, fluid = setup.fluid.density, gravity = setup.forcing.gravity[axis],
+                           phi = patch.phi.data(), layers = patch.layer.data()](Offset at) {
+        return layers[at] <= layer::first ? (rho[at] - fluid) * gravity * sharp_fraction(phi[at]) : 0;
+      };
+      for_each_cell(cells, patch.layout, [weight, f = on_cells[axis].data()](Offset at) { f[at] += weight(at); });
+      for_each_cell(cells.faces(axis), patch.layout, patch.on_grid,
+                    [weight, s = patch.layout.stride(axis), f = force[axis].data()](Offset at, Offset to) {
+                      f[to] -= 0.5 * (weight(at - s) + weight(at));
+                    });
+    });
   }
 }
 

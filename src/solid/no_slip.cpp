@@ -47,10 +47,14 @@ double cut_ratio(double behind, double here, double beyond) {
   return ratio * std::clamp(2 * (here - behind) / std::max(beyond - here, 1e-3), 0.0, 1.0);
 }
 
-NoSlip::NoSlip(Bodies& bodies, const Exchange& halo, const Boundary& boundary, const Property& density,
-               double viscosity)
-    : bodies_(&bodies), halo_(&halo), boundary_(&boundary), density_(&density), viscosity_(viscosity) {
-  if (viscosity == 0) return;
+NoSlip::NoSlip(Bodies& bodies, const Exchange& halo, const Boundary& boundary, const Medium& medium, bool acts)
+    : bodies_(&bodies),
+      halo_(&halo),
+      boundary_(&boundary),
+      density_(&medium.density),
+      viscosity_(&medium.fluid_viscosity),
+      acts_(acts && viscosity_->uniform > 0) {
+  if (!acts_) return;
   for (Patch& patch : bodies.patches()) surfaces_.push_back(find_surface(patch));
 }
 
@@ -58,7 +62,7 @@ NoSlip::Surface NoSlip::find_surface(Patch& patch) const {
   const Domain& domain = bodies_->grid().domain();
   Surface surface{.patch = &patch, .crossings = {}, .cells = {}};
   const auto add_crossings = [&](const Cell& cell) {
-    const Vector drag = drag_of(domain, boundary_->obstacles(), viscosity_, patch, cell);
+    const Vector drag = drag_of(domain, boundary_->obstacles(), (*viscosity_)[patch.on_grid.offset(cell)], patch, cell);
     for (int axis = 0; axis < domain.dim; ++axis) {
       if (drag[axis] == 0) continue;
       const std::size_t before = surface.cells.size();
@@ -182,7 +186,7 @@ void NoSlip::apply_to_stage(const ViscousStage& stage) const {
     for (int i = 0; i < dim; ++i) older[patch.number][i][at] = z[i][on_grid];
   });
   stage.take();
-  if (viscosity_ == 0) return;
+  if (!acts_) return;
   const double weight = 1 + stage.overshoot;  // of the Euler step, in the stage
   for_each_place([&](Patch& patch, Offset at, Offset on_grid) {
     for (int i = 0; i < dim; ++i)
@@ -193,7 +197,7 @@ void NoSlip::apply_to_stage(const ViscousStage& stage) const {
 }
 
 double NoSlip::apply_to_step(VectorField& force, double dt, FlowState& flow) const {
-  if (viscosity_ == 0 || bodies_->size() == 0) return 0;
+  if (!acts_ || bodies_->size() == 0) return 0;
   const Grid& grid = bodies_->grid();
   boundary_->close_faces(force);
   Scratch velocity = bodies_->scratch(grid.dim());

@@ -69,28 +69,27 @@ void copy_own_faces(const Bodies& bodies, const Scratch& velocity, VectorField& 
   }
 }
 
-void add_viscosities(const Bodies& bodies, std::span<const double> viscosities, Resistance& resistance) {
-  const Grid& grid = bodies.grid();
-  for (const Patch& patch : bodies.patches()) {
-    const Box entries = intersection(patch.layout.box().grown(-1, grid.dim()), patch.on_grid.box());
-    for_each_pair(viscosities[patch.body] > 0 ? grid.dim() : 0, [&](int i, int j) {
-      const Offset along_i = (i == j ? 1 : -1) * patch.layout.stride(i);
-      const Offset along_j = (i == j ? 1 : -1) * patch.layout.stride(j);
-      for_each_cell(entries, patch.layout, patch.on_grid,
-                    [=, of_i = depth_of(patch, i), of_j = depth_of(patch, j), viscosity = viscosities[patch.body],
-                     sum = resistance.viscosity(i, j).data()](Offset at, Offset to) {
-                      const std::array depths{of_i(at), of_i(at + along_j), of_j(at), of_j(at + along_i)};
-                      const double least = smaller(smaller(depths[0], depths[1]), smaller(depths[2], depths[3]));
-                      const double mean = 0.25 * ((depths[0] + depths[1]) + (depths[2] + depths[3]));
-                      // The outermost entries also stand for the solid between them and the surface.
-                      const double share = least < chosen::own_face_depth + 1 ? mean + 0.5 : 1;
-                      sum[to] += is_own(least) ? share * viscosity : 0;
-                    });
-    });
-  }
+void add_own_viscosity(const Grid& grid, const Patch& patch, const Field& viscosity, Resistance& resistance) {
+  const Box entries = intersection(patch.layout.box().grown(-1, grid.dim()), patch.on_grid.box());
+  for_each_pair(grid.dim(), [&](int i, int j) {
+    const Offset along_i = (i == j ? 1 : -1) * patch.layout.stride(i);
+    const Offset along_j = (i == j ? 1 : -1) * patch.layout.stride(j);
+    for_each_cell(entries, patch.layout, patch.on_grid,
+                  [=, of_i = depth_of(patch, i), of_j = depth_of(patch, j), mu = viscosity.data(),
+                   s = i == j ? 0 : along_i, t = i == j ? 0 : along_j,
+                   sum = resistance.viscosity(i, j).data()](Offset at, Offset to) {
+                    const std::array depths{of_i(at), of_i(at + along_j), of_j(at), of_j(at + along_i)};
+                    const double least = smaller(smaller(depths[0], depths[1]), smaller(depths[2], depths[3]));
+                    const double mean = 0.25 * ((depths[0] + depths[1]) + (depths[2] + depths[3]));
+                    // The outermost entries also stand for the solid between them and the surface.
+                    const double share = least < chosen::own_face_depth + 1 ? mean + 0.5 : 1;
+                    const double value = 0.25 * ((mu[at] + mu[at + s]) + (mu[at + t] + mu[at + s + t]));
+                    sum[to] += is_own(least) ? share * value : 0;
+                  });
+  });
 }
 
-void tie_shallow_faces(Bodies& bodies, const StaggeredFaces& faces, std::span<const double> viscosities,
+void tie_shallow_faces(Bodies& bodies, const StaggeredFaces& faces, const Scratch& viscosities,
                        Resistance& resistance) {
   const Grid& grid = bodies.grid();
   std::vector<Cell> steps;
@@ -100,19 +99,20 @@ void tie_shallow_faces(Bodies& bodies, const StaggeredFaces& faces, std::span<co
   const Scratch depths = depths_of(bodies);
   Scratch lines = bodies.zeros(grid.dim());
   for (const Patch& patch : bodies.patches()) {
-    for (int i = 0; i < grid.dim() && viscosities[patch.body] > 0; ++i) {
+    const Field& viscosity = viscosities[patch.number][0];
+    for (int i = 0; i < grid.dim(); ++i) {
       const Field& depth = depths[patch.number][i];
       for_each_index(bodies.reach(patch), [&](const Cell& face) {
-        if (is_own(depth(face)) && depth(face) < chosen::tied_depth)
+        if (is_own(depth(face)) && depth(face) < chosen::tied_depth && viscosity(face) > 0)
           lines[patch.number][i](face) = inward_lines(depth, face, steps);
       });
     }
   }
   bodies.exchange(lines, grid.dim());
   for (const Patch& patch : bodies.patches()) {
-    const double drag = viscosities[patch.body] / square(grid.domain().min_spacing());
     for (int i = 0; i < grid.dim(); ++i) {
       for_each_marked(grid, patch, ghost_width, lines[patch.number][i], [&](const Cell& face, const Cell& on_grid) {
+        const double drag = viscosities[patch.number][0](face) / square(grid.domain().min_spacing());
         const auto bits = static_cast<unsigned>(lines[patch.number][i](face));
         for (std::size_t n = 0; n < steps.size(); ++n) {
           if (((bits >> n) & 1U) != 0)
@@ -123,7 +123,7 @@ void tie_shallow_faces(Bodies& bodies, const StaggeredFaces& faces, std::span<co
   }
 }
 
-void add_surface_drag(Bodies& bodies, const StaggeredFaces& faces, double viscosity, Resistance& resistance) {
+void add_surface_drag(Bodies& bodies, const StaggeredFaces& faces, const Property& viscosity, Resistance& resistance) {
   const Grid& grid = bodies.grid();
   const Scratch depths = depths_of(bodies);
   for (const Patch& patch : bodies.patches()) {
@@ -137,7 +137,7 @@ void add_surface_drag(Bodies& bodies, const StaggeredFaces& faces, double viscos
           const auto [outer, inner] = std::minmax({depth(face - step), depth(face + step)});
           if (is_own(outer) || !is_own(inner)) continue;
           const double ratio = cut_ratio(-inner, -depth(face), -outer);
-          faces.add_kink({on_grid, step, i, viscosity * ratio / square(grid.domain().spacing(axis))}, resistance);
+          faces.add_kink({on_grid, step, i, viscosity(on_grid) * ratio / square(grid.domain().spacing(axis))}, resistance);
         }
       });
     }

@@ -1,10 +1,9 @@
 #include "refmap/solid/solids.hpp"
 
-#include "refmap/flow/implicit/balance.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/cell_push.hpp"
-#include "refmap/solid/constants.hpp"
+#include "refmap/solid/composition.hpp"
 #include "refmap/solid/contact.hpp"
 #include "refmap/solid/elements.hpp"
 #include "refmap/solid/extrapolation.hpp"
@@ -13,7 +12,9 @@
 #include "refmap/solid/mixture.hpp"
 #include "refmap/solid/paper/extrapolation.hpp"
 #include "refmap/solid/paper/forces.hpp"
+#include "refmap/solid/relaxation.hpp"
 #include "refmap/solid/resistance.hpp"
+#include "refmap/solid/seal.hpp"
 #include "refmap/solid/transport.hpp"
 #include "refmap/solid/volume.hpp"
 
@@ -30,14 +31,31 @@ void report_volumes(const Case& setup, Bodies& bodies, const Scratch& weights, B
     const Box cells = bodies.reach(patch);
     report.volumes[patch.body] +=
         domain.cell_volume() * sum_cells(cells, patch.layout, [share = shares.data()](Offset at) { return share[at]; });
-    const double mass = (bodies.solid_of(patch).density - setup.fluid.density) * domain.cell_volume();
-    for (int axis = 0; axis < domain.dim && mass != 0; ++axis) {
-      const double per_cell = mass * setup.forcing.gravity[axis] * domain.spacing(axis);
+    if (setup.forcing.gravity == Vector{}) continue;
+    const Property density = density_of(bodies, patch);
+    for (int axis = 0; axis < domain.dim; ++axis) {
+      const double per_cell = domain.cell_volume() * setup.forcing.gravity[axis] * domain.spacing(axis);
       if (per_cell == 0) continue;
       for_each_index(
-          cells, [&](const Cell& cell) { report.potential_energy -= per_cell * (cell[axis] + 0.5) * shares(cell); });
+          cells, [&](const Cell& cell) { report.potential_energy -= (density(cell) - setup.fluid.density) * per_cell * (cell[axis] + 0.5) * shares(cell); });
     }
   }
+}
+
+/// With their ghosts.
+Scratch cell_velocities(const Case& setup, Bodies& bodies, const Scratch& faces, double time) {
+  const int dim = setup.domain.dim;
+  Scratch cells = bodies.zeros(dim);
+  for (const Patch& patch : bodies.patches()) {
+    for (int i = 0; i < dim; ++i) {
+      for_each_cell(bodies.reach(patch), patch.layout,
+                    [s = patch.layout.stride(i), u = faces[patch.number][i].data(),
+                     out = cells[patch.number][i].data()](Offset at) { out[at] = 0.5 * (u[at] + u[at + s]); });
+    }
+    mirror_velocity(setup, patch, time, cells[patch.number]);
+  }
+  bodies.exchange(cells, dim);
+  return cells;
 }
 
 }  // namespace
@@ -57,31 +75,47 @@ const Extension& Solids::extension() {
 
 void Solids::start() { rebuild(bodies_.zeros(setup_->domain.dim), 0); }
 
-void Solids::advance(const VectorField& face_velocity, double time, double dt) {
-  if (size() > 0) move(face_velocity, time, dt, dt);
+void Solids::advance(const VectorField& face_velocity, const BodiesStep& step) {
+  if (size() > 0) move(face_velocity, step, true);
 }
 
-void Solids::advance_implicitly(const VectorField& face_velocity, double time, double dt, VectorField& own_faces) {
+void Solids::advance_implicitly(const VectorField& face_velocity, const BodiesStep& step, VectorField& own_faces) {
   if (size() == 0) return;
   const Scratch correction =
       in_phase(Phase::advect_map, [&] { return find_volume_correction(*setup_, bodies_, element_weights()); });
-  copy_own_faces(bodies_, move(face_velocity, time, dt, dt, &correction), own_faces);
+  copy_own_faces(bodies_, move(face_velocity, step, true, &correction), own_faces);
 }
 
-Scratch Solids::move(const VectorField& face_velocity, double time, double dt, double corrected_dt,
+Scratch Solids::move(const VectorField& face_velocity, const BodiesStep& step, bool is_live,
                      const Scratch* volume_correction) {
+  const double corrected_dt = is_live ? step.dt : 0;
   Scratch velocity = in_phase(Phase::advect_map, [&] {
     const Extension none;
     const Extension& way = is_default() ? extension() : none;
     Scratch own = way.extend(bodies_, face_velocity);
-    transport_map(bodies_, way.halo(bodies_), own, dt);
+    follow_history(own, face_velocity, step, is_live);
+    transport_map(bodies_, way.halo(bodies_), own, step.dt);
     if (volume_correction != nullptr) correct_volume(bodies_, *volume_correction, own, corrected_dt);
     if (is_default() && corrected_dt > 0) filter_map(bodies_, own, corrected_dt, volume_correction != nullptr);
     return own;
   });
-  slide_walls(*setup_, time, dt, wall_shifts_);
+  slide_walls(*setup_, step.time, step.dt, wall_shifts_);
   rebuild(velocity, corrected_dt);
   return velocity;
+}
+
+void Solids::follow_history(const Scratch& own_faces, const VectorField& face_velocity, const BodiesStep& step,
+                            bool is_live) {
+  const bool relaxes = !bodies_.blank().relaxing.empty();
+  const bool seals = is_live && !bodies_.blank().seal.empty();
+  if (!relaxes && !seals) return;
+  const Scratch velocity = cell_velocities(*setup_, bodies_, own_faces, step.time);
+  if (relaxes) advance_branches(*setup_, bodies_, element_weights(), velocity, step.dt);
+  if (seals) work_on_seals_ = tighten_seals(*setup_, boundary_->obstacles(), bodies_, velocity, face_velocity, step);
+}
+
+void Solids::start_seals() {
+  if (is_default() && setup_->numerics.contact == ContactModel::stress) bodies_.start_seals();
 }
 
 void Solids::rebuild(const Scratch& velocity, double corrected_dt) {
@@ -102,9 +136,17 @@ void Solids::rebuild(const Scratch& velocity, double corrected_dt) {
   march_distance(bodies_, {1, 1, 1}, distance_limit);
 }
 
-void Solids::mix(Property& density, Property& viscosity) const {
+void Solids::mix(Property& density, Medium& medium) const {
   const PhaseTimer timer(Phase::mix);
-  internal::mix(*setup_, bodies_, density, viscosity);
+  internal::mix(*setup_, bodies_, density, medium);
+}
+
+void Solids::lower_to_distance(Field& distance) const {
+  for (const Patch& patch : bodies_.patches()) {
+    for_each_cell(
+        patch.inside, patch.layout, patch.on_grid,
+        [phi = patch.phi.data(), out = distance.data()](Offset at, Offset to) { out[to] = smaller(out[to], phi[at]); });
+  }
 }
 
 Scratch Solids::element_weights() {
@@ -133,6 +175,9 @@ BodyReport Solids::add_force(Interval interval, VectorField& force, std::functio
   }
   if (!is_default()) hand_over_blended_force(*setup_, bodies_, interval, on_cells, force);
   add_contact_forces(*setup_, boundary_->obstacles(), bodies_, on_cells, report);
+  if (!bodies_.blank().seal.empty())
+    add_seal_forces(*setup_, boundary_->obstacles(), bodies_, interval, on_cells, force, report);
+  report.dissipated_energy += std::exchange(work_on_seals_, 0);
   for (const Patch& patch : bodies_.patches()) {
     add_anchor_forces(bodies_, patch, interval, on_cells[patch.number], report);
     if (is_default()) take_weight(*setup_, bodies_, patch, on_cells[patch.number], force);
@@ -141,8 +186,8 @@ BodyReport Solids::add_force(Interval interval, VectorField& force, std::functio
   return report;
 }
 
-NoSlip Solids::no_slip(const Property& density) {
-  return {bodies_, extension().halo(bodies_), *boundary_, density, is_default() ? setup_->fluid.viscosity : 0};
+NoSlip Solids::no_slip(const Medium& medium) {
+  return {bodies_, extension().halo(bodies_), *boundary_, medium, is_default()};
 }
 
 void Solids::push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow,
@@ -150,57 +195,6 @@ void Solids::push_cells_early(const Property& density, double dt, VectorField& f
   const PhaseTimer timer(Phase::forces);
   if (is_default())
     internal::push_cells_early(bodies_, *boundary_, density, flow.has_pressure ? dt : 0, force, flow, of_grid);
-}
-
-void Solids::add_viscosity(const StaggeredFaces& faces, Resistance& resistance) {
-  if (size() == 0) return;
-  std::vector<double> excess;
-  excess.reserve(size());
-  for (const Solid& solid : setup_->solids) excess.push_back(solid.viscosity - setup_->fluid.viscosity);
-  add_viscosities(bodies_, excess, resistance);
-  add_surface_drag(bodies_, faces, setup_->fluid.viscosity, resistance);
-}
-
-/// ξ is half a step old, so a viscosity GΔt/2 makes the stress that of the step's end. Stability takes more, which acts
-/// only on the change of velocity, and so is of second order too.
-void Solids::add_stiffness(const StaggeredFaces& faces, Interval interval, const BodyReport& report,
-                           const VectorField& last_velocity, Resistance& resistance, VectorField& force) {
-  if (size() == 0) return;
-  const double dt = interval.end - interval.start;
-  std::vector<double> half_step(size());
-  std::vector<double> at_surface(size());
-  std::vector<double> on_change(size());
-  std::vector<double> moduli;
-  for (const int body : bodies_.held()) moduli.push_back(report.wave_moduli[body]);
-  combine_among_holders(bodies_, bodies_.held(), 0, moduli);
-  for (std::size_t n = 0; const int body : bodies_.held()) {
-    const Solid& solid = setup_->solids[body];
-    half_step[body] = 0.5 * solid.shear_modulus * dt;
-    const double stable = moduli[n++] * dt;
-    at_surface[body] = std::max((chosen::surface_stiffness * stable) - setup_->fluid.viscosity, 0.0);
-    on_change[body] = std::max(stable - solid.viscosity - half_step[body], 0.0);
-  }
-  add_viscosities(bodies_, on_change, resistance);
-  tie_shallow_faces(bodies_, faces, at_surface, resistance);
-  for (const Patch& patch : bodies_.patches()) add_anchor_drag(bodies_, patch, interval, resistance.mass, force);
-  add_resisted(faces, resistance, last_velocity, force);
-  add_viscosities(bodies_, half_step, resistance);
-  for (Field& mass : std::span(resistance.mass).first(setup_->domain.dim)) {  // the anchors' two parts are equal
-    for_each_cell(mass.layout().box(), mass.layout(), [m = mass.data()](Offset at) { m[at] *= 2; });
-  }
-}
-
-void Solids::remember_force(const VectorField& force) {
-  for (Patch& patch : bodies_.patches()) {
-    for (int axis = 0; axis < setup_->domain.dim && !patch.inside.empty(); ++axis) {
-      for_each_cell(patch.inside.faces(axis), patch.layout, patch.on_grid,
-                    [last = patch.last_force[axis].data(), f = force[axis].data()](Offset at, Offset face) {
-                      last[at] = f[face];
-                    });
-    }
-  }
-  bodies_.exchange(bodies_.upper_faces(), setup_->domain.dim,
-                   [](Patch& patch, int i) -> Field& { return patch.last_force[i]; });
 }
 
 std::vector<Box> Solids::all_cores() {

@@ -47,7 +47,8 @@ void advance(const Domain& domain, const Patch& patch, const Box& cells, const V
 
 /// Neighbours trade m (difference of slope), with m = |u|ΔtΔx/12G on the face between them.
 template <int D, bool AlsoAcross>
-void filter(const Domain& domain, const Box& cells, const VectorField& velocity, double strength, Patch& patch) {
+void filter(const Domain& domain, const Box& cells, const VectorField& velocity, double strength, auto compliance,
+            Patch& patch) {
   for_each_cell(cells, patch.layout,
                 [=, stride = patch.layout.strides(), h = domain.spacing(), least_h = domain.min_spacing(),
                  phi = patch.phi.data(), layers = patch.layer.data(), u = pointers(velocity),
@@ -65,7 +66,7 @@ void filter(const Domain& domain, const Box& cells, const VectorField& velocity,
                                               h[other];
                         if constexpr (AlsoAcross) rate = larger(rate, chosen::filter_across * across);
                       });
-                      const double mobility = strength * depth * rate * square(least_h);
+                      const double mobility = strength * compliance(at, next) * depth * rate * square(least_h);
                       for_each_axis<D>([&](int i) { d[i][at] -= mobility * (slope[i][at] - slope[i][next]); });
                     };
                     trade_with(at - stride[axis], at);
@@ -98,12 +99,22 @@ void transport_map(Bodies& bodies, const Exchange& halo, const Scratch& velocity
 void filter_map(Bodies& bodies, const Scratch& velocity, double dt, bool also_across) {
   const Domain& domain = bodies.grid().domain();
   for (Patch& patch : bodies.patches()) {
-    const double strength = chosen::filter_strength * dt / (12 * bodies.solid_of(patch).shear_modulus);
-    with_dimension(domain.dim, [&](auto dim) {
-      (also_across ? filter<dim, true> : filter<dim, false>)(domain,
-                                                             intersection(patch.inside, bodies[patch.body].core),
-                                                             velocity[patch.number], strength, patch);
-    });
+    const Solid& solid = bodies.solid_of(patch);
+    const auto apply = [&](auto compliance) {
+      const Box cells = intersection(patch.inside, bodies[patch.body].core);
+      const double strength = chosen::filter_strength * dt / 12;
+      with_dimension(domain.dim, [&](auto dim) {
+        if (also_across) return filter<dim, true>(domain, cells, velocity[patch.number], strength, compliance, patch);
+        filter<dim, false>(domain, cells, velocity[patch.number], strength, compliance, patch);
+      });
+    };
+    if (solid.is_composite()) {
+      apply([least = 1e-12 * solid.largest_modulus(), stiffness = patch.stiffness.value().data()](Offset a, Offset b) {
+        return 1 / larger(larger(stiffness[a], stiffness[b]), least);
+      });
+    } else {
+      apply([inverse = 1 / solid.shear_modulus.most](Offset, Offset) { return inverse; });
+    }
   }
 }
 

@@ -1,8 +1,10 @@
 #include "refmap/solid/view.hpp"
 
+#include "refmap/solid/composition.hpp"
 #include "refmap/solid/elements.hpp"
 #include "refmap/solid/extrapolation.hpp"
 #include "refmap/solid/fast_marching.hpp"
+#include "refmap/solid/tension.hpp"
 
 namespace refmap::internal {
 
@@ -22,9 +24,20 @@ Matrix<3> BodyPart::map_gradient(const Cell& cell) const {
   return gradient;
 }
 
+double BodyPart::level(const Cell& cell) const {
+  if (std::isfinite(patch_->level(cell)) || !has_map(cell)) return patch_->level(cell);
+  const Domain& domain = bodies_->grid().domain();
+  const Vector xi = patch_->map(domain.center(cell), patch_->layout.offset(cell), domain.dim);
+  return std::max(bodies_->solid_of(*patch_).shape->level(xi), 0.5 * domain.min_spacing());  // it is no part of the body
+}
+
+double BodyPart::surface_area() const { return internal::surface_area(*bodies_, *patch_); }
+
+Property BodyPart::density() const { return density_of(*bodies_, *patch_); }
+
 Solids BodyView::moved(Solids solids, const VectorField& carrier, double dt, double time) {
   solids.learn_all_cores();
-  if (dt != 0) solids.move(carrier, time, dt, 0);
+  if (dt != 0) solids.move(carrier, {time, dt}, false);
   return solids;
 }
 
@@ -39,6 +52,9 @@ BodyView::BodyView(Solids solids, const VectorField& carrier, double dt, double 
     lump_weights(bodies, patch, weights[patch.number][0], shares_[patch.number][0]);
     parts_.emplace_back(bodies, patch, shares_[patch.number][0], velocity_[patch.number]);
   }
+  auto last_id = static_cast<int>(size());
+  for (const Solid& solid : solids_.setup_->solids)
+    last_ids_.push_back(std::exchange(last_id, last_id + static_cast<int>(solid.regions.size())));
   if (!solids_.is_default()) return;
   for (int number = layer::first + 1; number <= layer::outermost; ++number) {
     add_layer(bodies, number);
@@ -46,8 +62,24 @@ BodyView::BodyView(Solids solids, const VectorField& carrier, double dt, double 
   }
 }
 
+int BodyView::id_at(int body, const Vector& xi) const {
+  const int region = region_at(solids_.setup_->domain, solids_[body], xi);
+  return region > 0 ? last_ids_[body] + region : body + 1;
+}
+
 void BodyView::add_stress(std::span<Field> stress) const {
   add_cell_stress(solids_.bodies_, solids_.element_weights(), time_, stress);
+}
+
+void BodyView::add_laplace_pressure(Field& pressure) const {
+  const std::vector<double> pressures = laplace_pressures(*solids_.setup_, solids_.bodies_);
+  for (const Patch& patch : solids_.bodies_.patches()) {
+    if (pressures.empty()) return;
+    for_each_cell(patch.inside, patch.layout, patch.on_grid,
+                  [jump = pressures[patch.number], phi = patch.phi.data(), p = pressure.data()](Offset at, Offset to) {
+                    p[to] += phi[at] < 0 ? jump : 0;
+                  });
+  }
 }
 
 Field BodyView::level_set() const {

@@ -51,7 +51,7 @@ TEST(CaseFile, FillsInDefaults) {
   ASSERT_EQ(read.solids.size(), 1);
   EXPECT_EQ(read.solids[0].name, "solid1");
   EXPECT_EQ(read.solids[0].density, 3);
-  EXPECT_EQ(read.solids[0].viscosity, 0);
+  EXPECT_EQ(read.solids[0].viscosity.most, 0);
   EXPECT_DOUBLE_EQ(read.solids[0].shape->level({1, 0.25, 0}), -0.5);
   EXPECT_EQ(read.output.fields_every, 0.5);
   EXPECT_EQ(read.output.diagnostics_every, 0.05);
@@ -83,7 +83,7 @@ TEST(CaseFile, ReadsForcesAndRepellingSides) {
 TEST(CaseFile, OverridesReachConstantsAndBodies) {
   const Case read = small_with({"constants.a=2*b", "constants.b=c/4", "constants.c=pi", "solid.solid1.shear_modulus=a",
                                 "solid.solid1.shape={type='box', center=[1, 0], size=[1, 0.5]}", "time.max_steps=1e3"});
-  EXPECT_EQ(read.solids[0].shear_modulus, std::numbers::pi / 2);
+  EXPECT_EQ(read.solids[0].shear_modulus.most, std::numbers::pi / 2);
   EXPECT_DOUBLE_EQ(read.solids[0].shape->level({1, 0.5, 0}), 0.25);
   EXPECT_EQ(read.time.max_steps, 1000);
 }

@@ -116,6 +116,9 @@ void add_materials_page(Words& words) {
     for (const char* key : {"solid.material=", "material.type="}) add(words, key, choices_in(row.at(0)));
   }
   add_key_tables(words, "active.", page.at("Active bodies"));
+  add_key_tables(words, "relaxation.", page.at("Relaxation"));
+  add_key_tables(words, "fibres.", page.at("Fibres"));
+  add_key_tables(words, "viscosity.", page.at("Shear-thinning fluids"));
 }
 
 void add_measurements_page(Words& words) {
@@ -131,9 +134,11 @@ void add_measurements_page(Words& words) {
 /// Readers ask for their keys even where these are missing, so each table need only be there.
 constexpr const char* every_table = R"(
 domain = { lower = [0, 0, 0] }
-boundary = { x = {} }
+boundary = { x = { type = "pressure", windkessel = {}, opening = [{}] } }
+fluid.viscosity.type = "carreau"
 obstacle = [{}]
-solid = [{ copies = { count = 1 }, anchor = [{}], active = {}, material = "" }, { copies = { counts = 1 } }]
+solid = [{ copies = { count = 1 }, anchor = [{}], active = {}, material = "" }, { copies = { counts = 1 } },
+         { region = [{}], relaxation = [{}], fibres = [{}] }]
 probe = [{}]
 line = [{}]
 marker = [{}]
@@ -161,7 +166,7 @@ void add_asked(Words& words, const std::string& text) {
 Words asked_for() {
   Words words;
   add_asked(words, every_table);
-  add_asked(words, "solid = [{ shape = {}, material = {} }]");
+  add_asked(words, "solid = [{ shape = {}, material = {} }]\nfluid.viscosity.type = 'power_law'");
   for (const std::string& word : Words(words)) {
     const std::string choice = word.substr(word.find('=') + 1);
     for (const char* lower : {"[0, 0]", "[0, 0, 0]"}) {

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "refmap/geometry/vectors.hpp"
+#include "refmap/solid/laws/fibres.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -37,9 +38,13 @@ class Sample {
 
   /// The elastic strain after a further shear, F → (I + amount a⊗n) F.
   [[nodiscard]] Deformation<D> strain(double amount = 0, const Vector& a = {}, const Vector& n = {}) const {
+    return Deformation<D>(inverse(amount, a, n));
+  }
+  /// Its Fₑ⁻¹.
+  [[nodiscard]] Matrix<D> inverse(double amount, const Vector& a, const Vector& n) const {
     Contracted rest{};
     for (std::size_t k = 0; k < change_.size(); ++k) rest.first[k] = rest.last[k] = &change_[k];
-    return Deformation<D>(rest.elastic_part<D>(sheared(amount, a, n), 0));
+    return rest.elastic_part<D>(sheared(amount, a, n), 0);
   }
 
  private:
@@ -96,6 +101,36 @@ TEST(Laws, MooneyRivlinStressAndWavesFollowFromItsEnergy) {
 
 TEST(Laws, GentStressAndWavesFollowFromItsEnergyEvenBeyondTheLimit) {
   for (const double limit : {0.2, 2.0, 20.0}) expect_consistent_in_2d_and_3d(Gent{modulus, limit});
+}
+
+template <int D>
+void expect_consistent_fibres(const Fibres& fibres) {
+  constexpr double step = 1e-6;
+  std::mt19937 generator(D);
+  int taut = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    Sample<D> sample(generator, 0.1 * ((trial % 3) - 1));
+    const Vector direction = scaled(3, sample.perpendicular_pair()[0]);
+    const auto pair = sample.perpendicular_pair();
+    const auto at = [&](double shear) { return StretchedFibres<D>(fibres, sample.inverse(shear, pair[0], pair[1]), direction); };
+    const auto traction = [&](double shear) {
+      double sum = 0;
+      for_each_entry<D>([&](int i, int j) { sum += pair[0][i] * at(shear).stress(i, j) * pair[1][j]; });
+      return sum;
+    };
+    const double bound = at(0).wave_modulus();
+    EXPECT_NEAR((at(step).energy() - at(-step).energy()) / (2 * step), traction(0), 1e-6 * bound);
+    EXPECT_LT((traction(step) - traction(-step)) / (2 * step), 1.001 * bound);
+    taut += at(0).energy() > 0 ? 1 : 0;
+  }
+  EXPECT_NEAR(taut, 120, 50);
+}
+
+TEST(Laws, TheStressAndWavesOfFibresFollowFromTheirEnergy) {
+  for (const double k2 : {0.0, 0.3}) {
+    expect_consistent_fibres<2>({{}, modulus, k2});
+    expect_consistent_fibres<3>({{}, modulus, k2});
+  }
 }
 
 TEST(Laws, GentIsSmoothWhereItIsContinued) {

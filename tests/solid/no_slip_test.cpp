@@ -14,7 +14,7 @@ Change change_by_drag(int dim, double dt, const VelocityAt& velocity_at) {
     Scratch force = state.vector_scratch();
     for (Field& component : *force) component.fill(0);
     state.flow.has_pressure = false;
-    return dt * state.bodies.no_slip(state.medium.density).apply_to_step(*force, dt, state.flow);
+    return dt * state.bodies.no_slip(state.medium).apply_to_step(*force, dt, state.flow);
   });
 }
 

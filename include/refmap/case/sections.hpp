@@ -32,6 +32,10 @@ void read_constants(CaseTable& table);
 /// Sets the document's dimension, so it comes second.
 [[nodiscard]] Domain read_domain(CaseTable& table);
 [[nodiscard]] Sides read_boundary(CaseTable& table);
+/// Those of a pressure side. Its own comes first, and has no name yet.
+[[nodiscard]] std::vector<Opening> read_openings(CaseTable& side);
+/// Reports what they cannot do among the obstacles. `table` is [boundary].
+void check_openings(CaseTable& table, const Case& setup);
 [[nodiscard]] Fluid read_fluid(CaseTable& table);
 [[nodiscard]] Forcing read_forcing(CaseTable& table, const Case& setup);
 /// Reports inflow that cannot get out. `table` is [boundary].
@@ -44,9 +48,13 @@ void check_covered_inflow(CaseTable& table, const Case& setup);
 /// to the kind and a number.
 void for_each_named(CaseTable& parent, const std::string& kind,
                     const std::function<void(CaseTable&, const std::string&)>& read);
-/// The parts of a [[solid]] entry: its law and activity; its anchors and attachments.
-void read_material(CaseTable& table, Solid& solid);
+/// The parts of a [[solid]] entry: what it and its regions are made of; its anchors and attachments.
+void read_substances(CaseTable& table, const Case& setup, Solid& solid, bool has_shape);
 void read_supports(CaseTable& table, const Case& setup, Solid& solid);
+/// Law, activity, relaxation and fibres, where the table has them. Formulas are tried at the `points`.
+void read_material(CaseTable& table, std::span<const Vector> points, Substance& substance);
+/// The paper's own stress knows none of those that need elements.
+void check_stress_model(const CaseTable& numerics, const Case& setup);
 [[nodiscard]] Part read_shape(CaseTable& table);
 [[nodiscard]] Part read_polygon(CaseTable& table);
 [[nodiscard]] Part read_stl(CaseTable& table);

@@ -27,8 +27,8 @@ class Boundary {
   /// Fills the ghosts beyond open sides with what the faces there carry. The density may be empty.
   void fill_carried_ghosts(const VectorField& face_velocity, double fluid_density, VectorField& velocity,
                            Field& density) const;
-  /// One component of that ghost, where fluid enters a cell whose own is `inner`.
-  [[nodiscard]] double entering_velocity(int axis, int side, Cell cell, int component, double inner) const;
+  /// One component of that ghost, where fluid enters the cell `inner`.
+  [[nodiscard]] double entering_velocity(int axis, int side, Cell cell, int component, const Field& velocity, Offset inner) const;
   /// Fills all first ghosts.
   void fill_pressure_ghosts(Field& pressure) const;
   /// Sets the velocity on the faces of inflow sides.

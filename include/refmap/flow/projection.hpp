@@ -29,18 +29,22 @@ class Projection {
     int iterations = 0;  ///< Of the pressure solver.
     FlowExtremes extremes;
   };
+  /// Comes once the pressure is found. It may change that, the force and the predicted faces alike.
+  using Adjust = std::function<void(VectorField& force)>;
   /// Makes new face velocities without divergence from the cell velocities, `dt` of `force` (per volume, on faces) and
   /// the pressure. Each cell gets the mean of its faces' accelerations. The boundary's time must be the step's end.
-  Outcome project(FlowState& flow, const Property& density, const Boundary& boundary, Scratch force, double dt);
+  Outcome project(FlowState& flow, const Property& density, const Boundary& boundary, Scratch force, double dt,
+ const Adjust& adjust = {});
 
   /// Removes the little divergence that an implicit solve has left in the faces, and gives its pressure the usual mean.
   void clean(FlowState& flow, const Property& density, const Boundary& boundary, Workspace& workspace, double dt);
 
   [[nodiscard]] bool iterates() const { return solver_.is_iterative(); }
 
- private:
   /// Finds the pressure that makes the faces free of divergence in `dt`.
   int solve(const VectorField& face_velocity, const Property& density, double dt, Field& pressure);
+
+ private:
   [[nodiscard]] double residual_tolerance(const VectorField& face_velocity, double dt) const;
 
   const Grid* grid_;

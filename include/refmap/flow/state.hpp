@@ -5,6 +5,14 @@
 
 namespace refmap::internal {
 
+/// Of a `Drive`.
+struct DriveState {
+  double strength = 0;  ///< At the pressure's time.
+  double stored = 0;    ///< The pressure of a Windkessel's capacitor.
+  double rate = 0;
+  double old_rate = 0;
+};
+
 struct FlowState {
   explicit FlowState(const Grid& grid)
       : velocity(grid.make_vector_field()),
@@ -20,6 +28,8 @@ struct FlowState {
   VectorField acceleration;       ///< Of the last step, from all but advection.
   Field pressure;
   Field old_pressure;        ///< The same, a step earlier.
+  std::vector<DriveState> drives;
+  std::vector<Field> drive_pressures;  ///< What a unit of each makes, once a projection has asked.
   bool has_pressure = true;  ///< False in the trial step at t = 0, which finds the first.
 };
 
@@ -30,11 +40,13 @@ struct Property {
 
   [[nodiscard]] bool varies() const { return !field.empty(); }
   [[nodiscard]] double operator()(const Cell& cell) const { return varies() ? field(cell) : uniform; }
+  [[nodiscard]] double operator[](Offset at) const { return varies() ? field[at] : uniform; }
 };
 
 struct Medium {
   Property density;
   Property viscosity;
+  Property fluid_viscosity;  ///< Within a body, that of the fluid nearby.
 };
 
 /// Kernels read a property through one of these two.

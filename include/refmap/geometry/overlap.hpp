@@ -19,6 +19,9 @@ namespace refmap::internal {
 /// A bound on the change of a level between the middle of a box and its corners.
 [[nodiscard]] double level_range(int dim, const Bounds& box);
 
+/// The nearest point that is `depth` within the shape, for a point near it.
+[[nodiscard]] Vector nearest_within(const Domain& domain, const Shape& shape, const Vector& point, double depth);
+
 /// A point of `region` inside the shape. Here and below, a shape that only touches is not inside.
 [[nodiscard]] std::optional<Vector> point_inside(const Domain& domain, const Shape& shape, const Bounds& region);
 /// A point within half of `gap` of both `a` and `b`, with `b` moved by `shift`.

@@ -6,6 +6,7 @@
 
 #include "refmap/measure/loads.hpp"
 #include "refmap/model/measurements.hpp"
+#include "refmap/solid/deformation.hpp"
 
 namespace refmap::internal {
 
@@ -26,6 +27,19 @@ struct BodyForm {
   std::array<Vector, 3> axes{};  ///< Their directions.
   double taylor = 0;             ///< (longest − shortest)/(longest + shortest)
   Vector rotation{};             ///< Its axis times its angle in radians, which is at most π.
+  double surface_area = 0;
+  double circularity = 0;  ///< 2√(πA)/P of the outline seen along z; 0 if that has no end.
+};
+
+/// Means over the domain.
+struct BulkStress {
+  Matrix<3> whole{};
+  Matrix<3> of_bodies{};  ///< What they add to the stress of the fluid alone, in the same motion.
+  Matrix<3> strain_rate{};
+  double least_rate = 0;  ///< Below this, that is round-off.
+
+  /// The viscosity of a fluid that would take the same power at that mean rate. 0 without one.
+  [[nodiscard]] double effective_viscosity() const;
 };
 
 /// In the order of the `Measurements`, or of the bodies. What has left the domain is absent.
@@ -35,8 +49,10 @@ struct Readings {
   std::vector<PointSample> line_points;
   std::vector<std::optional<MarkerState>> markers;
   std::vector<double> flow_rates;  ///< Volume per time, along the normal axis.
+  std::vector<std::pair<std::string, double>> pressures;  ///< Of the drives; a gradient along a periodic axis.
   std::vector<std::optional<BodyForm>> forms;
   std::vector<Load> loads;
+  std::optional<BulkStress> bulk_stress;
 };
 
 struct Instant;
@@ -50,5 +66,13 @@ class Simulation;
 [[nodiscard]] std::vector<PointSample> sample_points(const Instant& now, std::span<const Vector> points);
 [[nodiscard]] std::vector<std::optional<Vector>> locate_markers(const Instant& now, std::span<const Marker> markers);
 [[nodiscard]] std::vector<std::optional<BodyForm>> measure_forms(const Instant& now);
+[[nodiscard]] BulkStress measure_bulk_stress(const Instant& now);
+
+/// Of a body's shadow along z, within the domain.
+struct Outline {
+  double area = 0;
+  double perimeter = 0;
+};
+[[nodiscard]] std::vector<Outline> measure_outlines(const Instant& now);
 
 }  // namespace refmap::internal

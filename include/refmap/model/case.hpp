@@ -9,16 +9,34 @@
 
 #include "refmap/geometry/shape.hpp"
 #include "refmap/grid/domain.hpp"
-#include "refmap/model/expression.hpp"
+#include "refmap/model/substance.hpp"
 
 namespace refmap::internal {
 
 enum class SideType : std::uint8_t { periodic, wall, slip, inflow, outflow };
 
+/// A resistance, and behind it a second one beside a capacitor.
+struct Windkessel {
+  double proximal = 0;
+  double distal = 1;
+  double capacitance = 0;
+  double initial = 0;  ///< The capacitor's pressure at t = 0.
+};
+
+/// A part of a pressure side.
+struct Opening {
+  std::string name;
+  ShapePointer region;  ///< Null for all of the side that no other has.
+  Expression pressure;  ///< Static. A Windkessel's adds to it.
+  std::optional<Windkessel> windkessel;
+  std::optional<Expression> inflow_rate;  ///< In place of those: its pressure is whatever that takes.
+};
+
 struct Side {
   SideType type = SideType::wall;
   VectorExpression velocity;  ///< Of an inflow, or of a wall, which slides in its own plane.
   bool repels = true;         ///< Whether bodies meet contact there.
+  std::vector<Opening> openings{};  ///< An outflow with any is a pressure side.
 };
 
 /// By axis, then low and high.
@@ -32,9 +50,20 @@ struct Obstacle {
   bool repels = true;
 };
 
+/// μ = min(largest, least + scale (offset + (time γ̇)²)^((index − 1)/2)). The offset is 1 for Carreau's law, and 0 for
+/// a power law.
+struct Thinning {
+  double least = 0;
+  double scale = 0;
+  double offset = 0;
+  double time = 1;
+  double index = 1;
+};
+
 struct Fluid {
   double density = 1;
-  double viscosity = 0;
+  double viscosity = 0;  ///< The largest, if it thins.
+  std::optional<Thinning> thinning;
   VectorExpression velocity;  ///< At t = 0.
   std::optional<VectorExpression> prescribed_velocity;
 };
@@ -43,33 +72,7 @@ struct Forcing {
   Vector gravity{};                    ///< An acceleration.
   VectorExpression body_force;         ///< Per volume.
   VectorExpression pressure_gradient;  ///< The mean along periodic axes, a function of time.
-};
-
-/// The numbers that a key accepts. NaN and infinity are never accepted.
-struct NumberRule {
-  const char* expected;
-  bool (*accepts)(double);
-};
-inline constexpr NumberRule any_number{"a finite number", [](double) { return true; }};
-inline constexpr NumberRule positive_number{"a positive number", [](double value) { return value > 0; }};
-inline constexpr NumberRule non_negative_number{"a number, 0 or more", [](double value) { return value >= 0; }};
-inline constexpr NumberRule share_of_one{"a number from 0 to 1", [](double value) { return value >= 0 && value <= 1; }};
-
-/// A number that a law needs beside the shear modulus, as a case file gives it.
-struct LawKey {
-  const char* name;
-  NumberRule rule;
-};
-
-struct Material {
-  std::size_t law = 0;               ///< Its place in `Laws`, in solid/laws/laws.hpp.
-  std::vector<double> parameters{};  ///< In the order of the law's `keys`.
-};
-
-/// A prescribed shortening of a body's stress-free state, at constant volume. Formulas take the reference position.
-struct Activity {
-  Expression contraction;
-  VectorExpression direction;
+  std::optional<VectorExpression> flow_rate;  ///< In its place: through the domain's cross-sections.
 };
 
 /// Springs that tie a region of a body to a prescribed path. Region and formulas take the reference position.
@@ -87,18 +90,48 @@ struct Attachments {
   std::vector<std::size_t> obstacles;
 };
 
-struct Solid {
+/// A bonded part of a body. Its shape takes the reference position.
+struct Region : Substance {
   std::string name;
   ShapePointer shape;
-  double density = 1;
-  double shear_modulus = 1;
-  double viscosity = 0;
+};
+
+/// Its own substance fills all that no region covers.
+struct Solid : Substance {
+  std::string name;
+  ShapePointer shape;
+  std::vector<Region> regions;  ///< Later ones lie on top.
+  double surface_tension = 0;
+  double contact_modulus = 1;                ///< The stiffness of its surface.
   std::optional<VectorExpression> velocity;  ///< At t = 0; otherwise the fluid's.
-  Material material{};
-  std::optional<Activity> activity{};
-  std::vector<Anchor> anchors{};
+  std::vector<Anchor> anchors;
   Attachments attached{};
-  Vector shift{};  ///< Of a copy from its entry's shape. Activity and anchors take ξ − shift.
+  Vector shift{};  ///< Of a copy from its entry's shape. Formulas, regions and anchors take ξ − shift.
+
+  /// Its own is the first.
+  [[nodiscard]] std::size_t substances() const { return 1 + regions.size(); }
+  [[nodiscard]] const Substance& substance(std::size_t n) const {
+    return n == 0 ? static_cast<const Substance&>(*this) : regions[n - 1];
+  }
+  /// The largest `value(substance)`.
+  [[nodiscard]] auto most(const auto& value) const {
+    auto result = value(substance(0));
+    for (const Substance& region : regions) result = std::max(result, value(region));
+    return result;
+  }
+  [[nodiscard]] double largest_modulus() const {
+    return most([](const Substance& one) { return one.shear_modulus.most; });
+  }
+  [[nodiscard]] double largest_viscosity() const {
+    return most([](const Substance& one) { return one.viscosity.most; });
+  }
+  [[nodiscard]] double least_density() const {
+    return -most([](const Substance& one) { return -one.density; });
+  }
+  /// Whether its stress is more than one law with one modulus.
+  [[nodiscard]] bool is_composite() const {
+    return !regions.empty() || shear_modulus.varies() || !relaxation.empty() || !fibres.empty();
+  }
 };
 
 struct TimeSettings {
@@ -119,9 +152,10 @@ enum class OutputField : std::uint8_t {
   vorticity,
   stress,
   det_f,
+  wall_shear_stress,
 };
 inline constexpr std::array output_field_names{"velocity",      "pressure",  "density", "level_set", "solid_id",
-                                               "reference_map", "vorticity", "stress",  "det_f"};
+                                               "reference_map", "vorticity", "stress",  "det_f", "wall_shear_stress"};
 
 enum class SnapshotFormat : std::uint8_t { hdf5, vti };
 inline constexpr std::array snapshot_format_names{"hdf5", "vti"};
@@ -160,6 +194,7 @@ struct Numerics {
 /// What reading a case's shapes found out. The memory is that of each rank.
 struct ShapeReport {
   std::vector<std::string> notes;  ///< Where the run differs from what the case says, as by a trimmed tip.
+  std::vector<std::string> warnings;
   double held_bytes = 0;           ///< Throughout the run.
   double peak_bytes = 0;           ///< While the shapes are read, before the grid exists.
   double mesh_bytes = 0;           ///< These two are the same for meshes, which only one rank of a node has.
@@ -182,6 +217,17 @@ struct Case {
   Numerics numerics;
   std::string text;  ///< The case as TOML, with overrides applied and defaults written out.
   ShapeReport shapes{};
+
+  [[nodiscard]] bool density_varies() const {
+    const auto differs = [&](const Substance& one) { return one.density != fluid.density; };
+    return std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
+  }
+  [[nodiscard]] bool viscosity_varies() const {
+    const auto differs = [&](const Substance& one) {
+      return one.viscosity.varies() || one.viscosity.most != fluid.viscosity;
+    };
+    return fluid.thinning || std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
+  }
 };
 
 }  // namespace refmap::internal

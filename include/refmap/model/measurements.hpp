@@ -28,6 +28,7 @@ struct Section {
   int normal = 0;
   double position = 0;
   Bounds part;  ///< What counts of it, along the other axes.
+  int opening = -1;  ///< Or which opening of the side that it lies on.
 };
 
 struct Measurements {
@@ -37,6 +38,8 @@ struct Measurements {
   std::vector<Section> sections;  ///< Open sides among them.
   bool deformation = false;
   bool forces = false;
+  bool bulk_stress = false;
+  bool pressures = false;  ///< Those that the flow decides: of Windkessels, and for given flow rates.
 };
 
 }  // namespace refmap::internal

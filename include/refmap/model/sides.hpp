@@ -28,6 +28,12 @@ void for_each_side(int dim, Visit visit) {
   return side.type == SideType::inflow || side.type == SideType::outflow;
 }
 
+/// Of a pressure side: the last whose region holds the point, or else the side's own, or else the nearest.
+[[nodiscard]] inline const Opening& opening_at(const Side& side, const Vector& x) {
+  const auto distance = [&](const Opening& one) { return one.region ? std::max(one.region->level(x), 0.0) : 0; };
+  return *std::ranges::min_element(side.openings.rbegin(), side.openings.rend(), {}, distance);
+}
+
 /// With no outflow, what enters through inflow sides must leave through them. They may differ by this share, which
 /// covers the sampling of a profile on a coarse grid.
 inline constexpr double tolerated_imbalance = 0.02;

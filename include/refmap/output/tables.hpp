@@ -47,7 +47,7 @@ class Tables {
  private:
   MPI_Comm comm_;
   const Case* setup_;
-  bool has_budget_ = true;  // on rank 0
+  std::array<std::size_t, table_count> columns_{};  // of each file, on rank 0
 };
 
 }  // namespace refmap::internal

@@ -8,7 +8,7 @@ namespace refmap::internal {
 
 struct ImplicitFlow {
   explicit ImplicitFlow(SimulationState& state)
-      : faces(state.grid, state.boundary, state.setup.obstacles), solver(faces, state.workspace) {}
+      : faces(state.grid, state.boundary, state.setup.obstacles), solver(faces, state.drives, state.workspace) {}
 
   StaggeredFaces faces;
   StokesSolver solver;

@@ -17,6 +17,8 @@ struct Instant {
 
   /// The external force at this time, on the faces.
   [[nodiscard]] Scratch external_force() const;
+  /// Collective, after an implicit step. Adds its viscosities, and gives the faces with their ghosts.
+  [[nodiscard]] Scratch staggered_flow(Resistance& resistance) const;
   /// With the hydrostatic part.
   [[nodiscard]] double whole_pressure(const Cell& cell) const;
 
@@ -30,6 +32,7 @@ struct Instant {
   Scratch velocity;
   Scratch face_velocity;
   Field pressure;
+  std::vector<DriveState> drives;  ///< Only their strengths are of this time.
   BodyView bodies;
 };
 

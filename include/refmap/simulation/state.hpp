@@ -5,6 +5,7 @@
 
 #include "refmap/flow/advection.hpp"
 #include "refmap/flow/boundary.hpp"
+#include "refmap/flow/drive_responses.hpp"
 #include "refmap/flow/forcing.hpp"
 #include "refmap/flow/projection.hpp"
 #include "refmap/flow/work.hpp"
@@ -38,6 +39,8 @@ struct Clock {
   // At the last step's end, if it was implicit, and else its means
   double dissipated_power = 0;
   double supplied_power = 0;
+  double least_viscosity = 0;  ///< Of the fluid.
+  bool has_seals = false;  ///< From the first time that two surfaces are near contact.
 
   /// An implicit step finds the pressure at its end, and any other that in its middle.
   [[nodiscard]] double pressure_time() const { return was_implicit ? time : time - (dt / 2); }
@@ -59,6 +62,7 @@ struct StepFindings {
 struct EarlierFlow {
   bool is_known = false;  ///< Not until a step is taken.
   Clock clock;
+  std::vector<DriveState> drives;
   VectorField velocity;  ///< Kept only for a step that passes an output time, like the density.
   Field density;
 };
@@ -87,6 +91,7 @@ struct SimulationState {
   Boundary boundary;
   Driving driving;
   ExternalForce external_force;
+  Drives drives;
   double viscous_dt_limit;
 
   // What passes from step to step
@@ -99,8 +104,10 @@ struct SimulationState {
 
   // Made anew in each step
   Property mixed_density;  ///< As φ has it.
+  double least_viscosity;  ///< Of this rank's fluid.
   MomentumAdvection advection;
   std::optional<Projection> projection;    ///< Absent where the velocity is prescribed.
+  DriveResponses responses{grid, drives, boundary, workspace};
   std::shared_ptr<ImplicitFlow> implicit;  ///< Once it has been asked for.
 
   // For output

@@ -30,6 +30,9 @@ struct StepLimits {
 [[nodiscard]] StepLimits step_limits(const Case& setup, double courant_rate, double acceleration_rate,
                                      double wave_speed, double explicit_viscous);
 
+/// The longest implicit step whose solve can be trusted, for the least viscosity of the fluid.
+[[nodiscard]] double contrast_limit(const Case& setup, double fluid_viscosity);
+
 /// Whether a step of `ratio` times the `viscous_limit` takes stabilised viscous stages.
 [[nodiscard]] bool is_stabilized(const Case& setup, double ratio);
 

@@ -21,6 +21,9 @@ void slide_walls(const Case& setup, double time, double dt, WallShifts& shifts);
 /// side is a mirror. Elsewhere ξ goes on in a straight line.
 void extend_beyond_sides(Bodies& bodies, const Sides& sides, const WallShifts& shifts);
 
+/// The same for the velocity of the cells.
+void mirror_velocity(const Case& setup, const Patch& patch, double time, VectorField& velocity);
+
 /// An element that a side cuts counts by half if the side holds the body, and else bears no stress.
 void cut_at_sides(const Domain& domain, const Patch& patch, const Box& elements, Field& weights);
 /// The transpose of the extension: hands what stands in the mirrored cells to the cells inside, and clears all beyond

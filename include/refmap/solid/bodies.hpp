@@ -33,7 +33,7 @@ struct Core {
 [[nodiscard]] Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi);
 
 /// How many numbers a cell of a window keeps from step to step.
-[[nodiscard]] inline int carried_fields(int dim) { return static_cast<int>(Patch().carried(dim).size()); }
+[[nodiscard]] int carried_fields(int dim, std::span<const Solid> solids);
 
 /// A row of cells along x that this rank owns.
 struct WindowRow {
@@ -60,6 +60,8 @@ class Bodies {
   /// The bodies that have a patch here, in order.
   [[nodiscard]] const std::vector<int>& held() const { return held_; }
   [[nodiscard]] int ghosts() const { return ghosts_; }
+  /// It has the fields that each patch has, without their cells.
+  [[nodiscard]] const Patch& blank() const { return blank_; }
   /// The cells of a patch that the solid and the band can hold in this step, and `farther` cells around them.
   [[nodiscard]] Box reach(const Patch& patch, int farther = 0) const;
   /// The elements that have one of those as a corner.
@@ -101,6 +103,8 @@ class Bodies {
   /// Moves the windows to these cores, which are in the order of the bodies. A rank needs the cores of the windows that
   /// it has or gets a part of. Returns whether any has moved.
   bool follow(std::span<const Core> cores);
+  /// Gives the patches their `seal`, unless they have it.
+  void start_seals();
   /// Collective.
   void learn_all_cores();
   /// In the order of their `first`.
@@ -118,6 +122,7 @@ class Bodies {
   std::shared_ptr<Workspaces> workspaces_ = std::make_shared<Workspaces>();  // copies share them
   int layers_;
   int ghosts_;
+  Patch blank_;
   std::vector<Body> bodies_;
   std::vector<Patch> patches_;
   std::vector<int> held_;

@@ -52,10 +52,25 @@ inline constexpr double surface_stiffness = 4;
 inline constexpr double tied_depth = 1.1;
 inline constexpr double tie_steepness = 0.93;
 
+/// A tension γ is as stiff as a modulus of this times γ/Δx. With less, the shortest capillary waves outrun the step.
+inline constexpr double tension_stiffness = 3;
+
+/// Regions are looked for at least this deep in their body. Else one that ends on the body's surface would fade there.
+inline constexpr double region_depth = 0.5;
+
 /// Surfaces repel across less than this. More would act on a resolved film, and beyond the bodies' first layers.
 inline constexpr double contact_gap = 2;
 /// Of G, where the gap closes. With less, a hard blow closes it; with more, contact is too stiff for the step.
 inline constexpr double contact_strength = 8;
+
+/// A seal closes while the gap falls by this much below that of contact. With more, a stiff body under a light load leaks.
+inline constexpr double seal_onset = 0.002;
+/// In each step it gains the slip times these of ρ/Δt and of μ/Δx². With much more, the step is too long for it.
+inline constexpr double seal_inertia = 0.1;
+inline constexpr double seal_viscosity = 0.5;
+/// It fades in so many steps, or as the gap opens by so much. Without that, surfaces would stick together.
+inline constexpr double seal_steps = 300;
+inline constexpr double seal_release = 0.02;
 
 /// Material that started this near its support is held by it; contact spares twice as much. Without it, a flap's tip
 /// would stick to the wall of its root.

@@ -11,6 +11,9 @@ namespace refmap::internal {
 template <int D>
 using Matrix = std::array<std::array<double, D>, D>;
 
+/// The order in which output lists a symmetric tensor.
+inline constexpr std::array<std::array<int, 2>, 6> stress_entries{{{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};
+
 /// Calls `work(i, j)` for each entry of a D×D matrix, unrolled.
 template <int D, class Work>
 [[gnu::always_inline]] inline void for_each_entry(const Work& work) {
@@ -72,6 +75,17 @@ struct Strain {
   }
   [[nodiscard]] Strain inverse() const { return {adjugate_of<D>(b)}; }
 };
+
+/// A symmetric, positive matrix, scaled to determinant one.
+template <int D>
+[[nodiscard]] Strain<D> unimodular(Matrix<D> matrix) {
+  const Matrix<D> adjugate = adjugate_of<D>(matrix);
+  double det = 0;
+  for_each_axis<D>([&](int j) { det += matrix[0][j] * adjugate[j][0]; });
+  const double scale = D == 2 ? 1 / std::sqrt(larger(det, 1e-12)) : inverse_cube_root(larger(det, 1e-12));
+  for_each_entry<D>([&](int i, int j) { matrix[i][j] *= scale; });
+  return {matrix};
+}
 
 /// b̄ = b / det(b)^(1/D), with b = (aᵀa)⁻¹ and a = ∇ξ.
 template <int D>

@@ -84,46 +84,61 @@ struct Element {
   }
 };
 
-/// An element's response, per volume and with its weight.
+/// What an element's material bears, per volume and with its weight. Those of a mixture add up.
 template <int D>
-struct Response {
-  Matrix<D> stress;
+struct Bearing {
+  Matrix<D> stress{};
   double energy = 0;
+  double hourglass_stiffness = 0;
+  double isotropic_slope = 0;
   double wave_modulus = 0;
   double share_of_limit = 0;
   double active_work = 0;
-  std::array<Corners<D>, D> force;
-  std::array<Corners<D>, D> slope;
 };
 
 template <int D>
-[[nodiscard]] Response<D> respond(const auto& law, const auto& rest, const Element<D>& element, Offset at,
-                                  const Corners<D>& scale, double weight) {
+[[nodiscard]] Bearing<D> bear(const auto& law, const auto& rest, const Element<D>& element, Offset at, double weight) {
   const Matrix<D>& a = element.gradient;
   const Matrix<D> elastic = rest.template elastic_part<D>(a, at);
   const Deformation<D> strain(elastic);
   const double w = weight * fading<D>(strain.map_det, a, element.hourglass);
-  const double stiffness = chosen::hourglass_stiffness * w * law.shear_modulus;
   const double energy = w * law.energy(strain);
 
-  Response<D> response;
-  for_each_entry<D>([&](int i, int j) { response.stress[i][j] = w * law.stress(strain, i, j); });
-  response.energy = energy + (stiffness * element.hourglass);
-  response.wave_modulus = smaller(2 * w, 1) * law.wave_modulus(strain);
-  if constexpr (requires { law.share_of_limit(strain); }) response.share_of_limit = law.share_of_limit(strain);
-  response.active_work = rest.template work<D>(response.stress, elastic, strain.map_det, a, at);
-
+  Bearing<D> bearing;
+  for_each_entry<D>([&](int i, int j) { bearing.stress[i][j] = w * law.stress(strain, i, j); });
+  bearing.hourglass_stiffness = chosen::hourglass_stiffness * w * law.shear_modulus;
+  bearing.energy = energy + (bearing.hourglass_stiffness * element.hourglass);
   // The slope is that of JW + G(J − 1)²/2, with J = det ∇ξ. Its isotropic part moves nothing, as the pressure would
   // take it; but it lets the corrections of ξ mend errors of volume.
+  bearing.isotropic_slope = energy + (w * law.shear_modulus * (strain.map_det - 1));
+  bearing.wave_modulus = smaller(2 * w, 1) * law.wave_modulus(strain);
+  if constexpr (requires { law.share_of_limit(strain); }) bearing.share_of_limit = law.share_of_limit(strain);
+  bearing.active_work = rest.template work<D>(bearing.stress, elastic, strain.map_det, a, at);
+  return bearing;
+}
+
+/// What an element does to its corners.
+template <int D>
+struct Response {
+  std::array<Corners<D>, D> force;
+  std::array<Corners<D>, D> slope;
+};
+
+/// `whole_stress` is the bearing's, and that which does not follow from ξ.
+template <int D>
+[[nodiscard]] Response<D> respond(const Bearing<D>& bearing, const Matrix<D>& whole_stress, const Element<D>& element,
+                                  const Corners<D>& scale) {
+  const Matrix<D>& a = element.gradient;
   const Matrix<D> adjugate = adjugate_of<D>(a);
-  const double isotropic = energy + (w * law.shear_modulus * (strain.map_det - 1));
+  const double stiffness = bearing.hourglass_stiffness;
+  Response<D> response;
   for_each_axis<D>([&](int i) {
     Corners<D> force{};
     Corners<D> slope{};
     for_each_axis<D>([&](int j) {
-      force[1 << j] = -response.stress[i][j];
-      slope[1 << j] = isotropic * adjugate[j][i];
-      for_each_axis<D>([&](int k) { slope[1 << j] -= adjugate[k][i] * response.stress[k][j]; });
+      force[1 << j] = -whole_stress[i][j];
+      slope[1 << j] = bearing.isotropic_slope * adjugate[j][i];
+      for_each_axis<D>([&](int k) { slope[1 << j] -= adjugate[k][i] * bearing.stress[k][j]; });
     });
     for_each_corner<D>([&](auto mode) {
       if constexpr (std::popcount(unsigned{mode}) > 1) {

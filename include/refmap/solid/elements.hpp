@@ -20,11 +20,11 @@ void lump_weights(const Bodies& bodies, const Patch& patch, const Field& weights
 
 /// Eq. (35). Adds to each corner of an element −wσ·b, with σ the law's stress at its middle and b that corner's weight
 /// in ∇ξ, and the force of a stiffness for the modes that ∇ξ misses. Sets the patches' `slope`, and reports the energy
-/// ΣwW. Collective; throws on all ranks if a body's material has failed.
+/// ΣwW. Surface tension acts on the same corners. Collective; throws on all ranks if a body's material has failed.
 void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights, Interval interval, Scratch& force,
                        BodyReport& report);
 
-/// Adds the mean of wσ over each cell's elements to the grid's fields: xx, yy, zz, xy, yz and xz.
+/// Adds the mean of wσ over each cell's elements to the grid's fields, in the order of `stress_entries`.
 void add_cell_stress(Bodies& bodies, const Scratch& weights, double time, std::span<Field> stress);
 
 }  // namespace refmap::internal

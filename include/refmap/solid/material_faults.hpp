@@ -8,6 +8,10 @@
 
 namespace refmap::internal {
 
+/// It goes on from "the body NAME".
+[[nodiscard]] std::string describe_fault(const char* what, const char* key, const Vector& position, int dim,
+                                         const char* reason);
+
 class MaterialFaults {
  public:
   MaterialFaults(const Bodies& bodies, double time) : bodies_(&bodies), time_(time) {}

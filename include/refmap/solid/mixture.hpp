@@ -11,11 +11,11 @@ namespace refmap::internal {
 
 /// χ: a body's share in the density at φ.
 [[nodiscard]] double solid_fraction(const Case& setup, double phi);
-/// The viscosity of the mixture at a body's φ.
+/// The most viscosity that the mixture has at a body's φ.
 [[nodiscard]] double viscosity_at(const Case& setup, const Solid& solid, double phi);
 
-/// Sets the fields that vary, as eq. (29) blends the stress.
-void mix(const Case& setup, const Bodies& bodies, Property& density, Property& viscosity);
+/// Sets the density and the medium's viscosity where they vary, as eq. (29) blends the stress.
+void mix(const Case& setup, const Bodies& bodies, Property& density, Medium& medium);
 
 /// Takes a body's excess weight from the flow's faces, and puts it on the body's cells. What the mixing spreads outside
 /// the surface would else run down it for ever.

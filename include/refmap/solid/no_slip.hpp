@@ -21,8 +21,8 @@ namespace refmap::internal {
 /// For the bodies as they stand at its construction. The force is implicit, so a small 1 − θ never shortens the step.
 class NoSlip {
  public:
-  /// `viscosity` is the fluid's, and `halo` has the solid and the first layer. The density's ghosts must be filled.
-  NoSlip(Bodies& bodies, const Exchange& halo, const Boundary& boundary, const Property& density, double viscosity);
+  /// `halo` has the solid and the first layer. The medium's ghosts must be filled. It does nothing unless it `acts`.
+  NoSlip(Bodies& bodies, const Exchange& halo, const Boundary& boundary, const Medium& medium, bool acts);
 
   // Both are collective.
   /// Takes the stage, with the drag in its Euler step. So a steady flow is the same as with explicit steps.
@@ -64,7 +64,8 @@ class NoSlip {
   const Exchange* halo_;
   const Boundary* boundary_;
   const Property* density_;
-  double viscosity_;
+  const Property* viscosity_;  // the fluid's
+  bool acts_;
   std::vector<Surface> surfaces_;
 };
 

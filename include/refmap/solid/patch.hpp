@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "refmap/grid/field.hpp"
@@ -37,6 +38,10 @@ struct Patch {
   Field level;               ///< φ₀(ξ), where a cut element needs it. Its sign is that of the layer.
   VectorField slope;         ///< ∂E/∂ξ per volume, at the last force. Corrections of ξ only go down it.
   VectorField last_force;    ///< All that the last projection was given, on the faces.
+  // All patches of a case have these, if one of its bodies needs them
+  std::optional<Field> stiffness;  ///< The most that lasting modulus and fibres give one of a cell's elements.
+  std::vector<Field> relaxing;     ///< Of the elements: each branch's elastic b̄⁻¹ − I, by `symmetric_index`.
+  std::vector<Field> seal;  ///< The force of the film's fluid on its seal, by axis.
 
   struct Carried {
     Field* field;
@@ -50,6 +55,10 @@ struct Patch {
     fields.push_back({&level, std::numeric_limits<double>::infinity()});
     for (int axis = 0; axis < dim; ++axis) fields.push_back({&slope[axis], 0});
     for (int axis = 0; axis < dim; ++axis) fields.push_back({&last_force[axis], 0});
+    if (stiffness) fields.push_back({&*stiffness, 0});
+    for (std::vector<Field>* entries : {&relaxing, &seal}) {
+      for (Field& entry : *entries) fields.push_back({&entry, 0});
+    }
     return fields;
   }
 

@@ -25,25 +25,28 @@ class Solids {
 
   /// Builds layers and distances around the cells with φ < 0, without moving anything.
   void start();
-  /// Transports ξ by `dt` of a velocity that stands at `time`, extrapolates it, and rebuilds φ.
-  void advance(const VectorField& face_velocity, double time, double dt);
-  void mix(Property& density, Property& viscosity) const;
+  /// Transports ξ by the step, extrapolates it, and rebuilds φ.
+  void advance(const VectorField& face_velocity, const BodiesStep& step);
+  /// Sets the density, and the medium's viscosity from its fluid's.
+  void mix(Property& density, Medium& medium) const;
+  /// Lowers a field of the grid to the distance from the bodies, in cells.
+  void lower_to_distance(Field& distance) const;
   /// Adds the elastic, contact and anchor forces to the faces. Throws if a material has failed.
   BodyReport add_force(Interval interval, VectorField& force, std::function<void(const Reaction&)> on_reaction = {});
   /// The drag with which the fluid sticks to the surfaces.
-  [[nodiscard]] NoSlip no_slip(const Property& density);
+  [[nodiscard]] NoSlip no_slip(const Medium& medium);
   /// In and around the bodies, moves the push by `force` and the last pressure from the faces to the cells.
   void push_cells_early(const Property& density, double dt, VectorField& force, FlowState& flow, Workspace& of_grid);
 
   // For implicit steps
   /// `advance`, with corrections of volume and of streaks, for the long way that such steps go under load. The faces
   /// that the bodies then have get the velocity that moved them, in `own_faces`.
-  void advance_implicitly(const VectorField& face_velocity, double time, double dt, VectorField& own_faces);
+  void advance_implicitly(const VectorField& face_velocity, const BodiesStep& step, VectorField& own_faces);
   /// Adds the viscosity that the bodies have beyond the fluid's, and the drag at their surfaces.
-  void add_viscosity(const StaggeredFaces& faces, Resistance& resistance);
+  void add_viscosity(const StaggeredFaces& faces, const Property& of_fluid, Resistance& resistance);
   /// Adds the force that stress and anchors gain within the step, to a resistance that is yet clear. `last_velocity` is
   /// the bodies' own, with its ghosts.
-  void add_stiffness(const StaggeredFaces& faces, Interval interval, const BodyReport& report,
+  void add_stiffness(const StaggeredFaces& faces, const Property& of_fluid, Interval interval, BodyReport& report,
                      const VectorField& last_velocity, Resistance& resistance, VectorField& force);
   /// Takes the place of `push_cells_early`, which may follow in the next step.
   void remember_force(const VectorField& force);
@@ -55,6 +58,8 @@ class Solids {
   [[nodiscard]] std::vector<Note> notes_for_new_holders(std::span<const Survey> surveys) const {
     return internal::notes_for_new_holders(bodies_, surveys);
   }
+  /// From now on, contact seals. Until then, that costs nothing.
+  void start_seals();
   void follow(std::span<const Core> cores);
   void learn_all_cores() { bodies_.learn_all_cores(); }
   /// It learns them first.
@@ -64,6 +69,7 @@ class Solids {
 
   // For checkpoints
   [[nodiscard]] WallShifts& wall_shifts() { return wall_shifts_; }
+  [[nodiscard]] std::int64_t carried_fields() const { return std::ssize(Patch(bodies_.blank()).carried(setup_->domain.dim)); }
   [[nodiscard]] std::vector<WindowRow> window_rows() { return bodies_.window_rows(); }
   /// Comes after the rows have been read.
   void share_windows() { bodies_.exchange_state(); }
@@ -74,9 +80,11 @@ class Solids {
   /// False for the paper's own variants.
   [[nodiscard]] bool is_default() const { return setup_->numerics.energy_correction; }
   [[nodiscard]] const Extension& extension();
-  /// `corrected_dt` is the time over which ξ is filtered, and the band relaxes. Returns the bodies' own velocity.
-  Scratch move(const VectorField& face_velocity, double time, double dt, double corrected_dt,
+  /// Only a live move filters ξ, relaxes the band and tightens seals. Returns the bodies' own velocity.
+  Scratch move(const VectorField& face_velocity, const BodiesStep& step, bool is_live,
                const Scratch* volume_correction = nullptr);
+  /// Maxwell branches and seals, which do not follow from ξ.
+  void follow_history(const Scratch& own_faces, const VectorField& face_velocity, const BodiesStep& step, bool is_live);
   void rebuild(const Scratch& velocity, double corrected_dt);
   [[nodiscard]] Scratch element_weights();
 
@@ -84,6 +92,7 @@ class Solids {
   const Boundary* boundary_;
   Bodies bodies_;
   WallShifts wall_shifts_{};            // at ξ's time
+  double work_on_seals_ = 0;  // of the last move, until it is reported
   std::optional<Extension> extension_;  // of the present ξ and windows, once it has been asked for
 };
 

@@ -19,6 +19,8 @@ class BodyPart {
   [[nodiscard]] Box near_cells() const { return bodies_->reach(*patch_); }
   /// From a cell of the grid to the same cell here.
   [[nodiscard]] Cell shift() const { return patch_->on_grid.box().lo - bodies_->grid().layout().box().lo; }
+  /// With one beyond each side that is not periodic.
+  [[nodiscard]] const Box& owned() const { return patch_->owned; }
   /// Where a cell lies in this rank's grid fields.
   [[nodiscard]] Offset on_grid(const Cell& cell) const { return patch_->on_grid.offset(cell); }
 
@@ -27,6 +29,12 @@ class BodyPart {
   [[nodiscard]] const Field& layers() const { return patch_->layer; }
   /// ξ − x
   [[nodiscard]] const Field& displacement(int axis) const { return patch_->displacement[axis]; }
+  /// φ₀(ξ), near the surface. Deep in the solid only its sign is right, and without a ξ it is infinite.
+  [[nodiscard]] double level(const Cell& cell) const;
+  /// This part's share in the body's surface.
+  [[nodiscard]] double surface_area() const;
+  /// The body's own.
+  [[nodiscard]] Property density() const;
   /// φ, in cells.
   [[nodiscard]] double distance(const Cell& cell) const { return patch_->phi(cell); }
   /// ∇ξ, by central differences where both neighbours have a ξ. In 2D it is the identity along z.
@@ -65,15 +73,21 @@ class BodyView {
   /// This rank's, in the order of the bodies.
   [[nodiscard]] std::span<const BodyPart> parts() const { return parts_; }
 
-  void mix(Property& density, Property& viscosity) const { solids_.mix(density, viscosity); }
-  void add_viscosity(const StaggeredFaces& faces, Resistance& resistance) const {
-    solids_.add_viscosity(faces, resistance);
+  /// The `solid_id` of a body's material at ξ: the body's number, or that of a region, which come after all bodies.
+  [[nodiscard]] int id_at(int body, const Vector& xi) const;
+
+  void mix(Property& density, Medium& medium) const { solids_.mix(density, medium); }
+  void lower_to_distance(Field& distance) const { solids_.lower_to_distance(distance); }
+  void add_viscosity(const StaggeredFaces& faces, const Property& of_fluid, Resistance& resistance) const {
+    solids_.add_viscosity(faces, of_fluid, resistance);
   }
   BodyReport add_force(VectorField& force, std::function<void(const Reaction&)> on_reaction = {}) const {
     return solids_.add_force({time_, time_}, force, std::move(on_reaction));
   }
   /// Adds to the grid's fields xx, yy, zz, xy, yz and xz, of which 2D needs none with z.
   void add_stress(std::span<Field> stress) const;
+  /// Adds the part that holds the bodies' surface tension.
+  void add_laplace_pressure(Field& pressure) const;
   /// On the grid: the distance to the nearest body, in lengths, cut off at four cells.
   [[nodiscard]] Field level_set() const;
 
@@ -86,6 +100,7 @@ class BodyView {
   Scratch velocity_;
   Scratch shares_;
   std::vector<BodyPart> parts_;
+  std::vector<int> last_ids_;  // before each body's regions
 };
 
 }  // namespace refmap::internal

@@ -103,17 +103,19 @@ void StaggeredFaces::fill_ghosts(VectorField& velocity, SideVelocities values) c
   });
 }
 
-void StaggeredFaces::add_fluid(const Property& viscosity, Resistance& resistance) const {
+void StaggeredFaces::add_fluid(const Medium& medium, Resistance& resistance) const {
   const Layout& layout = grid_->layout();
   for_each_pair(grid_->dim(), [&](int i, int j) {
     const Offset s = i == j ? 0 : layout.stride(i);
     const Offset t = i == j ? 0 : layout.stride(j);
-    with_values(viscosity, [&](auto mu) {
-      for_each_cell(grid_->owned().grown(1, grid_->dim()), layout,
-                    [=, most = viscosity.uniform, sum = resistance.viscosity(i, j).data()](Offset at) {
-                      sum[at] += 0.25 * ((smaller(mu[at], most) + smaller(mu[at - s], most)) +
-                                         (smaller(mu[at - t], most) + smaller(mu[at - s - t], most)));
-                    });
+    with_values(medium.viscosity, [&](auto mixed) {
+      with_values(medium.fluid_viscosity, [&](auto most) {
+        const auto mu = [=](Offset at) { return smaller(mixed[at], most[at]); };
+        for_each_cell(grid_->owned().grown(1, grid_->dim()), layout,
+                      [=, sum = resistance.viscosity(i, j).data()](Offset at) {
+                        sum[at] += 0.25 * ((mu(at) + mu(at - s)) + (mu(at - t) + mu(at - s - t)));
+                      });
+      });
     });
   });
 }

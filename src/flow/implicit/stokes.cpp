@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "refmap/flow/implicit/drive_rows.hpp"
 #include "refmap/flow/implicit/velocity_multigrid.hpp"
 #include "refmap/flow/projection.hpp"
 #include "refmap/model/sides.hpp"
@@ -37,9 +38,9 @@ constexpr PetscInt most_in_a_row = 50;
 
 class StokesSolver::System {
  public:
-  System(const StaggeredFaces& faces, Workspace& workspace);
-  int solve(const Resistance& resistance, Scales scales, const VectorField& force, VectorField& velocity,
-            Field& pressure);
+  System(const StaggeredFaces& faces, const Drives& drives, Workspace& workspace);
+  Outcome solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws,
+                VectorField& velocity, Field& pressure);
 
  private:
   /// A part of a vector: a component's unknown faces, or last the cells.
@@ -55,9 +56,9 @@ class StokesSolver::System {
   }
 
   void create_ksp(PetscInt size);
-  void set_up_preconditioner();
-  void subtract_rows(const VectorField& velocity, Field& pressure, const VectorField* force, double* rows) const;
-  void add_change(const double* change, double factor, VectorField& velocity, Field& pressure) const;
+  void set_up_preconditioner(std::span<const DriveLaw> laws);
+  void subtract_rows(const VectorField& velocity, Field& pressure, std::span<const double> changes, const VectorField* force, double* rows) const;
+  void add_change(const double* change, double factor, VectorField& velocity, Field& pressure, std::span<double> changes) const;
   void multiply(const double* x, double* y);
   void precondition(const double* residual, double* change);
   [[nodiscard]] double set_right_side(const VectorField& force, VectorField& velocity, Field& pressure);
@@ -67,11 +68,14 @@ class StokesSolver::System {
   const Grid* grid_;
   Workspace* workspace_;
   std::array<Part, 4> parts_;
+  Offset first_drive_ = 0;
+  DriveRows drive_rows_;
   VelocityMultigrid velocity_cycle_;
   Multigrid pressure_cycle_;
 
   // Of the present solve
   const Resistance* resistance_ = nullptr;
+  std::vector<double> changes_;
   double h_;
   double unit_ = 1;           // of A
   double inertia_ = 0;        // hρ/Δt
@@ -86,10 +90,11 @@ class StokesSolver::System {
   KspHandle ksp_;
 };
 
-StokesSolver::System::System(const StaggeredFaces& faces, Workspace& workspace)
+StokesSolver::System::System(const StaggeredFaces& faces, const Drives& drives, Workspace& workspace)
     : faces_(&faces),
       grid_(&faces.grid()),
       workspace_(&workspace),
+      drive_rows_(*grid_, drives),
       velocity_cycle_(faces),
       pressure_cycle_(*grid_, openings_of(faces.boundary())),
       h_(grid_->domain().min_spacing()),
@@ -99,7 +104,8 @@ StokesSolver::System::System(const StaggeredFaces& faces, Workspace& workspace)
     parts_[n] = {Layout(n < grid_->dim() ? faces.unknown(n) : grid_->owned()), size};
     size += parts_[n].layout.box().count();
   }
-  create_ksp(static_cast<PetscInt>(size));
+  first_drive_ = size;
+  create_ksp(static_cast<PetscInt>(size + std::ssize(drives.all())));
 }
 
 void StokesSolver::System::create_ksp(PetscInt size) {
@@ -131,7 +137,7 @@ void StokesSolver::System::create_ksp(PetscInt size) {
   petsc_check(KSPSetUp(ksp_.get()), Status::bad_input);
 }
 
-void StokesSolver::System::set_up_preconditioner() {
+void StokesSolver::System::set_up_preconditioner(std::span<const DriveLaw> laws) {
   const Grid& grid = *grid_;
   velocity_cycle_.set_resistance(*resistance_, unit_);
   VelocityLevel& level = velocity_cycle_.finest();
@@ -148,6 +154,15 @@ void StokesSolver::System::set_up_preconditioner() {
                       Offset at, Offset on) { w[at] = larger(m[on], least[on]); });
     most =
         std::max(most, max_cells(faces_->unknown(i), grid.layout(), [w = weight.data()](Offset at) { return w[at]; }));
+  }
+  if (!laws.empty()) {
+    Vector mobility{};
+    for (int i = 0; i < grid.dim(); ++i) {
+      mobility[i] = sum_cells(faces_->unknown(i), grid.layout(), [w = (*weights)[i].data()](Offset at) { return w[at]; }) /
+                    (unit_ * static_cast<double>(grid.domain().box().count()));
+    }
+    global_sum(grid.comm(), mobility);
+    drive_rows_.set_laws(laws, mobility);
   }
   most_mobility_ = global_max(grid.comm(), most);
   for (int i = 0; i < grid.dim(); ++i) {
@@ -176,7 +191,7 @@ void StokesSolver::System::set_up_preconditioner() {
 }
 
 /// Sets the rows to (f − A U − ∇p)/unit and h∇·U. Without an f, to minus those, which is the product.
-void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pressure, const VectorField* force,
+void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pressure, std::span<const double> changes, const VectorField* force,
                                          double* rows) const {
   const Grid& grid = *grid_;
   const Layout& layout = grid.layout();
@@ -205,6 +220,14 @@ void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pre
       if (part.layout.box().contains(face)) rows[part.first + part.layout.offset(face)] += scale * drag;
     });
   }
+  for (std::size_t n = 0; const Drive& drive : drive_rows_.drives()) {
+    const Part& part = parts_[drive.axis];
+    for_each_cell(intersection(part.layout.box(), drive.force.layout().box()), drive.force.layout(), part.layout,
+                  [out = rows + part.first, strength = scale * changes[n++], f = drive.force.data()](
+                      Offset at, Offset row) { out[row] += strength * f[at]; });
+  }
+  drive_rows_.multiply(changes, layout, [&](int axis) { return velocity[axis].data(); }, rows + first_drive_);
+  if (force != nullptr) drive_rows_.subtract_from_targets(rows + first_drive_);
   for (int i = 0; i < grid.dim(); ++i) {
     if (force != nullptr)
       for_each_unknown(parts_[i], layout,
@@ -219,7 +242,8 @@ void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pre
 }
 
 void StokesSolver::System::add_change(const double* change, double factor, VectorField& velocity,
-                                      Field& pressure) const {
+                                      Field& pressure, std::span<double> changes) const {
+  drive_rows_.add_changes(change + first_drive_, factor, changes);
   for (int i = 0; i < grid_->dim(); ++i) {
     for_each_unknown(parts_[i], grid_->layout(),
                      [=, u = velocity[i].data()](Offset at, Offset in) { u[at] += factor * change[in]; });
@@ -236,9 +260,10 @@ void StokesSolver::System::multiply(const double* x, double* y) {
   Field& pressure = (*scalar)[0];
   for (int i = 0; i < grid_->dim(); ++i) (*velocity)[i].fill(0);
   pressure.fill(0);
-  add_change(x, 1, *velocity, pressure);
+  std::vector<double> changes(changes_.size());
+  add_change(x, 1, *velocity, pressure, changes);
   faces_->fill_ghosts(*velocity, StaggeredFaces::SideVelocities::zero);
-  subtract_rows(*velocity, pressure, nullptr, y);
+  subtract_rows(*velocity, pressure, changes, nullptr, y);
 }
 
 void StokesSolver::System::precondition(const double* residual, double* change) {
@@ -254,6 +279,8 @@ void StokesSolver::System::precondition(const double* residual, double* change) 
     }
   }
   velocity_cycle_.cycle();
+  drive_rows_.multiply({}, level.layout, [&](int axis) { return level.x[axis].data(); }, change + first_drive_);
+  for (Offset n = first_drive_; n < first_drive_ + std::ssize(changes_); ++n) change[n] = residual[n] - change[n];
 
   Scratch scalar = workspace_->take(cells().layout, 1);
   double* excess = (*scalar)[0].data();  // −h∇·U, beyond what the residual asks for
@@ -281,7 +308,7 @@ double StokesSolver::System::set_right_side(const VectorField& force, VectorFiel
   faces_->fill_ghosts(velocity, StaggeredFaces::SideVelocities::given);
   double* rows = nullptr;
   petsc_check(VecGetArrayWrite(right_side_.get(), &rows));
-  subtract_rows(velocity, pressure, &force, rows);
+  subtract_rows(velocity, pressure, changes_, &force, rows);
   petsc_check(VecRestoreArrayWrite(right_side_.get(), &rows));
   double squares =
       sum_cells(grid_->owned(), grid_->layout(), [p = pressure.data(), unit = pressure_unit_.data()](Offset at) {
@@ -311,34 +338,35 @@ int StokesSolver::System::improve(const VectorField& force, VectorField& velocit
   if (reason < 0 && reason != KSP_DIVERGED_ITS) fail(KSPConvergedReasons[reason], iterations);
   const double* change = nullptr;
   petsc_check(VecGetArrayRead(change_.get(), &change));
-  add_change(change, norm, velocity, pressure);
+  add_change(change, norm, velocity, pressure, changes_);
   petsc_check(VecRestoreArrayRead(change_.get(), &change));
   return static_cast<int>(iterations);
 }
 
-int StokesSolver::System::solve(const Resistance& resistance, Scales scales, const VectorField& force,
+StokesSolver::Outcome StokesSolver::System::solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws,
                                 VectorField& velocity, Field& pressure) {
   resistance_ = &resistance;
   unit_ = (scales.viscosity / square(h_)) + scales.mass;
   inertia_ = h_ * scales.mass;
-  set_up_preconditioner();
+  changes_.assign(laws.size(), 0);
+  set_up_preconditioner(laws);
   // The cycles' round-off grows with the contrast, and can mislead the KSP. So only a fresh residual is believed.
   for (int total = 0; total < most_iterations_;) {
     const int iterations = improve(force, velocity, pressure);
-    if (iterations == 0) return total;
+    if (iterations == 0) return {total, changes_};
     total += iterations;
   }
   fail("no progress", most_iterations_);
 }
 
-StokesSolver::StokesSolver(const StaggeredFaces& faces, Workspace& workspace)
-    : system_(std::make_unique<System>(faces, workspace)) {}
+StokesSolver::StokesSolver(const StaggeredFaces& faces, const Drives& drives, Workspace& workspace)
+    : system_(std::make_unique<System>(faces, drives, workspace)) {}
 
 StokesSolver::~StokesSolver() = default;
 
-int StokesSolver::solve(const Resistance& resistance, Scales scales, const VectorField& force, VectorField& velocity,
+StokesSolver::Outcome StokesSolver::solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws, VectorField& velocity,
                         Field& pressure) {
-  return system_->solve(resistance, scales, force, velocity, pressure);
+  return system_->solve(resistance, scales, force, laws, velocity, pressure);
 }
 
 }  // namespace refmap::internal

@@ -48,7 +48,7 @@ std::vector<Scalar> list_scalars(const Case& setup, const Diagnostics& row) {
   }
   double stiffness = 0;
   for (std::size_t n = 0; n < setup.solids.size(); ++n)
-    stiffness += setup.solids[n].shear_modulus * row.bodies[n].volume;
+    stiffness += setup.solids[n].largest_modulus() * row.bodies[n].volume;
   // Small strains ε cost Gε², yet the sum tr b − d leaves only a few round-offs of G.
   if (!setup.solids.empty())
     scalars.push_back({"strain_energy", row.strain_energy, row.strain_energy + (1e-3 * stiffness)});

@@ -59,6 +59,23 @@ void converge_and_draw(Check& check, const Study& study) {
   check.figure("profile", "y", "u", profiles);
 }
 
+/// u = Im(û e^iωt). In the solid, û is a standing shear wave. Velocity and shear stress are continuous at y = 1/2.
+Profile flow_over_layer(std::complex<double> modulus, double time) {
+  return [=](const Vector& x) {
+    constexpr double frequency = std::numbers::pi;
+    constexpr double viscosity = 0.2;
+    const std::complex<double> wave_number = frequency / std::sqrt(modulus);
+    constexpr std::complex<double> i_omega(0, frequency);
+    const std::complex<double> k = std::sqrt(i_omega / viscosity);
+    const std::complex<double> slope = modulus * wave_number * std::cos(wave_number / 2.0) / (i_omega * viscosity * k);
+    const auto shape = [&](double y) {
+      if (y < 0.5) return std::sin(wave_number * y);
+      return (std::sin(wave_number / 2.0) * std::cosh(k * (y - 0.5))) + (slope * std::sinh(k * (y - 0.5)));
+    };
+    return (shape(x[1]) / shape(1) * std::exp(i_omega * time)).imag();
+  };
+}
+
 }  // namespace
 
 void check_poiseuille(Check& check) {
@@ -94,23 +111,38 @@ void check_oscillating_wall(Check& check) {
 }
 
 void check_elastic_layer(Check& check) {
-  // u = Im(û e^iωt). In the solid, û is a standing shear wave. Velocity and shear stress are continuous at y = 1/2.
-  const Profile exact = [](const Vector& x) {
-    constexpr double frequency = std::numbers::pi;
-    constexpr double viscosity = 0.2;
-    constexpr double modulus = 3;
-    const double wave_number = frequency / std::sqrt(modulus);
-    constexpr std::complex<double> i_omega(0, frequency);
-    const std::complex<double> k = std::sqrt(i_omega / viscosity);
-    const std::complex<double> slope = modulus * wave_number * std::cos(wave_number / 2) / (i_omega * viscosity * k);
-    const auto shape = [&](double y) {
-      if (y < 0.5) return std::complex<double>(std::sin(wave_number * y));
-      return (std::sin(wave_number / 2) * std::cosh(k * (y - 0.5))) + (slope * std::sinh(k * (y - 0.5)));
-    };
-    return (shape(x[1]) / shape(1) * std::exp(i_omega * 10.0)).imag();
-  };
   // First order, as the stress is smeared across the interface. On 16 cells that would fill half of each material.
-  converge_and_draw(check, {"layer", "elastic_layer", {}, "[4,{0}]", exact, 1, 32});
+  converge_and_draw(check, {"layer", "elastic_layer", {}, "[4,{0}]", flow_over_layer(3, 10), 1, 32});
+}
+
+void check_viscoelastic_layer(Check& check) {
+  constexpr double end = 10.5;  // the wall is at its fastest
+  for (const double omega_tau : {0.1, 1.0, 10.0}) {
+    const std::complex<double> x(0, omega_tau);
+    const Profile exact = flow_over_layer(0.5 + (3.0 * x / (1.0 + x)), end);
+    for (const char* method : {"explicit", "implicit"}) {
+      check.run(fmt::format("{}_{}", omega_tau, method), "elastic_layer",
+                {"solid.layer.shear_modulus=0.5", fmt::format("time.end={}", end), "output.fields_every=0",
+                 fmt::format("solid.layer.relaxation=[{{shear_modulus=3,time={}}}]", omega_tau / std::numbers::pi),
+                 fmt::format("numerics.viscosity={}", method)},
+                [&](Simulation& simulation) {
+                  check.require(fmt::format("ωτ = {}, {}: largest error in u, of the wall's speed", omega_tau, method),
+                                largest_error(simulation, exact), at_most(0.03), "the exact solution");
+                });
+    }
+  }
+}
+
+void check_power_law(Check& check) {
+  // With K = 1 and n = 1/2, a gradient of −2 gives u = (1 − |2y − 1|³)/6.
+  const Profile exact = [](const Vector& x) { return (1 - std::pow(std::abs((2 * x[1]) - 1), 3)) / 6; };
+  converge_and_draw(check, {"channel",
+                            "poiseuille",
+                            {"boundary={x='periodic'}", "forcing.pressure_gradient=[-2,0]", "time.end=6",
+                             "fluid.viscosity={type='power_law',consistency=1,index=0.5,largest=1000}"},
+                            "[4,{0}]",
+                            exact,
+                            2});
 }
 
 }  // namespace refmap::internal

@@ -67,7 +67,7 @@ Measures measure(Check& check, const ShearStudy& study, int gap, int resolution)
                                    cells_override(gap * resolution, study.dim), "output.fields_every=0"},
                                   [&](Simulation& simulation) { shape = ellipticity(simulation); });
   const BodyDiagnostics& body = run.rows.back().bodies[0];
-  const double strain = std::sqrt(body.strain_energy / (2 * run.setup.solids[0].shear_modulus * body.volume));
+  const double strain = std::sqrt(body.strain_energy / (2 * run.setup.solids[0].shear_modulus.most * body.volume));
   check.report(fmt::format("shape / Ca, gap {}, {} cells per radius", gap, resolution), shape / capillary_number);
   check.report(fmt::format("strain / Ca, gap {}, {} cells per radius", gap, resolution), strain / capillary_number);
   return {.shape = shape / capillary_number, .strain = strain / capillary_number};

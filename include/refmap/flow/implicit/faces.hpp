@@ -30,7 +30,7 @@ class StaggeredFaces {
   void fill_ghosts(VectorField& velocity, SideVelocities values) const;
 
   /// Adds the medium's viscosity, but no more than the fluid's.
-  void add_fluid(const Property& viscosity, Resistance& resistance) const;
+  void add_fluid(const Medium& medium, Resistance& resistance) const;
   /// Adds the kink if it touches one of this rank's faces, and none that is prescribed.
   void add_kink(const Kink& kink, Resistance& resistance) const;
 

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "refmap/flow/drives.hpp"
 #include "refmap/flow/implicit/faces.hpp"
 #include "refmap/grid/workspace.hpp"
 
@@ -15,7 +16,7 @@ inline constexpr double largest_contrast = 2e4;
 class StokesSolver {
  public:
   /// Collective. The arguments must outlive it.
-  StokesSolver(const StaggeredFaces& faces, Workspace& workspace);
+  StokesSolver(const StaggeredFaces& faces, const Drives& drives, Workspace& workspace);
   StokesSolver(const StokesSolver&) = delete;
   StokesSolver& operator=(const StokesSolver&) = delete;
   StokesSolver(StokesSolver&&) = delete;
@@ -27,11 +28,15 @@ class StokesSolver {
     double viscosity;
     double mass;
   };
+  struct Outcome {
+    int iterations = 0;
+    std::vector<double> changes;  ///< Of the drives' strengths, beyond those in the force.
+  };
   /// Collective. Velocity and pressure hold a guess, with the prescribed faces. Nothing else is carried from one solve
-  /// to the next. Returns the iterations, and throws a numerical-failure `Error` if they do not converge. A force that
-  /// is not finite gives a velocity that is not, for the caller to explain.
-  int solve(const Resistance& resistance, Scales scales, const VectorField& force, VectorField& velocity,
-            Field& pressure);
+  /// to the next. Throws a numerical-failure `Error` if the iterations do not converge. A force that is not finite gives
+  /// a velocity that is not, for the caller to explain.
+  Outcome solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws,
+                VectorField& velocity, Field& pressure);
 
  private:
   class System;

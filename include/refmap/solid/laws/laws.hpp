@@ -14,22 +14,23 @@ namespace refmap::internal {
 /// `stress`, an `energy`, a `wave_modulus` and perhaps a `share_of_limit`. The first is the default.
 using Laws = std::tuple<NeoHookean, MooneyRivlin, Gent>;
 
-/// Calls `work(law)`, with the solid's law as a type of its own, so that loops over cells hold no choice.
+/// Calls `work(law)`, with the law as a type of its own, so that loops over cells hold no choice.
 template <std::size_t Index = 0, class Work>
-auto with_law(const Solid& solid, const Work& work) {
+auto with_law(const Material& material, double shear_modulus, const Work& work) {
   if constexpr (Index + 1 < std::tuple_size_v<Laws>) {
-    if (solid.material.law != Index) return with_law<Index + 1>(solid, work);
+    if (material.law != Index) return with_law<Index + 1>(material, shear_modulus, work);
   }
   using Law = std::tuple_element_t<Index, Laws>;
   std::array<double, Law::keys.size()> values{};
-  std::copy_n(solid.material.parameters.begin(), values.size(), values.begin());
-  return work(std::apply([&](auto... value) { return Law{solid.shear_modulus, value...}; }, values));
+  std::copy_n(material.parameters.begin(), values.size(), values.begin());
+  return work(std::apply([&](auto... value) { return Law{shear_modulus, value...}; }, values));
 }
 
-/// Calls `work(law, rest)`, where `rest` is the stress-free state: `Passive` or `Contracted`.
+/// Calls `work(law, rest)` for a body that is not composite. `rest` is the stress-free state: `Passive` or `Contracted`.
 template <class Work>
 auto with_material(const Solid& solid, const ActiveStretch& active, const Work& work) {
-  return with_law(solid, [&](auto law) { return solid.activity ? work(law, active.view()) : work(law, Passive{}); });
+  return with_law(solid.material, solid.shear_modulus.most,
+                  [&](auto law) { return solid.activity ? work(law, active.view()) : work(law, Passive{}); });
 }
 
 template <class SomeLaw>

@@ -125,6 +125,11 @@ class Check {
   [[nodiscard]] std::optional<Columns> reference(const std::string& file,
                                                  const std::vector<std::string>& columns) const;
 
+  /// The last value of the next.
+  [[nodiscard]] double last(const RunResult& run, const std::string& table, const std::string& name,
+                            const std::string& column) const {
+    return recorded(run, table, name, column).y.back();
+  }
   /// A column of one of a run's tables against time, from the rows with this `name`.
   [[nodiscard]] Curve recorded(const RunResult& run, const std::string& table, const std::string& name,
                                const std::string& column) const;

@@ -72,6 +72,9 @@ if(NOT fftw_libraries)
 endif()
 include(cmake/embed_inputs.cmake)
 add_library(refmap_core STATIC ${library_sources} ${embedded_inputs})
+# Fit for a shared library, such as the Python module. With its symbols hidden, calls cost what they do in a program.
+set(shareable POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+set_target_properties(refmap_core PROPERTIES ${shareable})
 target_include_directories(refmap_core PUBLIC include)
 target_compile_definitions(refmap_core PRIVATE REFMAP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(refmap_core
@@ -92,7 +95,7 @@ target_precompile_headers(refmap_core PRIVATE ${common_headers})
 # The public library. The core is private to it, so that neither its headers nor its flags reach other projects.
 add_library(refmap_library STATIC api/refmap.cpp)
 add_library(refmap::refmap ALIAS refmap_library)
-set_target_properties(refmap_library PROPERTIES OUTPUT_NAME refmap)
+set_target_properties(refmap_library PROPERTIES OUTPUT_NAME refmap POSITION_INDEPENDENT_CODE ON)
 target_include_directories(refmap_library PUBLIC api)
 target_compile_features(refmap_library PUBLIC cxx_std_17)
 target_link_libraries(refmap_library PUBLIC MPI::MPI_CXX PRIVATE refmap_core)

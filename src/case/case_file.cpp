@@ -125,7 +125,7 @@ Case read_sections(CaseDocument& document) {
   if (auto table = section(root, "fluid")) result.fluid = read_fluid(*table);
   if (auto table = section(root, "forcing")) result.forcing = read_forcing(*table, result);
   result.obstacles = read_obstacles(root, result);
-  result.solids = read_solids(root, result);
+  read_bodies(root, result);
   if (auto table = section(root, "time")) result.time = read_time(*table);
   if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);
   result.measurements = read_measurements(root, result);

@@ -118,11 +118,10 @@ Forcing read_forcing(CaseTable& table, const Case& setup) {
   return forcing;
 }
 
-std::vector<Solid> read_solids(CaseTable& root, const Case& setup) {
+void read_bodies(CaseTable& root, Case& setup) {
   std::vector<SolidEntry> entries;
   std::size_t bodies = 0;
-  for_each_named(root, "solid", [&](CaseTable& table, const std::string& name) {
-    auto entry = read_entry(table, setup, name);
+  const auto add = [&](CaseTable& table, std::optional<SolidEntry> entry) {
     if (!entry || bodies > most_bodies) return;
     bodies += count_of(entry->copies);
     if (bodies > most_bodies) {
@@ -130,10 +129,12 @@ std::vector<Solid> read_solids(CaseTable& root, const Case& setup) {
                    "a case may have {} bodies in all, and this entry makes them {}", most_bodies, bodies);
     }
     entries.push_back(std::move(*entry));
-  });
+  };
+  for_each_named(root, "solid", [&](CaseTable& table, const std::string& name) { add(table, read_entry(table, setup, name)); });
+  for_each_named(root, "membrane", [&](CaseTable& table, const std::string& name) { add(table, read_membrane(table, setup, name)); });
   const auto is_mistaken = [](const Obstacle& obstacle) { return !obstacle.shape; };
-  if (entries.empty() || bodies > most_bodies || std::ranges::any_of(setup.obstacles, is_mistaken)) return {};
-  return place_solids(setup.domain, setup.obstacles, entries);
+  if (entries.empty() || bodies > most_bodies || std::ranges::any_of(setup.obstacles, is_mistaken)) return;
+  place_bodies(entries, setup);
 }
 
 }  // namespace refmap::internal

@@ -189,7 +189,7 @@ class Reader {
     const auto unless = [](bool possible, const char* reason) { return possible ? nullptr : reason; };
     result_.forces = is_on("forces", holds_something,
                            unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
-    result_.deformation = is_on("deformation", false, unless(!setup_->solids.empty(), "the case has no solid"));
+    result_.deformation = is_on("deformation", false, unless(setup_->bodies() > 0, "the case has no solid or membrane"));
     result_.bulk_stress = is_on("bulk_stress", false,
                                 unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
     const std::vector<Section> sides = open_sides();

@@ -161,7 +161,7 @@ class Placer {
       entry.table.report(key, "'{}' {}", solid.name, *fault);
       return false;
     }
-    warn_of_contact(entry, solid);
+    if (!entry.membrane) warn_of_contact(entry, solid);
     add(solid);
     return is_thick_enough(domain_, entry, solid);  // before a million specks are placed
   }
@@ -224,31 +224,36 @@ class Placer {
 
 }  // namespace
 
-std::vector<Solid> place_solids(const Domain& domain, const std::vector<Obstacle>& obstacles,
-                                const std::vector<SolidEntry>& entries) {
+void place_bodies(const std::vector<SolidEntry>& entries, Case& setup) {
   // Random copies come last and by name, so that the order of the entries does not move them.
   std::vector<std::size_t> order(entries.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t index) {
     return std::holds_alternative<RandomCopies>(entries[index].copies) ? entries[index].solid.name : std::string();
   });
-  Placer placer(domain, obstacles);
+  Placer placer(setup.domain, setup.obstacles);
   std::vector<std::vector<Solid>> placed(entries.size());
   for (const std::size_t index : order) placed[index] = placer.place(entries[index]);
 
   std::set<std::string> names;
-  for (const SolidEntry& entry : entries) names.insert(entry.solid.name);
-  std::vector<Solid> solids;
+  for (const SolidEntry& entry : entries) {
+    if (!names.insert(entry.solid.name).second && entry.membrane) entry.table.report("name", "another body is already named '{}'", entry.solid.name);
+  }
   for (std::size_t index = 0; index < entries.size(); ++index) {
     const SolidEntry& entry = entries[index];
     for (Solid& solid : placed[index]) {
       if (solid.name != entry.solid.name && names.contains(solid.name)) {
         entry.table.report("copies", "another solid is already named '{}'", solid.name);
       }
-      solids.push_back(std::move(solid));
+      if (entry.membrane) {
+        setup.membranes.push_back(*entry.membrane);
+        setup.membranes.back().name = solid.name;
+        setup.membranes.back().shift = solid.shift;
+      } else {
+        setup.solids.push_back(std::move(solid));
+      }
     }
   }
-  return solids;
 }
 
 }  // namespace refmap::internal

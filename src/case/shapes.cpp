@@ -38,10 +38,11 @@ std::optional<Vector> read_axis(CaseTable& table) {
   return std::nullopt;
 }
 
-Part read_ball(CaseTable& table) {
+template <ShapePointer (*make)(int, const Vector&, double)>
+Part read_round(CaseTable& table) {
   const auto center = table.vector("center", any_number);
   const auto radius = table.number("radius", positive_number);
-  return center && radius ? Part{make_ball(table.dim(), *center, *radius), *center} : Part{};
+  return center && radius ? Part{make(table.dim(), *center, *radius), *center} : Part{};
 }
 
 Part read_box(CaseTable& table) {
@@ -145,8 +146,9 @@ struct ShapeType {
 };
 
 constexpr std::array shape_types{
-    ShapeType{"disc", 2, read_ball},
-    ShapeType{"sphere", 3, read_ball},
+    ShapeType{"disc", 2, read_round<make_ball>},
+    ShapeType{"sphere", 3, read_round<make_ball>},
+    ShapeType{"red_cell", any_dim, read_round<make_red_cell>},
     ShapeType{"box", any_dim, read_box},
     ShapeType{"ellipse", 2, read_ellipsoid},
     ShapeType{"ellipsoid", 3, read_ellipsoid},

@@ -1,6 +1,9 @@
 #include "refmap/geometry/primitives.hpp"
 
+#include <numbers>
+
 #include "refmap/geometry/make_shape.hpp"
+#include "refmap/geometry/polygon.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -113,6 +116,25 @@ ShapePointer make_layer(int axis, double from, double to) {
   const auto level = [=](const Vector& point) { return std::max(from - point[axis], point[axis] - to); };
   const auto is_uniform = [=](const Vector& along) { return std::abs(along[axis]) < negligible_angle; };
   return make_shape(level, {.bounds = box, .is_uniform_along = is_uniform});
+}
+
+ShapePointer make_red_cell(int dim, const Vector& center, double radius) {
+  constexpr int count = 512;
+  std::vector<Vector> section;
+  double height = 0;
+  for (int n = 0; n < count; ++n) {
+    const double angle = 2 * std::numbers::pi * n / count;
+    const double squared = std::pow(std::cos(angle), 2);
+    section.push_back({radius * std::cos(angle), 0.5 * radius * std::sin(angle) * (0.207 + (squared * (2.003 - (1.123 * squared)))), 0});
+    height = std::max(height, section.back()[1]);
+  }
+  const Vector half = dim == 2 ? Vector{radius, height, 0} : Vector{radius, radius, height};
+  return make_shape(
+      [=, outline = make_polygon(section)](const Vector& point) {
+        const Vector x = minus(point, center);
+        return outline->level(dim == 2 ? x : Vector{std::hypot(x[0], x[1]), x[2], 0});
+      },
+      {{minus(center, half), plus(center, half)}});
 }
 
 ShapePointer make_extrusion(const ShapePointer& section, double from, double to) {

@@ -3,6 +3,7 @@
 
 #include "refmap/geometry/vectors.hpp"
 #include "refmap/measure/eigensystem.hpp"
+#include "refmap/measure/membranes.hpp"
 #include "refmap/measure/readings.hpp"
 #include "refmap/simulation/instant.hpp"
 
@@ -122,6 +123,22 @@ Vector polar_rotation(int dim, std::span<const double> a) {
   return sine > 0 ? scaled(2 * std::atan2(sine, std::abs(q[3])) / sine, axis) : Vector{};
 }
 
+double circularity_of(const Outline& outline) {
+  return outline.perimeter > 0 ? 2 * std::sqrt(std::numbers::pi * outline.area) / outline.perimeter : 0;
+}
+
+std::optional<BodyForm> form_of(int dim, const MembraneMoments& moments) {
+  if (moments.volume == 0) return std::nullopt;
+  std::array<double, sums_per_body> means{};
+  std::ranges::copy(moments.first, &means[first_moment]);
+  std::ranges::copy(moments.second, &means[second_moment]);
+  for (double& mean : means) mean /= moments.volume;
+  BodyForm form{.rotation = polar_rotation(dim, moments.map_gradient), .surface_area = moments.surface_area,
+                .circularity = circularity_of(moments.outline)};
+  fit_ellipsoid(dim, {}, means, form);
+  return form;
+}
+
 /// A mirror on one side doubles the body, and one on both leaves it without end.
 void measure_surface(const Case& setup, const Body& body, double area, Outline outline, BodyForm& form) {
   form.surface_area = area;
@@ -132,7 +149,7 @@ void measure_surface(const Case& setup, const Body& body, double area, Outline o
     if (mirrors == 1) outline = {2 * outline.area, 2 * outline.perimeter};
     if (mirrors == 2 || body.spans[axis]) outline = {};
   }
-  if (outline.perimeter > 0) form.circularity = 2 * std::sqrt(std::numbers::pi * outline.area) / outline.perimeter;
+  form.circularity = circularity_of(outline);
 }
 
 }  // namespace
@@ -155,6 +172,7 @@ std::vector<std::optional<BodyForm>> measure_forms(const Instant& now) {
     fit_ellipsoid(now.grid.dim(), endless_along, sums_of(body), form);
     form.rotation = polar_rotation(now.grid.dim(), sums_of(body).subspan(map_gradient));
   }
+  for (const MembraneMoments& moments : measure_membranes(now)) forms.push_back(form_of(now.grid.dim(), moments));
   return forms;
 }
 

@@ -10,7 +10,7 @@ namespace {
 enum Sum : std::uint8_t { rate, of_fluid, of_mixture, of_solid, sums_per_entry };
 
 /// τᵢⱼ on the faces of each cell, as an explicit step has it.
-void add_collocated(const Instant& now, int i, int j, std::span<double> sums) {
+void add_collocated(const Instant& now, const Property& mu, int i, int j, std::span<double> sums) {
   const Layout& layout = now.grid.layout();
   const Vector inverse_h = now.grid.domain().inverse_spacing();
   for (const auto& [component, axis] : {std::pair{i, j}, std::pair{j, i}}) {
@@ -26,7 +26,7 @@ void add_collocated(const Instant& now, int i, int j, std::span<double> sums) {
         const double second = ((normal[face + t] - normal[face - t]) + (normal[face - s + t] - normal[face - s - t])) / 4;
         const double shear = (first + (i == j ? first : second * along)) / 4;
         sums[rate] += shear / 2;
-        sums[of_fluid] += shear * (now.medium.fluid_viscosity[face - s] + now.medium.fluid_viscosity[face]) / 2;
+        sums[of_fluid] += shear * (mu[face - s] + mu[face]) / 2;
         sums[of_mixture] += shear * (now.medium.viscosity[face - s] + now.medium.viscosity[face]) / 2;
       }
     });
@@ -34,10 +34,9 @@ void add_collocated(const Instant& now, int i, int j, std::span<double> sums) {
 }
 
 /// The same on the edges, for an implicit step.
-void add_staggered(const Instant& now, const StaggeredStress<double>& stress, int i, int j, std::span<double> sums) {
+void add_staggered(const Instant& now, const Property& mu, const StaggeredStress<double>& stress, int i, int j, std::span<double> sums) {
   const Offset s = i == j ? 0 : stress.stride(i);
   const Offset t = i == j ? 0 : stress.stride(j);
-  const Property& mu = now.medium.fluid_viscosity;
   for_each_index(now.grid.owned(), [&](const Cell& cell) {
     for (const Offset step : {Offset{0}, s, t, s + t}) {
       const Offset at = now.grid.layout().offset(cell) + step;
@@ -56,17 +55,25 @@ void for_each_stress_entry(int dim, const auto& visit) {
   }
 }
 
+/// The medium's fluid includes that within membranes.
+Property viscosity_without_bodies(const Instant& now) {
+  Property alone{now.setup.fluid.viscosity, {}};
+  if (now.setup.fluid.thinning) now.thin(alone.field = now.grid.make_field());
+  return alone;
+}
+
 void add_viscous(const Instant& now, std::span<double> sums) {
   const int dim = now.grid.dim();
+  const Property alone = viscosity_without_bodies(now);
   if (now.staggered == nullptr) {
     return for_each_stress_entry(
-        dim, [&](std::size_t n, int i, int j) { add_collocated(now, i, j, sums.subspan(n * sums_per_entry)); });
+        dim, [&](std::size_t n, int i, int j) { add_collocated(now, alone, i, j, sums.subspan(n * sums_per_entry)); });
   }
   LentResistance lent(now.grid, now.workspace);
   const Scratch velocity = now.staggered_flow(lent.resistance);
   const StaggeredStress<double> stress = stress_of(lent.resistance, *velocity, now.grid.domain().inverse_spacing());
   for_each_stress_entry(
-      dim, [&](std::size_t n, int i, int j) { add_staggered(now, stress, i, j, sums.subspan(n * sums_per_entry)); });
+      dim, [&](std::size_t n, int i, int j) { add_staggered(now, alone, stress, i, j, sums.subspan(n * sums_per_entry)); });
 }
 
 }  // namespace
@@ -90,7 +97,7 @@ BulkStress measure_bulk_stress(const Instant& now) {
   std::array<Field, stress_entries.size()> elastic;
   for_each_stress_entry(grid.dim(), [&](std::size_t n, int, int) { elastic[n] = grid.make_field(); });
   now.bodies.add_stress(elastic);
-  const BodyReport report = now.bodies.add_force(*now.workspace.take(grid.layout(), grid.dim()));
+  const BodyReport report = now.add_body_forces(*now.workspace.take(grid.layout(), grid.dim()));
   for_each_stress_entry(grid.dim(), [&](std::size_t n, int i, int j) {
     sums[(n * sums_per_entry) + of_solid] =
         sum_cells(grid.owned(), grid.layout(), [sigma = elastic[n].data()](Offset at) { return sigma[at]; }) +

@@ -1,5 +1,6 @@
 #include "refmap/measure/diagnostics.hpp"
 
+#include "refmap/measure/membranes.hpp"
 #include "refmap/parallel/phase.hpp"
 #include "refmap/simulation/instant.hpp"
 
@@ -109,7 +110,7 @@ Diagnostics diagnostics_of(Simulation& simulation) {
   integrate_flow(now, sums, reduction.maxima());
   for (const BodyPart& part : now.bodies.parts())
     integrate_part(domain, part, sums_of(part.body()), maxima_of(part.body()));
-  const BodyReport report = now.bodies.add_force(*now.workspace.take(now.grid.layout(), domain.dim));
+  const BodyReport report = now.add_body_forces(*now.workspace.take(now.grid.layout(), domain.dim));
   sums[potential] = report.potential_energy;
   sums[stored] = report.stored_energy;
   for (std::size_t body = 0; body < count; ++body) sums_of(body)[strain_energy] = report.strain_energies[body];
@@ -126,10 +127,10 @@ Diagnostics diagnostics_of(Simulation& simulation) {
   result.max_speed = std::sqrt(reduction.maxima()[speed_squared]);
   result.max_divergence = reduction.maxima()[divergence];
   result.pressure_iterations = now.clock.pressure_iterations;
-  for (std::size_t body = 0; body < count; ++body) {
+  for (std::size_t body = 0; body < count; ++body)
     result.bodies.push_back(describe_body(domain, *now.bodies[body].solid, sums_of(body), maxima_of(body)));
-    result.strain_energy += result.bodies.back().strain_energy;
-  }
+  std::ranges::move(describe_membranes(now), std::back_inserter(result.bodies));
+  for (const BodyDiagnostics& body : result.bodies) result.strain_energy += body.strain_energy;
   const double gain = result.total_energy() + sums[stored] - now.clock.initial_energy;
   // Whatever prescribes a velocity supplies all that it takes.
   result.supplied_energy = now.setup.fluid.prescribed_velocity ? gain : now.clock.supplied_energy;

@@ -195,7 +195,7 @@ std::vector<Load> measure_loads(const Instant& now) {
   const Scratch external = now.external_force();
   Scratch of_bodies = now.workspace.take(grid.layout(), grid.dim());
   for (Field& component : *of_bodies) component.fill(0);
-  now.bodies.add_force(*of_bodies, [&](const Reaction& reaction) { rows.take(reaction); });
+  now.add_body_forces(*of_bodies, [&](const Reaction& reaction) { rows.take(reaction); });
   const FaceForces forces{*of_bodies, *external};
   for_each_side(grid.dim(), [&](int axis, int side) {
     if (const auto row = rows.of_side[(2 * axis) + side]) add_side_load(now, forces, axis, side, rows.loads[*row]);

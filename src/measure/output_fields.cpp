@@ -38,11 +38,18 @@ Components solid_id(const Instant& now) {
     for (int axis = 0; axis < now.grid.dim(); ++axis) xi[axis] += part.displacement(axis)(cell);
     field[at] = part.distance(cell) < 0 ? now.bodies.id_at(part.body(), xi) : 0;
   });
+  now.membranes.mark(static_cast<int>(now.bodies.size()) + 1, field);
   if (const ObstacleFields& obstacles = now.live.boundary.obstacles(); !obstacles.empty()) {
     for_each_index(now.grid.owned(), [&](const Cell& cell) {
       if (obstacles.distance(cell) < 0) field(cell) = -1 - obstacles.nearest(cell);
     });
   }
+  return single(std::move(field));
+}
+
+Components level_set(const Instant& now) {
+  Field field = now.bodies.level_set();
+  now.membranes.lower_to_distance(field);
   return single(std::move(field));
 }
 
@@ -111,7 +118,7 @@ Components build(OutputField field, const Instant& now) {
     case OutputField::density:
       return single(density.varies() ? density.field : now.grid.make_field(density.uniform));
     case OutputField::level_set:
-      return single(now.bodies.level_set());
+      return level_set(now);
     case OutputField::solid_id:
       return solid_id(now);
     case OutputField::reference_map:

@@ -142,6 +142,9 @@ std::vector<PointSample> sample_points(const Instant& now, std::span<const Vecto
   const Box for_velocity = usable_cells(setup, true);
   const Box for_pressure = usable_cells(setup, false);
 
+  Field in_membranes = now.membranes.empty() ? Field() : grid.make_field();
+  now.membranes.mark(static_cast<int>(now.bodies.size()) + 1, in_membranes);
+
   enum Sum : std::uint8_t { velocity, pressure = 3, solid_id, sums_per_point };
   std::vector<double> sums(sums_per_point * points.size());
   for (std::size_t n = 0; n < points.size(); ++n) {
@@ -154,7 +157,7 @@ std::vector<PointSample> sample_points(const Instant& now, std::span<const Vecto
     }
     home = nearest_inside(domain, home);
     const int obstacle = obstacle_at(setup, x, surface_margin(domain));
-    if (grid.owned().contains(home)) own[solid_id] = obstacle > 0 ? -obstacle : body_at(now, x, home);
+    if (grid.owned().contains(home)) own[solid_id] = obstacle > 0 ? -obstacle : std::max<double>(body_at(now, x, home), in_membranes.empty() ? 0 : in_membranes(home));
     own[pressure] = own_share(grid, terms_at(setup, x, for_pressure), pressure_in);
     if (obstacle_at(setup, x, -surface_margin(domain)) > 0) continue;  // at rest, up to its surface
     const Terms terms = terms_at(setup, x, for_velocity);

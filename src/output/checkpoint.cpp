@@ -2,139 +2,15 @@
 
 #include <fmt/format.h>
 
-#include <bit>
-
 #include "refmap/flow/density.hpp"
 #include "refmap/measure/diagnostics.hpp"
-#include "refmap/output/hdf5.hpp"
+#include "refmap/output/archive.hpp"
 #include "refmap/parallel/error.hpp"
 #include "refmap/simulation/balance.hpp"
 #include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
 namespace {
-
-constexpr std::int64_t format_version = 2;
-
-/// The sum of a hash of each value with its place in the dataset, so that any partition gives the same.
-class Checksum {
- public:
-  void add(std::int64_t place, double value) {
-    sum_ += scramble(scramble(static_cast<std::uint64_t>(place) + 1) ^ std::bit_cast<std::uint64_t>(value));
-  }
-  void add(std::int64_t place, char value) { add(place, static_cast<double>(static_cast<unsigned char>(value))); }
-
-  [[nodiscard]] std::int64_t total(MPI_Comm comm) const {
-    std::uint64_t all = 0;
-    MPI_Allreduce(&sum_, &all, 1, MPI_UINT64_T, MPI_SUM, comm);
-    return std::bit_cast<std::int64_t>(all);
-  }
-
- private:
-  /// SplitMix64's finaliser (Steele, Lea & Flood 2014).
-  static std::uint64_t scramble(std::uint64_t x) {
-    x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
-    x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
-    return x ^ (x >> 31U);
-  }
-
-  std::uint64_t sum_ = 0;
-};
-
-/// Moves state to a file or from it, with checksums. One description of the state thus serves both ways.
-template <class File>
-class Archive {
- public:
-  static constexpr bool writes = std::is_same_v<File, Hdf5Writer>;
-
-  Archive(MPI_Comm comm, const std::filesystem::path& path) : comm_(comm), path_(path), file_(comm, path) {}
-
-  std::int64_t version = format_version;
-
-  [[nodiscard]] File& file() { return file_; }
-
-  /// A string or a vector of doubles that all ranks hold.
-  template <class List>
-  void shared(const std::string& name, List& list) {
-    using T = typename List::value_type;
-    if constexpr (!writes) list.resize(file_.list_size(name));
-    ListDataset dataset{.name = name, .size = std::ssize(list), .mine = {}};
-    MPI_Bcast(&dataset.size, 1, MPI_INT64_T, 0, comm_);
-    const bool root = rank_of(comm_) == 0;
-    if (root && !list.empty()) dataset.mine.push_back({0, dataset.size});
-    move_list<T>(dataset, [&](std::size_t, std::span<T> values) {
-      for (std::size_t n = 0; n < values.size(); ++n) move(list[n], values[n]);
-    });
-    if constexpr (!writes) MPI_Bcast(list.data(), static_cast<int>(list.size() * sizeof(T)), MPI_BYTE, 0, comm_);
-  }
-
-  void cells(const std::string& name, const Box& whole, const Box& mine, Field& field) {
-    Checksum checksum;
-    const CellDataset dataset{.name = name, .whole = whole, .components = 1, .mine = mine};
-    const SlabFiller<double> visit = [&, in_file = Layout(whole)](const Box& slab, std::span<double> values) {
-      auto value = values.begin();
-      for_each_index(slab, [&](const Cell& cell) {
-        move(field(cell), *value);
-        checksum.add(in_file.offset(cell), *value++);
-      });
-    };
-    file_.transfer(dataset, visit);
-    seal(name, checksum);
-  }
-
-  /// All windows, one after the other. Each cell has the bodies' carried fields; in an older format, the first few.
-  void windows(const std::string& name, Solids& bodies) {
-    std::int64_t cells = 0;
-    for (std::size_t body = 0; body < bodies.size(); ++body) cells += bodies[body].window.count();
-    std::int64_t width = bodies.carried_fields();
-    if constexpr (!writes)
-      width = std::clamp<std::int64_t>(file_.list_size(name) / std::max<std::int64_t>(cells, 1), 1, width);
-    const std::vector<WindowRow> rows = bodies.window_rows();
-    ListDataset dataset{.name = name, .size = cells * width, .mine = {}};
-    for (const WindowRow& row : rows) dataset.mine.push_back({row.first * width, row.cells * width});
-    move_list<double>(dataset, [&](std::size_t number, std::span<double> values) {
-      for (Offset n = 0; n < std::ssize(values); ++n) move(rows[number].fields[n % width][n / width], values[n]);
-    });
-  }
-
-  void require(bool condition, const std::string& name) const {
-    if (!condition) throw Error(Status::io_failure, fmt::format("{} is damaged in {}", path_.string(), name));
-  }
-
- private:
-  template <class T>
-  static void move(T& in_memory, T& in_file) {
-    if constexpr (writes) {
-      in_file = in_memory;
-    } else {
-      in_memory = in_file;
-    }
-  }
-
-  template <class T>
-  void move_list(const ListDataset& dataset, const RunVisitor<T>& visit) {
-    Checksum checksum;
-    const RunVisitor<T> summing = [&](std::size_t run, std::span<T> values) {
-      visit(run, values);
-      for (Offset n = 0; n < std::ssize(values); ++n) checksum.add(dataset.mine[run].first + n, values[n]);
-    };
-    file_.transfer(dataset, summing);
-    seal(dataset.name, checksum);
-  }
-
-  void seal(const std::string& name, const Checksum& checksum) {
-    const std::int64_t total = checksum.total(comm_);
-    if constexpr (writes) {
-      file_.template set_numbers<std::int64_t>(name, "checksum", {total});
-    } else {
-      require(file_.integer(name, "checksum") == total, name);
-    }
-  }
-
-  MPI_Comm comm_;
-  std::filesystem::path path_;
-  File file_;
-};
 
 template <class File>
 void move_clock(Archive<File>& archive, Clock& clock) {
@@ -271,6 +147,73 @@ void move_bodies(Archive<File>& archive, SimulationState& state) {
   if constexpr (!Archive<File>::writes) bodies.share_windows();
 }
 
+using Meshes = std::vector<std::shared_ptr<const Triangulation>>;
+
+/// For each mesh at rest: the number of membranes that share it, of its vertices and of its facets; then those.
+void write_meshes(Archive<Hdf5Writer>& archive, const Membranes& membranes) {
+  std::vector<double> list;
+  std::size_t head = 0;
+  for (int n = 0; n < std::ssize(membranes.owners()); ++n) {
+    const Triangulation& mesh = membranes.sheet(n).mesh();
+    if (n == 0 || &mesh != &membranes.sheet(n - 1).mesh()) {
+      head = list.size();
+      list.insert(list.end(), {0, static_cast<double>(mesh.vertices.size()), static_cast<double>(mesh.facets.size())});
+      for (const Vector& vertex : mesh.vertices) list.insert(list.end(), vertex.begin(), vertex.end());
+      for (const Facet& facet : mesh.facets) list.insert(list.end(), facet.begin(), facet.end());
+    }
+    ++list[head];
+  }
+  archive.shared("membrane_meshes", list);
+}
+
+Meshes read_meshes(Archive<Hdf5Reader>& archive, int dim) {
+  std::vector<double> list;
+  archive.shared("membrane_meshes", list);
+  Meshes meshes;
+  for (std::size_t at = 0; at < list.size();) {
+    const auto next = [&] { return static_cast<int>(list.at(at++)); };
+    const int copies = next();
+    Triangulation mesh{.dim = dim, .vertices = std::vector<Vector>(next()), .facets = std::vector<Facet>(next())};
+    for (Vector& vertex : mesh.vertices) std::ranges::generate(vertex, [&] { return list.at(at++); });
+    for (Facet& facet : mesh.facets) std::ranges::generate(facet, next);
+    meshes.insert(meshes.end(), copies, std::make_shared<const Triangulation>(std::move(mesh)));
+  }
+  return meshes;
+}
+
+/// The vertices of the membranes that are still in the domain, one membrane after the other.
+template <class File>
+void move_membranes(Archive<File>& archive, SimulationState& state) {
+  Membranes& membranes = state.membranes;
+  Meshes meshes;
+  std::vector<double> present;
+  std::vector<Capsule> mine;
+  if constexpr (Archive<File>::writes) {
+    write_meshes(archive, membranes);
+    for (int n = 0; n < std::ssize(membranes.owners()); ++n) {
+      meshes.push_back(membranes.sheet(n).shared_mesh());
+      if (membranes.owners()[n] != Membranes::gone) present.push_back(n);
+    }
+    mine.assign(membranes.capsules().begin(), membranes.capsules().end());
+  } else {
+    meshes = read_meshes(archive, state.grid.dim());
+    archive.require(meshes.size() == state.setup.membranes.size(), "membrane_meshes");
+  }
+  archive.shared("membrane_numbers", present);
+  ListDataset dataset{.name = "membrane_positions", .size = 0, .mine = {}};
+  for (const double entry : present) {
+    const auto n = static_cast<int>(entry);
+    const Offset count = std::ssize(meshes.at(n)->vertices);
+    if (!Archive<File>::writes && n % size_of(state.grid.comm()) == rank_of(state.grid.comm()))
+      mine.push_back({n, std::vector<Vector>(count)});
+    if (dataset.mine.size() < mine.size() && mine[dataset.mine.size()].number == n)
+      dataset.mine.push_back({dataset.size, 3 * count});
+    dataset.size += 3 * count;
+  }
+  archive.runs(dataset, [&](std::size_t run, Offset n) -> double& { return mine[run].positions[n / 3][n % 3]; });
+  if constexpr (!Archive<File>::writes) membranes.restore(meshes, std::move(mine));
+}
+
 template <class File>
 void move_wall_shifts(Archive<File>& archive, WallShifts& shifts) {
   std::vector<double> list;
@@ -293,6 +236,7 @@ void move_state(Archive<File>& archive, SimulationState& state) {
     if constexpr (!Archive<File>::writes) share_density(state.grid, density);
   }
   move_bodies(archive, state);
+  if (!state.membranes.empty()) move_membranes(archive, state);
   if (has_body_on_a_side(state.setup)) move_wall_shifts(archive, state.bodies.wall_shifts());
 }
 

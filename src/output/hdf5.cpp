@@ -321,5 +321,6 @@ template void Hdf5File::transfer(const CellDataset&, const SlabFiller<float>&);
 template void Hdf5File::transfer(const CellDataset&, const SlabFiller<std::int32_t>&);
 template void Hdf5File::transfer(const ListDataset&, const RunVisitor<double>&);
 template void Hdf5File::transfer(const ListDataset&, const RunVisitor<char>&);
+template void Hdf5File::transfer(const ListDataset&, const RunVisitor<std::int64_t>&);
 
 }  // namespace refmap::internal

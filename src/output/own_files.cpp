@@ -50,6 +50,7 @@ constexpr std::array forms{
     Form{"forces.csv", "time,name,force_x,force_y,torque\n"},
     Form{"forces.csv", "time,name,force_x,force_y,force_z,torque_x,torque_y,torque_z\n"},
     Form{"fields.xmf2", "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\"><Domain>\n  <Grid Name=\"fields\" "},
+    Form{"membranes.xmf2", "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\"><Domain>\n  <Grid Name=\"fields\" ", {".membranes.h5:/"}},
     Form{"fields.vtkhdf.series", "{\"file-series-version\": \"1.0\", \"files\": [\n  {\"name\": \"fields/"},
     Form{"fields.pvd",
          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\"><Collection>\n  <DataSet ",
@@ -58,6 +59,7 @@ constexpr std::array forms{
     Form{".vti", "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" ", {"\"UInt64\">\n<ImageData WholeExtent="}},
     // These are searched, not opened, since a damaged one is still refmap's.
     Form{".vtkhdf", hdf5_start, {"VTKHDF", "time\0"sv, "step\0"sv}},
+    Form{".h5", hdf5_start, {"surfaces_time\0"sv, "positions", "facets"}},
     Form{".h5", hdf5_start, {"format_version\0"sv, "case", "clock"}},
 };
 

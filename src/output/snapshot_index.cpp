@@ -9,6 +9,7 @@
 #include "refmap/output/files.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
+#include "refmap/output/surfaces.hpp"
 #include "refmap/parallel/error.hpp"
 
 namespace refmap::internal {
@@ -97,6 +98,7 @@ void to_json(nlohmann::json& json, const SnapshotEntry& entry) {
           {"format", snapshot_format_names[static_cast<std::size_t>(entry.format)]},
           {"precision", precision_names[static_cast<std::size_t>(entry.precision)]},
           {"fields", nlohmann::json::array()}};
+  if (entry.surface_size[0] > 0) json["surface_size"] = entry.surface_size;
   for (const OutputField field : entry.fields) json["fields"].push_back(ArrayFormat(field, entry.precision).name);
 }
 
@@ -105,6 +107,7 @@ void from_json(const nlohmann::json& json, SnapshotEntry& entry) {
   json.at("time").get_to(entry.time);
   entry.format = named<SnapshotFormat>(json.at("format"), snapshot_format_names);
   entry.precision = named<Precision>(json.at("precision"), precision_names);
+  entry.surface_size = json.value("surface_size", std::array<std::int64_t, 2>{});
   entry.fields.clear();
   for (const auto& name : json.at("fields")) entry.fields.push_back(named<OutputField>(name, output_field_names));
 }
@@ -151,9 +154,14 @@ SnapshotIndexes::SnapshotIndexes(const std::filesystem::path& folder, const Doma
       domain_(domain),
       xdmf_(folder / output_names::xdmf, xdmf_opening, "  </Grid>\n</Domain></Xdmf>\n"),
       series_(folder / output_names::series, series_opening, "\n]}\n"),
-      pvd_(folder / output_names::pvd, pvd_opening, "</Collection></VTKFile>\n") {}
+      pvd_(folder / output_names::pvd, pvd_opening, "</Collection></VTKFile>\n"),
+      surfaces_(folder / output_names::surfaces, xdmf_opening, "  </Grid>\n</Domain></Xdmf>\n") {}
 
 void SnapshotIndexes::add(const SnapshotEntry& entry) {
+  if (entry.surface_size[0] > 0 && fs::exists(folder_ / surfaces_name(entry.number))) {
+    surfaces_.add(surfaces_as_xdmf(domain_.dim, entry));
+    has_surfaces_ = true;
+  }
   if (entry.format == SnapshotFormat::vti) {
     pvd_.add(fmt::format("  <DataSet timestep=\"{}\" file=\"{}\"/>\n", entry.time, entry.file()));
     has_vti_ = true;
@@ -163,6 +171,11 @@ void SnapshotIndexes::add(const SnapshotEntry& entry) {
     series_.add(fmt::format(R"(  {{"name": "{}", "time": {}}})", entry.file(), entry.time));
     has_hdf5_ = true;
   }
+}
+
+void SnapshotIndexes::save_surfaces() {
+  if (has_surfaces_) return surfaces_.save();
+  if (fs::exists(folder_ / output_names::surfaces)) OwnFiles(folder_).remove(folder_ / output_names::surfaces);
 }
 
 void SnapshotIndexes::save(SnapshotFormat format) {

@@ -7,6 +7,7 @@
 #include "refmap/output/hdf5.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
+#include "refmap/output/surfaces.hpp"
 #include "refmap/output/vti.hpp"
 #include "refmap/parallel/communicator.hpp"
 
@@ -90,7 +91,7 @@ SnapshotSeries::SnapshotSeries(const Grid& grid, OutputSettings settings)
       settings_(std::move(settings)),
       indexes_(std::make_unique<SnapshotIndexes>(settings_.directory, grid.domain())) {}
 
-void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& source) {
+void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& source, const Instant* with_membranes) {
   SnapshotEntry entry{.number = next_number(),
                       .time = time,
                       .format = settings_.format,
@@ -116,10 +117,12 @@ void SnapshotSeries::add(double time, std::int64_t step, const FieldSource& sour
     entry.precision = Precision::float64;
     write();
   }
+  if (with_membranes != nullptr) write_surfaces(*with_membranes, settings_.directory, entry);
   entries_.push_back(entry);
   on_root(grid_->comm(), Status::io_failure, [&] {
     indexes_->add(entry);
     indexes_->save(entry.format);
+    if (with_membranes != nullptr) indexes_->save_surfaces();
   });
 }
 
@@ -134,6 +137,7 @@ void SnapshotSeries::resume(std::vector<SnapshotEntry> entries) {
     // In this order, no index ever points at nothing.
     indexes_->save(SnapshotFormat::hdf5);
     indexes_->save(SnapshotFormat::vti);
+    indexes_->save_surfaces();
     const OwnFiles own(folder);
     for (const auto& file : snapshot_files(folder, next_number())) own.remove(file);
     remove_empty_piece_folders(folder);

@@ -210,7 +210,7 @@ NewRows measurement_rows(const Case& setup, const Readings& readings) {
     added[flow_rates].push_back(rows.single(wanted.sections[n].name, "flow_rate", readings.flow_rates[n]));
   for (const auto& [name, value] : readings.pressures) added[pressures].push_back(rows.single(name, "pressure", value));
   for (std::size_t n = 0; n < readings.forms.size(); ++n) {
-    if (const auto& form = readings.forms[n]) added[deformation].push_back(rows.form(setup.solids[n].name, *form));
+    if (const auto& form = readings.forms[n]) added[deformation].push_back(rows.form(setup.name_of(n), *form));
   }
   for (const Load& load : readings.loads) added[forces].push_back(rows.load(load));
   if (readings.bulk_stress) added[bulk_stress].push_back(rows.bulk(*readings.bulk_stress));

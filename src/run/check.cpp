@@ -50,7 +50,7 @@ std::optional<std::string> stiffness_warning(const Case& setup, const Forecast& 
   const TimeSettings& time = setup.time;
   const double steps = time.end / forecast.step.dt;
   const std::string_view limit = forecast.step.name;
-  if (steps <= many_steps || (limit != "elastic" && limit != "contrast") ||
+  if (setup.solids.empty() || steps <= many_steps || (limit != "elastic" && limit != "contrast") ||
       time.max_steps.value_or(many_steps + 1) <= many_steps)
     return std::nullopt;
   const auto wave_speed = [&](const Solid& solid) {
@@ -72,7 +72,9 @@ double seconds_per_step(const Case& setup, const Forecast& forecast, int ranks) 
   const bool iterates = !setup.obstacles.empty() || setup.density_varies();
   const double explicit_step = setup.domain.dim == 2 ? 50e-9 : 130e-9;
   const double pressure = iterates ? 1.5 : 0;
-  return explicit_step * (forecast.cost + pressure) * static_cast<double>(setup.domain.box().count()) / ranks;
+  constexpr double per_vertex = 400e-9;
+  return ((explicit_step * (forecast.cost + pressure) * static_cast<double>(setup.domain.box().count())) +
+          (per_vertex * count_vertices(setup))) / ranks;
 }
 
 std::string describe_steps(const Case& setup, int ranks) {
@@ -135,7 +137,7 @@ std::string describe_disk(const Case& setup, int ranks) {
 std::string describe_case(const Case& setup, int ranks) {
   return fmt::format("{}{}{} cells, {}, {}", setup.title, setup.title.empty() ? "" : ": ",
                      describe_counts(setup.domain.cells, setup.domain.dim),
-                     counted(setup.solids.size(), "body", "bodies"), counted(ranks, "rank", "ranks"));
+                     counted(setup.bodies(), "body", "bodies"), counted(ranks, "rank", "ranks"));
 }
 
 std::vector<std::string> case_warnings(const Case& setup) {

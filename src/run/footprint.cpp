@@ -18,6 +18,8 @@ namespace {
 constexpr double library_bytes = 50e6;
 /// The metadata of an HDF5 file, or the XML of a piece.
 constexpr double header_bytes = 4e3;
+/// With its share of its membrane's window.
+constexpr double bytes_per_vertex = 600;
 /// With 17 digits, a point, a comma and often an exponent.
 constexpr double bytes_per_table_entry = 20;
 
@@ -39,7 +41,7 @@ int lasting_fields(const Case& setup) {
   int fields = (7 * dim) + 2;  // three velocities, acceleration, force, two stages, and two pressures
   if (setup.density_varies()) fields += 4;
   if (setup.viscosity_varies()) fields += 1;
-  if (setup.fluid.thinning) fields += 4;
+  if (setup.fluid_viscosity_varies()) fields += 4;
   if (!setup.obstacles.empty()) fields += dim + 3;
   for (int axis = 0; axis < dim; ++axis) {  // each drive's response, and its force along a periodic axis
     if (setup.forcing.flow_rate && setup.domain.periodic[axis]) fields += 2;
@@ -132,14 +134,21 @@ std::string describe_bytes(double bytes) {
   return fmt::format("{:.3g} {}", bytes, units[unit]);
 }
 
+double count_vertices(const Case& setup) {
+  double count = 0;
+  for (const Membrane& membrane : setup.membranes) count += static_cast<double>(membrane.mesh->vertices.size());
+  return count;
+}
+
 MemoryUse predict_memory(const Case& setup, const Partition& partition) {
   const int dim = setup.domain.dim;
   const double fields = lasting_fields(setup);
   const double packed_fields = pressure_fields(setup, partition);
+  const double of_membranes = bytes_per_vertex * count_vertices(setup) / partition.size();
   const auto peak = [&](const Box& block, const Patches& patches) {
     const double field = sizeof(double) * cells_in(block.grown(ghost_width, dim));
     const double lasting =
-        setup.shapes.held_bytes + (field * fields) + (sizeof(double) * cells_in(block) * packed_fields);
+        setup.shapes.held_bytes + of_membranes + (field * fields) + (sizeof(double) * cells_in(block) * packed_fields);
     const double at_start = field * dim;  // the trial step keeps the velocity
     const double at_output = (field * snapshot_fields(setup)) + snapshot_buffer_bytes(setup.output, block);
     const double for_one_patch = sizeof(double) * patches.largest * dim;
@@ -170,8 +179,9 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   for (const OutputField field : output.fields) values += cells * ArrayFormat(field, output.precision).bytes_per_cell();
   use.per_snapshot =
       output.format == SnapshotFormat::vti ? (values * 4 / 3) + (ranks * header_bytes) : values + header_bytes;
+  use.per_snapshot += count_vertices(setup) * sizeof(double) * (6 + ((dim - 1) * (dim + 4)));
 
-  const double columns = 13 + dim + (static_cast<double>(setup.solids.size()) * (6 + (4 * dim)));
+  const double columns = 13 + dim + (static_cast<double>(setup.bodies()) * (6 + (4 * dim)));
   use.tables = output_count(setup.time.end, output.diagnostics_every) * columns * bytes_per_table_entry;
 
   use.checkpoints = output.checkpoint_every == 0.0 ? 0 : 3;  // two are kept while a third is written
@@ -179,7 +189,7 @@ DiskUse predict_disk(const Case& setup, int ranks) {
   double doubles = cells * ((4 * dim) + 1 + (has_density ? 1 : 0) + (has_density || !setup.obstacles.empty() ? 1 : 0));
   const int carried = carried_fields(dim, setup.solids);
   for (const Solid& solid : setup.solids) doubles += cells_in(window_at_rest(setup.domain, solid)) * carried;
-  use.per_checkpoint = (sizeof(double) * doubles) + header_bytes;
+  use.per_checkpoint = (sizeof(double) * (doubles + (3 * count_vertices(setup)))) + header_bytes;
   return use;
 }
 

@@ -167,6 +167,7 @@ Resumption find_resumption(MPI_Comm comm, const Case& setup) {
 
 void require_free_names(MPI_Comm comm, const Case& setup, const RunRecord& from) {
   std::vector<std::string> names = index_names(setup.output.format);  // a failure leaves a snapshot in any case
+  if (!setup.membranes.empty()) names.emplace_back(output_names::surfaces);
   const auto is_other = [&](const SnapshotEntry& entry) { return entry.format != setup.output.format; };
   if (const auto other = std::ranges::find_if(from.snapshots, is_other); other != from.snapshots.end())
     std::ranges::copy(index_names(other->format), std::back_inserter(names));

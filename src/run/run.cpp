@@ -21,7 +21,7 @@
 #include "refmap/run/schedule.hpp"
 #include "refmap/run/stop.hpp"
 #include "refmap/simulation/balance.hpp"
-#include "refmap/simulation/state.hpp"
+#include "refmap/simulation/instant.hpp"
 
 namespace refmap::internal {
 namespace {
@@ -231,7 +231,8 @@ class Run {
       return;
     const PhaseTimer timer(Phase::output);
     snapshots_.add(at, simulation_->steps(),
-                   [&](const auto& visit) { visit_fields(*simulation_, setup_->output.fields, visit); });
+                   [&](const auto& visit) { visit_fields(*simulation_, setup_->output.fields, visit); },
+ setup_->membranes.empty() ? nullptr : &instant_of(simulation_->state()));
   }
 
   void leave_last_snapshot() {

@@ -36,6 +36,8 @@ enum Maximum : std::uint8_t {
   contact_modulus,
   minus_viscosity,
   sluggishness,
+  membrane_tension,
+  membranes_move,
   vote,
   minus_lost_body,
   maximum_count
@@ -53,13 +55,15 @@ void contribute(const StepFindings& findings, const SimulationState& state, Redu
     std::ranges::copy(squares_of_faces(state.grid, state.flow), &sums[face_squares]);
   if (needs_kinetic_energy(state.clock.steps))
     sums[kinetic] = kinetic_energy(state.grid, state.medium.density, state.flow.velocity);
-  sums[of_bodies] = bodies.stored_energy + bodies.potential_energy;
+  sums[of_bodies] = bodies.stored_energy + bodies.potential_energy + findings.membranes.energy;
   sums[potential] = bodies.potential_energy;
   sums[force_squares] = findings.driving.squares;
   maxima[courant_rate] = std::max(findings.extremes.courant_rate, state.boundary.courant_rate());
   maxima[acceleration_rate] = findings.extremes.acceleration_rate;
   maxima[speed] = findings.extremes.speed;
-  maxima[wave_speed] = bodies.wave_speed;
+  maxima[wave_speed] = std::max(bodies.wave_speed, std::sqrt(findings.membranes.stiffness / state.setup.fluid.density));
+  maxima[membrane_tension] = findings.membranes.tension;
+  maxima[membranes_move] = state.membranes.must_move() ? 1 : 0;
   maxima[minus_gap] = -bodies.least_gap;
   maxima[contact_modulus] = bodies.contact_modulus;
   maxima[minus_viscosity] = -state.least_viscosity;
@@ -113,6 +117,7 @@ void size_next_step(SimulationState& state, Reduction& reduction) {
   limits.contrast = contrast_limit(state.setup, -maxima[minus_viscosity]);
   limits.contact = contact_step_limit(-maxima[minus_viscosity], maxima[contact_modulus], -maxima[minus_gap],
                                       maxima[courant_rate]);
+  limits.membrane = membrane_limit(state.setup, -maxima[minus_viscosity], maxima[membrane_tension]);
   clock.dt_limit = clock.steps == 0 ? limits.least() : std::min(limits.least(), step_growth * clock.dt_limit);
   if (state.projection && clock.steps == 0) clock.dt_limit = std::min(clock.dt_limit, state.viscous_dt_limit);
   if (clock.steps == 0) clock.first_dt_limit = std::min(clock.dt_limit, time.end);
@@ -131,6 +136,9 @@ void size_next_step(SimulationState& state, Reduction& reduction) {
     fail_with_blow_up(state, fmt::format("the stable time step has collapsed to {:.3g}", clock.dt_limit));
   }
 }
+
+/// A membrane goes wrong slowly.
+bool is_time_to_look(std::int64_t steps) { return steps % 8 == 0; }
 
 }  // namespace
 
@@ -160,6 +168,8 @@ double agree_on(const StepFindings& findings, SimulationState& state) {
   }
   if (const double first = -reduction.maxima()[minus_lost_body]; std::isfinite(first))
     report_lost_body(state, static_cast<int>(first), surveys);
+  if (reduction.maxima()[membranes_move] > 0) state.membranes.move_house();
+  if (!state.membranes.empty() && is_time_to_look(state.clock.steps)) require_sound_membranes(state);
   state.clock.least_viscosity = -reduction.maxima()[minus_viscosity];
   // A gap closes by a cell a step at most.
   if (-reduction.maxima()[minus_gap] < chosen::contact_gap + 1 && state.projection) state.clock.has_seals = true;

@@ -15,6 +15,8 @@ double noise_of(const StepEnergies& energies, const SimulationState& state) {
   double gross = energies.force_squares * square(state.clock.time) / state.setup.fluid.density;
   for (std::size_t body = 0; body < state.bodies.size(); ++body)
     gross += state.setup.solids[body].largest_modulus() * state.initial_volumes[body];
+  for (int number = 0; const Membrane& one : state.setup.membranes)
+    gross += one.material.wave_modulus() * std::pow(state.membranes.sheet(number++).radius(), state.grid.dim() - 1);
   return 1e-12 * gross;
 }
 

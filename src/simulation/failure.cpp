@@ -60,6 +60,17 @@ void fail_with_energy_gain(SimulationState& state, double share) {
        "numerics.energy_tolerance.");
 }
 
+void require_sound_membranes(SimulationState& state) {
+  const std::optional<std::string> fault = state.membranes.find_fault();
+  try {
+    collectively(state.grid.comm(), Status::numerical_failure, [&] {
+      if (fault) throw Error(Status::numerical_failure, *fault);
+    });
+  } catch (const Error& first) {
+    fail(state, first.what(), "A bending_modulus keeps a membrane from wrinkling, and Skalak's law from stretching without end.");
+  }
+}
+
 void fail_with_lost_body(SimulationState& state, std::size_t body, double volume) {
   const Domain& domain = state.grid.domain();
   const Box& core = state.bodies[body].core;

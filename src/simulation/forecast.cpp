@@ -44,6 +44,7 @@ Forecast forecast_steps(const Case& setup) {
   constexpr double steps_of_a_start = 200;  // in which a flow settles
   const double driven = setup.time.cfl * setup.domain.min_spacing() / driven_speed(setup);
   std::vector<NamedLimit> implicit{{"advective", std::min(limits.advective, driven)}, {"contrast", limits.contrast}};
+  if (!setup.membranes.empty()) implicit.push_back({"membrane", limits.membrane});
   if (!setup.time.dt) implicit.push_back({"accuracy", setup.time.end / steps_of_a_start});
   const NamedLimit step = least_of(implicit, setup.time);
   if (!implicit_pays(setup, limits, explicit_viscous, step.dt)) return forecast;

@@ -29,6 +29,7 @@ Scratch advect(SimulationState& state, BackwardStep step) {
 Scratch move_bodies(SimulationState& state, double dt) {
   Scratch velocity = state.vector_scratch();
   *velocity = state.flow.face_velocity;
+  state.membranes.advance(state.flow.face_velocity, bodies_step(state, dt).dt);
   state.bodies.advance_implicitly(state.flow.face_velocity, bodies_step(state, dt), *velocity);
   mix_medium(state, dt);
   state.boundary.set_time(state.clock.time);
@@ -41,6 +42,18 @@ void add_viscosity(SimulationState& state, Resistance& resistance) {
   const StaggeredFaces& faces = implicit_flow_of(state).faces;
   faces.add_fluid(state.medium, resistance);
   state.bodies.add_viscosity(faces, state.medium.fluid_viscosity, resistance);
+}
+
+/// The viscosities that act on the change of velocity come first.
+void add_stiffness(SimulationState& state, Interval interval, const VectorField& last_velocity, Resistance& resistance,
+                   VectorField& force, BodyReport& report) {
+  const StaggeredFaces& faces = implicit_flow_of(state).faces;
+  report.sluggishness = state.membranes.add_stiffness(interval.end - interval.start, state.clock.least_viscosity, resistance);
+  if (state.bodies.size() > 0) {
+    state.bodies.add_stiffness(faces, state.medium.fluid_viscosity, interval, report, last_velocity, resistance, force);
+  } else if (!state.membranes.empty()) {
+    add_resisted(faces, resistance, last_velocity, force);
+  }
 }
 
 /// Finds the new faces and pressure. 
@@ -95,11 +108,10 @@ StepFindings implicit_step(SimulationState& state, double dt) {
 
   state.boundary.set_time(interval.end);
   Forces forces = external_forces(state, interval.end, interval.end);
-  findings.bodies = state.bodies.add_force(interval, *forces.all);
+  add_body_forces(state, interval, *forces.all, findings);
   state.bodies.remember_force(*forces.all);
   LentResistance lent(state.grid, state.workspace);
-  state.bodies.add_stiffness(implicit_flow_of(state).faces, state.medium.fluid_viscosity, interval, findings.bodies, **last_velocity, lent.resistance,
-                             *forces.all);
+  add_stiffness(state, interval, **last_velocity, lent.resistance, *forces.all, findings.bodies);
   last_velocity.reset();
   add_viscosity(state, lent.resistance);
   const auto [iterations, changes] = solve(state, step, *advected, *forces.all, lent.resistance);

@@ -55,7 +55,10 @@ Instant::Instant(SimulationState& state)
       drives(state.flow.drives),
       // This retraces the leapfrog, which moves ξ by the velocity at the nearer end of the step.
       bodies(state.bodies, way_back(state) > 0.5 ? state.flow.old_face_velocity : state.flow.face_velocity,
-             state.failed ? 0 : state.shown_time - middle_of_step(clock), state.shown_time, *face_velocity) {
+             state.failed ? 0 : state.shown_time - middle_of_step(clock), state.shown_time, *face_velocity),
+      membranes(state.membranes) {
+  membranes.advance(way_back(state) > 0.5 ? state.flow.old_face_velocity : state.flow.face_velocity,
+                    state.failed ? 0 : state.shown_time - middle_of_step(clock));
   const EarlierFlow& earlier = state.earlier;
   const double back = way_back(state);
   clock.time = state.shown_time;
@@ -83,13 +86,19 @@ Instant::Instant(SimulationState& state)
   bodies.add_laplace_pressure(pressure);
   state.boundary.fill_pressure_ghosts(pressure);
   if (setup.fluid.thinning) {
-    Field clearance = grid.make_field(distance_limit);
-    bodies.lower_to_distance(clearance);
-    thin_fluid(grid, setup.fluid, state.boundary.obstacles(), *velocity, clearance, workspace,
-               medium.fluid_viscosity.field);
+    thin(medium.fluid_viscosity.field);
+  } else {
+    medium.fluid_viscosity.field.fill(setup.fluid.viscosity);
   }
+  membranes.mix(medium.fluid_viscosity.field);
   Property carried{medium.density.uniform, {}};  // a density that the flow carries is not mixed anew
   bodies.mix(state.projection ? carried : medium.density, medium);
+}
+
+void Instant::thin(Field& viscosity) const {
+  Field clearance = grid.make_field(distance_limit);
+  bodies.lower_to_distance(clearance);
+  thin_fluid(grid, setup.fluid, live.boundary.obstacles(), *velocity, clearance, workspace, viscosity);
 }
 
 Scratch Instant::external_force() const {
@@ -107,6 +116,15 @@ Scratch Instant::staggered_flow(Resistance& resistance) const {
   *faces = *face_velocity;
   staggered->fill_ghosts(*faces, StaggeredFaces::SideVelocities::given);
   return faces;
+}
+
+BodyReport Instant::add_body_forces(VectorField& force, std::function<void(const Reaction&)> on_reaction) const {
+  BodyReport report = bodies.add_force(force, std::move(on_reaction));
+  if (membranes.empty()) return report;
+  Field to_solids = bodies.size() > 0 ? grid.make_field(distance_limit) : Field();
+  bodies.lower_to_distance(to_solids);
+  membranes.add_force(to_solids, force, report);
+  return report;
 }
 
 double Instant::whole_pressure(const Cell& cell) const {

@@ -39,6 +39,14 @@ Scratch velocity_ahead(SimulationState& state, double lead) {
 
 }  // namespace
 
+void add_body_forces(SimulationState& state, Interval interval, VectorField& force, StepFindings& findings) {
+  findings.bodies = state.bodies.add_force(interval, force);
+  if (state.membranes.empty()) return;
+  Field to_solids = state.bodies.size() > 0 ? state.grid.make_field(distance_limit) : Field();
+  state.bodies.lower_to_distance(to_solids);
+  findings.membranes = state.membranes.add_force(to_solids, force, findings.bodies);
+}
+
 void mix_medium(SimulationState& state, double lead) {
   if (state.setup.fluid.thinning) {
     const PhaseTimer timer(Phase::mix);
@@ -48,7 +56,10 @@ void mix_medium(SimulationState& state, double lead) {
     state.least_viscosity =
         thin_fluid(state.grid, state.setup.fluid, state.boundary.obstacles(), *velocity_ahead(state, lead),
                    (*clearance)[0], state.workspace, state.medium.fluid_viscosity.field);
+  } else {
+    state.medium.fluid_viscosity.field.fill(state.setup.fluid.viscosity);
   }
+  state.membranes.mix(state.medium.fluid_viscosity.field);
   state.bodies.mix(state.mixed_density, state.medium);
 }
 
@@ -150,7 +161,7 @@ StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velo
   }
   state.medium.density = state.mixed_density;
   findings.extremes = share_and_measure(state.grid, state.flow, *state.vector_scratch());
-  findings.bodies = state.bodies.add_force(interval, *state.vector_scratch());  // which the flow does not feel
+  add_body_forces(state, interval, *state.vector_scratch(), findings);  // which the flow does not feel
   return findings;
 }
 

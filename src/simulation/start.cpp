@@ -52,7 +52,7 @@ StepFindings project_initial_velocity(SimulationState& state) {
   std::vector<double> changes;
   findings.extremes = project_with_drives(state, std::move(no_force), {}, dt, changes).extremes;
   findings.extremes.acceleration_rate = 0;
-  findings.bodies = state.bodies.add_force({}, *state.vector_scratch());
+  add_body_forces(state, {}, *state.vector_scratch(), findings);
   state.flow.pressure.fill(0);
   for (Field& component : state.flow.acceleration) component.fill(0);
   return findings;
@@ -98,6 +98,7 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, Partition part
 
 void start(SimulationState& state) {
   state.bodies.start();
+  state.membranes.start();
   mix_medium(state, 0);
   state.medium.density = state.mixed_density;
   state.clock.mean_density = mean_density(state);

@@ -6,6 +6,8 @@
 #include "refmap/flow/implicit/stokes.hpp"
 #include "refmap/flow/viscous_stages.hpp"
 #include "refmap/grid/loops.hpp"
+#include "refmap/membrane/constants.hpp"
+#include "refmap/membrane/membranes.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/elements.hpp"
 #include "refmap/solid/mixture.hpp"
@@ -58,6 +60,10 @@ double wave_speed_at_rest(const Case& setup, double dt = StepLimits::none) {
   for (const Solid& solid : setup.solids) {
     speed = std::max(speed, shear_wave_speed(setup, solid, solid.most(modulus) + tension_modulus(setup.domain, solid)));
     for (const Anchor& anchor : solid.anchors) speed = std::max(speed, anchor_wave_speed(setup.domain, solid, anchor));
+  }
+  for (const Membrane& one : setup.membranes) {
+    const double sheet = equivalent_modulus(setup.domain, one.material.wave_modulus(), one.material.bending_modulus);
+    speed = std::max(speed, std::sqrt(sheet / setup.fluid.density));
   }
   return speed;
 }
@@ -117,6 +123,12 @@ double contrast_limit(const Case& setup, double fluid_viscosity) {
   return least;
 }
 
+double membrane_limit(const Case& setup, double fluid_viscosity, double tension) {
+  if (setup.membranes.empty()) return StepLimits::none;
+  for (const Membrane& one : setup.membranes) fluid_viscosity = std::min(fluid_viscosity, one.inner_viscosity.value_or(fluid_viscosity));
+  return chosen::tension_steps * fluid_viscosity * setup.domain.min_spacing() / tension;
+}
+
 double viscous_limit(const Case& setup) {
   double diffusivity = setup.fluid.viscosity / setup.fluid.density;
   std::set<std::pair<double, double>> materials;
@@ -124,6 +136,8 @@ double viscous_limit(const Case& setup) {
     if (materials.emplace(solid.least_density(), solid.largest_viscosity()).second)
       diffusivity = std::max(diffusivity, max_kinematic_viscosity(setup, solid));
   }
+  for (const Membrane& one : setup.membranes)
+    diffusivity = std::max(diffusivity, one.inner_viscosity.value_or(0) / setup.fluid.density);
   const double speed = setup.fluid.prescribed_velocity ? 0 : wave_speed_at_rest(setup);
   return shared_with_waves(setup.domain, explicit_diffusion(setup.domain) / diffusivity, square(speed));
 }
@@ -169,6 +183,9 @@ StepLimits estimate_step_limits(const Case& setup) {
   for (int n = 0; n < rounds; ++n) speed = wave_speed_at_rest(setup, setup.time.cfl * domain.min_spacing() / speed);
   StepLimits limits = step_limits(setup, rate, 0, speed, viscous_limit(setup));
   limits.contrast = contrast_limit(setup, setup.fluid.viscosity);
+  double tension = 0;
+  for (const Membrane& one : setup.membranes) tension = std::max(tension, one.material.shear_modulus);
+  limits.membrane = membrane_limit(setup, setup.fluid.viscosity, tension);
   return limits;
 }
 

@@ -15,6 +15,7 @@ struct Spring {
   double stiffness;
   Vector from;  ///< Its path's displacement at the two ends of the interval.
   Vector to;
+  Vector position;  ///< For the formulas.
 };
 
 void for_each_spring(const Bodies& bodies, const Patch& patch, const Box& cells, Interval interval, const auto& visit) {
@@ -34,7 +35,7 @@ void for_each_spring(const Bodies& bodies, const Patch& patch, const Box& cells,
       const double stiffness = anchor.stiffness * std::clamp(0.5 - (anchor.region->level(position) / h), 0.0, 1.0) *
                                std::min(-2 * patch.phi[at], 1.0);
       if (stiffness == 0) return;
-      Spring spring{number, cell, stiffness, {}, {}};
+      Spring spring{number, cell, stiffness, {}, {}, position};
       for (int axis = 0; axis < domain.dim; ++axis) {
         const Expression& path = anchor.displacement[axis];
         spring.from[axis] = path(position, interval.start);
@@ -75,6 +76,14 @@ void add_anchor_drag(const Bodies& bodies, const Patch& patch, Interval interval
   const int dim = bodies.grid().dim();
   if (patch.inside.empty()) return;
   for_each_spring(bodies, patch, patch.inside.grown(1, dim), interval, [&](const Spring& spring) {
+    // Δt times twice the path's last velocity less its first: so a body that follows the path feels no drag.
+    Vector way{};
+    for (int axis = 0; axis < dim; ++axis) {
+      const Expression& path = bodies.solid_of(patch).anchors[spring.anchor].displacement[axis];
+      if (!path.depends_on_time()) continue;
+      const double bend = spring.from[axis] - (2 * path(spring.position, interval.middle())) + spring.to[axis];
+      way[axis] = spring.to[axis] - spring.from[axis] + (6 * bend);
+    }
     for (int n = 0; n < 2 * dim; ++n) {
       const int axis = n / 2;
       Cell face = spring.cell;
@@ -84,7 +93,7 @@ void add_anchor_drag(const Bodies& bodies, const Patch& patch, Interval interval
       next[axis] += (2 * (n % 2)) - 1;
       if (patch.phi(spring.cell) + patch.phi(next) >= -2 * chosen::own_face_depth) continue;
       mass[axis][patch.on_grid.offset(face)] += 0.25 * spring.stiffness * (interval.end - interval.start);
-      force[axis][patch.on_grid.offset(face)] += 0.25 * spring.stiffness * (spring.to[axis] - spring.from[axis]);
+      force[axis][patch.on_grid.offset(face)] += 0.25 * spring.stiffness * way[axis];
     }
   });
 }

@@ -82,7 +82,7 @@ Medium make_medium(const Grid& grid, const Case& setup) {
   };
   const Fluid& fluid = setup.fluid;
   return {property(fluid.density, setup.density_varies()), property(fluid.viscosity, setup.viscosity_varies()),
-          property(fluid.viscosity, fluid.thinning.has_value())};
+          property(fluid.viscosity, setup.fluid_viscosity_varies())};
 }
 
 double solid_fraction(const Case& setup, double phi) {

@@ -112,13 +112,14 @@ double tighten_seals(const Case& setup, const ObstacleFields& obstacles, Bodies&
                                      other != nullptr ? other->solid->least_density() : endless});
     const double drag = (chosen::seal_inertia * density / step.usual_dt) +
                         (chosen::seal_viscosity * step.viscosity / square(domain.min_spacing()));
-    const double parting = larger(dot(apart, film.normal), 0) * step.dt / (chosen::seal_release * domain.min_spacing());
+    // What a closing gap squeezes out is no leak, so that releases the seal as parting does.
+    const double parting = std::abs(dot(apart, film.normal)) * step.dt / (chosen::seal_release * domain.min_spacing());
     const double steps = step.dt / step.usual_dt;
     const double share = std::exp(-parting - (steps * ((1 / chosen::seal_steps) + 1 - film.pressed)));
     kept[patch.number][0][at] = larger(kept[patch.number][0][at], share);
     for (int i = 0; i < domain.dim; ++i) {
       renewed[patch.number][i][at] += drag * steps * slip[i];
-      work += (patch.seal[i][at] + (0.5 * drag * steps * slip[i])) * slip[i] * step.dt;
+      work += 0.5 * (((1 + share) * patch.seal[i][at]) + (drag * steps * slip[i])) * slip[i] * step.dt;
     }
   });
   for (Patch& patch : bodies.patches()) {

@@ -52,7 +52,7 @@ BodyView::BodyView(Solids solids, const VectorField& carrier, double dt, double 
     lump_weights(bodies, patch, weights[patch.number][0], shares_[patch.number][0]);
     parts_.emplace_back(bodies, patch, shares_[patch.number][0], velocity_[patch.number]);
   }
-  auto last_id = static_cast<int>(size());
+  auto last_id = static_cast<int>(solids_.setup_->bodies());
   for (const Solid& solid : solids_.setup_->solids)
     last_ids_.push_back(std::exchange(last_id, last_id + static_cast<int>(solid.regions.size())));
   if (!solids_.is_default()) return;

@@ -139,6 +139,7 @@ fluid.viscosity.type = "carreau"
 obstacle = [{}]
 solid = [{ copies = { count = 1 }, anchor = [{}], active = {}, material = "" }, { copies = { counts = 1 } },
          { region = [{}], relaxation = [{}], fibres = [{}] }]
+membrane = [{ material = "" }]
 probe = [{}]
 line = [{}]
 marker = [{}]

@@ -1,4 +1,4 @@
-// From [[solid]] entries to bodies in their places.
+// From [[solid]] and [[membrane]] entries to bodies in their places.
 #pragma once
 
 #include <cstdint>
@@ -32,16 +32,19 @@ struct SolidEntry {
   Solid solid;
   Copies copies;
   std::optional<ThinPart> thin_part{};  ///< If the shape is too thin for the grid, even without its tips.
+  std::optional<Membrane> membrane{};  ///< If it is one. Only the name and the shape of `solid` then count.
 };
+
+/// Nothing after a mistake.
+[[nodiscard]] std::optional<SolidEntry> read_membrane(CaseTable& table, const Case& setup, const std::string& name);
 
 /// `shape` is null after a mistake.
 [[nodiscard]] Copies read_copies(CaseTable& table, const Domain& domain, const ShapePointer& shape);
 
 [[nodiscard]] std::size_t count_of(const Copies& copies);
 
-/// The bodies of entries that were read without a mistake, in the file's order. It reports those that overlap, lie
-/// outside the domain or are too thin for the grid.
-[[nodiscard]] std::vector<Solid> place_solids(const Domain& domain, const std::vector<Obstacle>& obstacles,
-                                              const std::vector<SolidEntry>& entries);
+/// Gives the case the bodies of entries that were read without a mistake, in the file's order. It reports those that
+/// overlap, lie outside the domain or are too thin for the grid.
+void place_bodies(const std::vector<SolidEntry>& entries, Case& setup);
 
 }  // namespace refmap::internal

@@ -43,7 +43,8 @@ void check_open_sides(const CaseTable& table, const Case& setup);
 /// Reports inflow that obstacles keep from getting in.
 void check_covered_inflow(CaseTable& table, const Case& setup);
 [[nodiscard]] std::vector<Obstacle> read_obstacles(CaseTable& root, const Case& setup);
-[[nodiscard]] std::vector<Solid> read_solids(CaseTable& root, const Case& setup);
+/// Solids and membranes.
+void read_bodies(CaseTable& root, Case& setup);
 /// Calls `read` with each entry of the list `kind`, if there is one, and its `name`. That must be unique, and defaults
 /// to the kind and a number.
 void for_each_named(CaseTable& parent, const std::string& kind,

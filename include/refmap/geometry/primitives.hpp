@@ -16,6 +16,8 @@ namespace refmap::internal {
 [[nodiscard]] ShapePointer make_cylinder(const Vector& center, double radius, const Vector& axis, double length);
 /// The slab between two values of one coordinate, endless along the other axes.
 [[nodiscard]] ShapePointer make_layer(int axis, double from, double to);
+/// The biconcave disc of Evans & Fung, Microvasc. Res. 4 (1972), with its axis along z; in 2D, along y.
+[[nodiscard]] ShapePointer make_red_cell(int dim, const Vector& center, double radius);
 /// 3D: a 2D shape drawn out along z. `from` and `to` may be infinite.
 [[nodiscard]] ShapePointer make_extrusion(const ShapePointer& section, double from, double to);
 

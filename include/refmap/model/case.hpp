@@ -9,6 +9,7 @@
 
 #include "refmap/geometry/shape.hpp"
 #include "refmap/grid/domain.hpp"
+#include "refmap/model/membrane.hpp"
 #include "refmap/model/substance.hpp"
 
 namespace refmap::internal {
@@ -211,6 +212,8 @@ struct Case {
   Forcing forcing;
   std::vector<Obstacle> obstacles;
   std::vector<Solid> solids;
+  std::vector<Membrane> membranes;
+  std::filesystem::path origin;  ///< Another run, or a checkpoint, to start from. Empty for t = 0.
   TimeSettings time;
   OutputSettings output;
   std::shared_ptr<const Measurements> measurements;  ///< Null if the case asks for none.
@@ -222,11 +225,20 @@ struct Case {
     const auto differs = [&](const Substance& one) { return one.density != fluid.density; };
     return std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
   }
+  [[nodiscard]] bool has_inner_viscosity() const {
+    return std::ranges::any_of(membranes, [](const Membrane& one) { return one.inner_viscosity.has_value(); });
+  }
+  [[nodiscard]] bool fluid_viscosity_varies() const { return fluid.thinning || has_inner_viscosity(); }
+  /// Solids come first, and then membranes.
+  [[nodiscard]] std::size_t bodies() const { return solids.size() + membranes.size(); }
+  [[nodiscard]] const std::string& name_of(std::size_t body) const {
+    return body < solids.size() ? solids[body].name : membranes[body - solids.size()].name;
+  }
   [[nodiscard]] bool viscosity_varies() const {
     const auto differs = [&](const Substance& one) {
       return one.viscosity.varies() || one.viscosity.most != fluid.viscosity;
     };
-    return fluid.thinning || std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
+    return fluid_viscosity_varies() || std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
   }
 };
 

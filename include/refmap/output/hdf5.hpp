@@ -83,7 +83,7 @@ class Hdf5File {
 };
 
 /// The file takes its name only in `commit`, so a reader never meets half of one. Attributes are `double` or
-/// `std::int64_t`; cells are `double`, `float` or `std::int32_t`; lists are `double` or `char`.
+/// `std::int64_t`; cells are `double`, `float` or `std::int32_t`; lists are `double`, `std::int64_t` or `char`.
 class Hdf5Writer : public Hdf5File {
  public:
   Hdf5Writer(MPI_Comm comm, std::filesystem::path path);

@@ -26,6 +26,7 @@ inline constexpr const char* summary = "summary.json";
 inline constexpr const char* xdmf = "fields.xmf2";
 inline constexpr const char* series = "fields.vtkhdf.series";
 inline constexpr const char* pvd = "fields.pvd";
+inline constexpr const char* surfaces = "membranes.xmf2";
 inline constexpr const char* snapshots = "fields";
 inline constexpr const char* checkpoints = "checkpoints";
 inline constexpr const char* lock = ".lock";
@@ -36,6 +37,8 @@ inline constexpr const char* lock = ".lock";
 
 /// Relative to the output folder too.
 [[nodiscard]] std::string snapshot_name(std::size_t number, SnapshotFormat format);
+/// The membranes at the time of that snapshot.
+[[nodiscard]] std::string surfaces_name(std::size_t number);
 /// One rank's part of a vti snapshot.
 [[nodiscard]] std::string piece_name(std::size_t number, int rank);
 

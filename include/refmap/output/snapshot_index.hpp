@@ -43,6 +43,7 @@ struct SnapshotEntry {
   SnapshotFormat format = SnapshotFormat::hdf5;
   Precision precision = Precision::float64;
   std::vector<OutputField> fields;
+  std::array<std::int64_t, 2> surface_size{};  ///< The vertices and facets of the membranes.
 };
 
 /// Checkpoints store this form, so every later version must read it. Settings go by their names in the case file.
@@ -85,6 +86,8 @@ class SnapshotIndexes {
   void add(const SnapshotEntry& entry);
   /// Brings the files of one format up to date. If they would list nothing, it removes them.
   void save(SnapshotFormat format);
+  /// The same for the membranes.
+  void save_surfaces();
 
  private:
   std::filesystem::path folder_;
@@ -92,6 +95,8 @@ class SnapshotIndexes {
   GrowingFile xdmf_;
   GrowingFile series_;
   GrowingFile pvd_;
+  GrowingFile surfaces_;
+  bool has_surfaces_ = false;
   bool has_hdf5_ = false;
   bool has_vti_ = false;
 };

@@ -9,6 +9,8 @@
 
 namespace refmap::internal {
 
+struct Instant;
+
 class SnapshotSeries {
  public:
   /// Hands each of the series' fields to a visitor, as `visit_fields` does.
@@ -18,7 +20,7 @@ class SnapshotSeries {
   SnapshotSeries(const Grid& grid, OutputSettings settings);
 
   /// Collective. Times must increase. A snapshot whose values are out of range in single precision takes double.
-  void add(double time, std::int64_t step, const FieldSource& source);
+  void add(double time, std::int64_t step, const FieldSource& source, const Instant* with_membranes = nullptr);
   /// Collective. Goes on from the `entries()` of an earlier series: rewrites the indexes, and removes later snapshots
   /// and incomplete ones.
   void resume(std::vector<SnapshotEntry> entries);

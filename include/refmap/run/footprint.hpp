@@ -27,6 +27,9 @@ struct DiskUse {
   double checkpoints = 0;  ///< The most at one time.
   double per_checkpoint = 0;
 };
+/// Of all membranes.
+[[nodiscard]] double count_vertices(const Case& setup);
+
 [[nodiscard]] DiskUse predict_disk(const Case& setup, int ranks);
 
 }  // namespace refmap::internal

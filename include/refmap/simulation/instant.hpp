@@ -15,10 +15,14 @@ struct Instant {
   /// Collective.
   explicit Instant(SimulationState& state);
 
+  /// Collective. Sets the viscosity of a fluid that thins.
+  void thin(Field& viscosity) const;
   /// The external force at this time, on the faces.
   [[nodiscard]] Scratch external_force() const;
   /// Collective, after an implicit step. Adds its viscosities, and gives the faces with their ghosts.
   [[nodiscard]] Scratch staggered_flow(Resistance& resistance) const;
+  /// Collective. Adds those of solids and membranes.
+  BodyReport add_body_forces(VectorField& force, std::function<void(const Reaction&)> on_reaction = {}) const;
   /// With the hydrostatic part.
   [[nodiscard]] double whole_pressure(const Cell& cell) const;
 
@@ -34,6 +38,7 @@ struct Instant {
   Field pressure;
   std::vector<DriveState> drives;  ///< Only their strengths are of this time.
   BodyView bodies;
+  mutable Membranes membranes;  // forces renew their energies
 };
 
 /// Collective. It is made once for each time that is shown.

@@ -12,6 +12,8 @@ struct Forces {
   std::optional<Scratch> staged;   ///< The acceleration by viscous stages, if the step takes them.
 };
 
+/// The elastic force of solids and membranes, with contact and anchors.
+void add_body_forces(SimulationState& state, Interval interval, VectorField& force, StepFindings& findings);
 /// Mixes density and viscosity. A fluid that thins gets the viscosity that it will have after `lead`.
 void mix_medium(SimulationState& state, double lead);
 /// Gives the cell velocity u*.

@@ -9,6 +9,7 @@
 #include "refmap/flow/forcing.hpp"
 #include "refmap/flow/projection.hpp"
 #include "refmap/flow/work.hpp"
+#include "refmap/membrane/membranes.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/simulation/driving.hpp"
 #include "refmap/simulation/pace.hpp"
@@ -50,6 +51,7 @@ struct Clock {
 struct StepFindings {
   FlowExtremes extremes;
   BodyReport bodies;
+  MembraneReport membranes;
   ViscousWork viscous;
   ForcePower driving;
   double open_work = 0;
@@ -98,6 +100,7 @@ struct SimulationState {
   Clock clock;
   FlowState flow;
   Solids bodies;
+  Membranes membranes{grid, setup, boundary, workspace};
   std::vector<double> initial_volumes;
   Medium medium;  ///< Its density is carried by the flow. Like ξ, it lags the velocity by half a step.
   bool failed = false;

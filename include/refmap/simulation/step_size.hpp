@@ -20,9 +20,10 @@ struct StepLimits {
   // For implicit steps. In others, the elastic and viscous limits cover them.
   double contact = none;
   double contrast = none;
+  double membrane = none;
 
   [[nodiscard]] double least() const { return std::min({advective, elastic, viscous, acceleration}); }
-  [[nodiscard]] double least_if_implicit() const { return std::min({advective, acceleration, contact, contrast}); }
+  [[nodiscard]] double least_if_implicit() const { return std::min({advective, acceleration, contact, contrast, membrane}); }
 };
 
 /// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`, which is lifted
@@ -32,6 +33,9 @@ struct StepLimits {
 
 /// The longest implicit step whose solve can be trusted, for the least viscosity of the fluid.
 [[nodiscard]] double contrast_limit(const Case& setup, double fluid_viscosity);
+
+/// The same for the membranes' tension, which such a step leaves explicit.
+[[nodiscard]] double membrane_limit(const Case& setup, double fluid_viscosity, double tension);
 
 /// Whether a step of `ratio` times the `viscous_limit` takes stabilised viscous stages.
 [[nodiscard]] bool is_stabilized(const Case& setup, double ratio);

@@ -68,7 +68,7 @@ inline constexpr double seal_onset = 0.002;
 /// In each step it gains the slip times these of ρ/Δt and of μ/Δx². With much more, the step is too long for it.
 inline constexpr double seal_inertia = 0.1;
 inline constexpr double seal_viscosity = 0.5;
-/// It fades in so many steps, or as the gap opens by so much. Without that, surfaces would stick together.
+/// It fades in so many steps, or as the gap changes by so much. Without that, surfaces would stick together.
 inline constexpr double seal_steps = 300;
 inline constexpr double seal_release = 0.02;
 

@@ -50,10 +50,10 @@ std::vector<Scalar> list_scalars(const Case& setup, const Diagnostics& row) {
   for (std::size_t n = 0; n < setup.solids.size(); ++n)
     stiffness += setup.solids[n].largest_modulus() * row.bodies[n].volume;
   // Small strains ε cost Gε², yet the sum tr b − d leaves only a few round-offs of G.
-  if (!setup.solids.empty())
+  if (setup.bodies() > 0)
     scalars.push_back({"strain_energy", row.strain_energy, row.strain_energy + (1e-3 * stiffness)});
-  for (std::size_t n = 0; n < setup.solids.size(); ++n) {
-    const std::string& name = setup.solids[n].name;
+  for (std::size_t n = 0; n < setup.bodies(); ++n) {
+    const std::string& name = setup.name_of(n);
     scalars.push_back({name + ".volume", row.bodies[n].volume, row.bodies[n].volume});
     for (int axis = 0; axis < domain.dim; ++axis) {
       const double place = row.bodies[n].centroid[axis];
@@ -139,7 +139,7 @@ FinalState load_final_state(MPI_Comm comm, const Case& level) {
   FinalState state;
   state.domain = level.domain;
   Diagnostics row;
-  row.bodies.resize(level.solids.size());
+  row.bodies.resize(level.bodies());
   on_ranks_that_fit(comm, level.domain, [&](MPI_Comm ranks) {
     const std::unique_ptr<Simulation> simulation = load_checkpoint(ranks, file, level);
     row = diagnostics_of(*simulation);
@@ -183,9 +183,12 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
     add("pressure", errors, peak + (setup.fluid.density * square(finest.max_speed)), open);
   }
   if (!setup.solids.empty()) {
+    const auto is_membrane = [&](double id) {
+      return id > static_cast<double>(setup.solids.size()) && id <= static_cast<double>(setup.bodies());
+    };
     const Field body = interpolation.common_labels(finest.solid_id);
     add("reference_map", subtract(interpolation, finest, coarse, &FinalState::displacement), finest.domain.length(0),
-        [&](const Cell& cell) { return body(cell) > 0 && body(cell) == coarse.solid_id(cell); });
+        [&](const Cell& cell) { return body(cell) > 0 && !is_membrane(body(cell)) && body(cell) == coarse.solid_id(cell); });
   }
   for (std::size_t n = 0; n < finest.scalars.size(); ++n) {
     const auto& [name, value, scale] = finest.scalars[n];

@@ -167,13 +167,13 @@ void check_wall_shear(Check& check) {
 void check_pulse(Check& check) {
   const RunResult run = check.run(
       "thin", "elastic_tube",
-      {"constants={inner=1,outer=1.25}", "domain={lower=[-32,0,0],upper=[32,2,2],cells=[192,36,36]}", "obstacle=[]",
+      {"constants={inner=1,outer=1.25}", "domain={lower=[-64,0,0],upper=[64,2,2],cells=[192,36,36]}", "obstacle=[]",
        "boundary={x='periodic',y='slip',z='slip'}", "solid.tube.density=1", "solid.tube.shear_modulus=1",
-       "solid.tube.attach=['y_low','z_low']", "fluid={density=1,viscosity=1e-4,velocity=['0.002*exp(-(x/5)^2)*(y^2+z^2<1)',0,0]}",
-       "marker=[]", "probe=[{name='near',at=[10,0,0]},{name='far',at=[20,0,0]}]", "time.end=52", "output.fields_every=0"});
+       "solid.tube.attach=['y_low','z_low']", "fluid={density=1,viscosity=1e-4,velocity=['0.002*exp(-(x/10)^2)*(y^2+z^2<1)',0,0]}",
+       "marker=[]", "probe=[{name='near',at=[20,0,0]},{name='far',at=[35,0,0]}]", "time.end=85", "output.fields_every=0"});
   const double delay = time_of_peak(check.recorded(run, "probes.csv", "far", "u")) -
                        time_of_peak(check.recorded(run, "probes.csv", "near", "u"));
-  check.require("speed of the pulse, over √(G/ρ)", 10 / delay, within_percent(pulse_speed(1, 1.25, 16), 5),
+  check.require("speed of the pulse, over √(G/ρ)", 15 / delay, within_percent(pulse_speed(1, 1.25, 16), 5),
                 "long waves, with the outer fluid");
 }
 

@@ -38,6 +38,8 @@ void check_wall_shear(Check& check);
 void check_valve(Check& check);
 void check_pulse(Check& check);
 void check_elastic_tube(Check& check);
+void check_capsule(Check& check);
+void check_red_cell(Check& check);
 void check_flag(Check& check);
 void check_light_flag(Check& check);
 void check_hanging_flag(Check& check);

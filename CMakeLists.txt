@@ -119,6 +119,8 @@ if(PROJECT_IS_TOP_LEVEL)
   # A link, so that the launcher finds its package in the source tree.
   file(MAKE_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/scripts/refmap-plot ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/refmap-plot SYMBOLIC)
+
+  include(cmake/python.cmake)
 endif()
 
 if(REFMAP_TESTS)

@@ -1,4 +1,4 @@
-# All that refmap and refmap-plot need, without root. scripts/demo-conda uses it.
+# All that refmap and its Python package need, without root. scripts/demo-conda uses it.
 name: refmap
 channels:
   - conda-forge
@@ -24,3 +24,6 @@ dependencies:
   - numpy
   - h5py
   - matplotlib-base >=3.6
+  - pandas
+  - xarray
+  - pybind11

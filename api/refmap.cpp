@@ -8,14 +8,18 @@
 #include <cmath>
 #include <optional>
 
+#include "refmap/case/case_changes.hpp"
 #include "refmap/case/case_file.hpp"
 #include "refmap/grid/loops.hpp"
 #include "refmap/measure/diagnostics.hpp"
 #include "refmap/measure/output_fields.hpp"
+#include "refmap/output/handover.hpp"
+#include "refmap/output/tables.hpp"
 #include "refmap/parallel/petsc.hpp"
 #include "refmap/run/capacity.hpp"
 #include "refmap/run/resume.hpp"
 #include "refmap/run/run.hpp"
+#include "refmap/simulation/steering.hpp"
 
 namespace refmap {
 namespace {
@@ -91,6 +95,31 @@ FieldBlock copy_block(const internal::Grid& grid, std::span<const internal::Fiel
   return block;
 }
 
+internal::Case read(MPI_Comm comm, const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+  return internal::read_case(comm, file, overrides);
+}
+
+internal::Case read(MPI_Comm comm, const CaseText& text, const std::vector<std::string>& overrides) {
+  return internal::read_case_text(comm, text.toml, "case", overrides);
+}
+
+template <class Source>
+std::filesystem::path run_from(const Source& source, const std::vector<std::string>& overrides,
+                               const RunOptions& options, MPI_Comm comm) {
+  if (options.overwrite && options.resume) throw Error(Status::bad_input, "a run cannot both overwrite and resume");
+  const OwnCommunicator own(comm);
+  return with_public_errors([&] {
+    const internal::Case setup = read(own.get(), source, overrides);
+    internal::RunOptions chosen;
+    chosen.overwrite = options.overwrite;
+    chosen.resume = options.resume;
+    chosen.quiet = options.quiet;
+    if constexpr (!std::is_same_v<Source, CaseText>) chosen.case_file = source;
+    internal::run_case(own.get(), setup, chosen);
+    return setup.output.directory;
+  });
+}
+
 }  // namespace
 
 struct Runtime::State {
@@ -115,24 +144,26 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
 Runtime::~Runtime() = default;
 
 struct Simulation::State {
-  State(const std::filesystem::path& case_file, const std::vector<std::string>& overrides, MPI_Comm callers)
-      : comm(callers),
-        setup(internal::read_case(comm.get(), case_file, overrides)),
-        simulation(start(comm.get(), setup)) {}
+  template <class Source>
+  State(const Source& source, const std::vector<std::string>& overrides, MPI_Comm callers)
+      : comm(callers), simulation(start(comm.get(), read(comm.get(), source, overrides))) {}
 
-  static internal::Simulation start(MPI_Comm ranks, const internal::Case& to_run) {
+  static std::unique_ptr<internal::Simulation> start(MPI_Comm ranks, const internal::Case& to_run) {
     internal::require_capacity(ranks, to_run);
-    return {ranks, to_run};
+    return internal::start_simulation(ranks, to_run);
   }
+
+  [[nodiscard]] const internal::Case& setup() const { return simulation->state().setup; }
 
   /// A step that failed leaves a state that is half updated, or not finite.
   void repeat_failure() const {
     if (failure) throw Error(*failure);
   }
 
-  void step_toward(double target) {
+  /// Returns whether any rank wants to stop.
+  bool step_toward(double target, bool wants_to_stop = false) {
     try {
-      with_public_errors([&] { simulation.step_toward(target); });
+      return with_public_errors([&] { return simulation->step_toward(target, wants_to_stop ? 1 : 0); }) > 0;
     } catch (const Error& error) {
       failure = error;
       throw;
@@ -141,17 +172,19 @@ struct Simulation::State {
 
   internal::Diagnostics diagnostics() {
     repeat_failure();
-    return with_public_errors([&] { return diagnostics_of(simulation); });
+    return with_public_errors([&] { return diagnostics_of(*simulation); });
   }
 
   OwnCommunicator comm;
-  internal::Case setup;
-  internal::Simulation simulation;
+  std::unique_ptr<internal::Simulation> simulation;
   std::optional<Error> failure;
 };
 
 Simulation::Simulation(const std::filesystem::path& case_file, const std::vector<std::string>& overrides, MPI_Comm comm)
     : state_(with_public_errors([&] { return std::make_unique<State>(case_file, overrides, comm); })) {}
+
+Simulation::Simulation(const CaseText& text, const std::vector<std::string>& overrides, MPI_Comm comm)
+    : state_(with_public_errors([&] { return std::make_unique<State>(text, overrides, comm); })) {}
 
 Simulation::Simulation(Simulation&& other) noexcept = default;
 Simulation& Simulation::operator=(Simulation&& other) noexcept = default;
@@ -160,23 +193,41 @@ Simulation::~Simulation() = default;
 void Simulation::step() {
   state_->repeat_failure();
   if (finished()) throw Error(Status::bad_input, fmt::format("the case has finished, at t = {:.6g}", time()));
-  state_->step_toward(state_->setup.time.end);
+  state_->step_toward(state_->setup().time.end);
 }
 
-void Simulation::advance_to(double target) {
+void Simulation::advance_to(double target, const std::function<bool()>& stop) {
   state_->repeat_failure();
   if (std::isnan(target) || (target < time() && !coincide(time(), target))) {
     throw Error(Status::bad_input, fmt::format("cannot advance from t = {} to t = {}", time(), target));
   }
-  const double end = state_->setup.time.end;
+  const double end = state_->setup().time.end;
   if (target > end || coincide(end, target)) target = end;
   if (coincide(time(), target)) return;
-  while (time() < target && !finished()) state_->step_toward(target);
+  while (time() < target && !finished()) {
+    if (state_->step_toward(target, stop && stop()))
+      throw Error(Status::stopped, fmt::format("stopped at t = {:.6g}", time()));
+  }
 }
 
-bool Simulation::finished() const noexcept { return internal::has_ended(state_->setup.time, time(), steps()); }
-double Simulation::time() const noexcept { return state_->simulation.time(); }
-std::int64_t Simulation::steps() const noexcept { return state_->simulation.steps(); }
+void Simulation::set(const std::vector<std::string>& overrides) {
+  state_->repeat_failure();
+  with_public_errors([&] {
+    const internal::Case next = read(state_->comm.get(), CaseText{state_->setup().text}, overrides);
+    if (const auto changes = internal::changes_beyond_driving(state_->setup().text, next.text); !changes.empty()) {
+      throw Error(Status::bad_input,
+                  fmt::format("only [time] and the formulas of sides, forces, anchors and activity may change between "
+                              "steps, but\n  {}",
+                              fmt::join(changes, "\n  ")));
+    }
+    internal::steer(state_->simulation->state(), next);
+  });
+}
+
+bool Simulation::finished() const noexcept { return internal::has_ended(state_->setup().time, time(), steps()); }
+int Simulation::dimension() const noexcept { return state_->setup().domain.dim; }
+double Simulation::time() const noexcept { return state_->simulation->time(); }
+std::int64_t Simulation::steps() const noexcept { return state_->simulation->steps(); }
 
 Energies Simulation::energies() {
   const internal::Diagnostics row = state_->diagnostics();
@@ -201,12 +252,17 @@ std::vector<Body> Simulation::bodies() {
   return all;
 }
 
+std::map<std::string, std::string> Simulation::tables() {
+  state_->repeat_failure();
+  return with_public_errors([&] { return internal::present_tables(*state_->simulation, state_->setup()); });
+}
+
 FieldBlock Simulation::field(const std::string& name) {
   const std::array wanted{field_named(name)};
   FieldBlock block;
   with_public_errors([&] {
-    visit_fields(state_->simulation, wanted, [&](internal::OutputField /*field*/, auto components) {
-      block = copy_block(state_->simulation.grid(), components);
+    visit_fields(*state_->simulation, wanted, [&](internal::OutputField /*field*/, auto components) {
+      block = copy_block(state_->simulation->grid(), components);
     });
   });
   return block;
@@ -214,18 +270,12 @@ FieldBlock Simulation::field(const std::string& name) {
 
 std::filesystem::path run(const std::filesystem::path& case_file, const std::vector<std::string>& overrides,
                           const RunOptions& options, MPI_Comm comm) {
-  if (options.overwrite && options.resume) throw Error(Status::bad_input, "a run cannot both overwrite and resume");
-  const OwnCommunicator own(comm);
-  return with_public_errors([&] {
-    const internal::Case setup = internal::read_case(own.get(), case_file, overrides);
-    internal::RunOptions chosen;
-    chosen.overwrite = options.overwrite;
-    chosen.resume = options.resume;
-    chosen.quiet = options.quiet;
-    chosen.case_file = case_file;
-    internal::run_case(own.get(), setup, chosen);
-    return setup.output.directory;
-  });
+  return run_from(case_file, overrides, options, comm);
+}
+
+std::filesystem::path run(const CaseText& text, const std::vector<std::string>& overrides, const RunOptions& options,
+                          MPI_Comm comm) {
+  return run_from(text, overrides, options, comm);
 }
 
 }  // namespace refmap

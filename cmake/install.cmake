@@ -20,7 +20,10 @@ set(data_folder ${CMAKE_INSTALL_DATADIR}/refmap)
 install(FILES README.md CITATION.cff environment.yml DESTINATION ${data_folder})
 install(DIRECTORY docs examples inputs DESTINATION ${data_folder})
 install(DIRECTORY cluster DESTINATION ${data_folder} USE_SOURCE_PERMISSIONS PATTERN site.sh EXCLUDE)
-install(DIRECTORY python/refmap_plot DESTINATION ${data_folder}/python PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY python/refmap DESTINATION ${data_folder}/python PATTERN __pycache__ EXCLUDE)
+if(TARGET refmap_python)
+  install(TARGETS refmap_python DESTINATION ${data_folder}/python/refmap)
+endif()
 install(FILES python/paraview_scene.py DESTINATION ${data_folder}/python)
 install(FILES scripts/packages.txt scripts/one-machine.env DESTINATION ${data_folder}/scripts)
 
@@ -31,6 +34,12 @@ foreach(launcher refmap-plot refmap-paraview)
   file(CREATE_LINK ${bin_to_data}/scripts/${launcher} ${staging}/${launcher} SYMBOLIC)
   install(FILES ${staging}/${launcher} TYPE BIN)
 endforeach()
+
+# Debian's Python looks here, if the prefix is /usr.
+set(debian_python lib/python3/dist-packages)
+file(RELATIVE_PATH python_to_data ${CMAKE_INSTALL_PREFIX}/${debian_python} ${CMAKE_INSTALL_FULL_DATADIR}/refmap)
+file(CREATE_LINK ${python_to_data}/python/refmap ${staging}/refmap SYMBOLIC)
+install(FILES ${staging}/refmap DESTINATION ${debian_python})
 
 # The installed job scripts start the installed program.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS cluster/site.sh)

@@ -105,7 +105,7 @@ def render_to(path: Path) -> None:
     # A macro is a copy of this file alone, and never comes here.
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(Path(__file__).parent))
-    from refmap_plot.files import ForeignFile, check_replaceable, write_picture
+    from refmap.picture_files import ForeignFile, check_replaceable, write_picture
 
     try:
         check_replaceable(path)

@@ -8,6 +8,8 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -73,11 +75,18 @@ struct FieldBlock {
   std::vector<double> values;
 };
 
+/// What a case file would hold. Its relative paths count from the working folder.
+struct CaseText {
+  std::string toml;
+};
+
 /// A case on its way through time. It writes no files, and prints nothing.
 class Simulation {
  public:
-  /// Sets up t = 0. Each override is KEY=VALUE, as `--set` takes it.
+  /// Sets up t = 0, or the time of initial.from. Each override is KEY=VALUE, as `--set` takes it.
   explicit Simulation(const std::filesystem::path& case_file, const std::vector<std::string>& overrides = {},
+                      MPI_Comm comm = MPI_COMM_WORLD);
+  explicit Simulation(const CaseText& text, const std::vector<std::string>& overrides = {},
                       MPI_Comm comm = MPI_COMM_WORLD);
   Simulation(const Simulation&) = delete;
   Simulation& operator=(const Simulation&) = delete;
@@ -88,17 +97,24 @@ class Simulation {
 
   /// Takes one step. It is an error once the case has finished.
   void step();
-  /// Takes equal steps that land on `target`, unless the case finishes before.
-  void advance_to(double target);
+  /// Takes equal steps that land on `target`, unless the case finishes before. If `stop` returns true on any rank,
+  /// all throw `Status::stopped` after that step, and the simulation can go on.
+  void advance_to(double target, const std::function<bool()>& stop = {});
+  /// Changes [time], or the driving from now on: the formulas of sides, forces, anchors and activity, and constants
+  /// that only those use. Any other override is refused, and then nothing has changed.
+  void set(const std::vector<std::string>& overrides);
 
   /// Whether time.end or time.max_steps is reached.
   [[nodiscard]] bool finished() const noexcept;
+  [[nodiscard]] int dimension() const noexcept;
   [[nodiscard]] double time() const noexcept;
   [[nodiscard]] std::int64_t steps() const noexcept;
 
   [[nodiscard]] Energies energies();
   /// All bodies, on every rank.
   [[nodiscard]] std::vector<Body> bodies();
+  /// The tables that a run would write, as CSV with the rows of this time alone: "diagnostics", "solids", "probes"...
+  [[nodiscard]] std::map<std::string, std::string> tables();
   /// Any field that a snapshot can hold, such as "velocity" or "pressure".
   [[nodiscard]] FieldBlock field(const std::string& name);
 
@@ -116,6 +132,8 @@ struct RunOptions {
 
 /// Does what `refmap run` does, and returns the output folder, which the override output.directory chooses.
 std::filesystem::path run(const std::filesystem::path& case_file, const std::vector<std::string>& overrides = {},
+                          const RunOptions& options = {}, MPI_Comm comm = MPI_COMM_WORLD);
+std::filesystem::path run(const CaseText& text, const std::vector<std::string>& overrides = {},
                           const RunOptions& options = {}, MPI_Comm comm = MPI_COMM_WORLD);
 
 }  // namespace refmap

@@ -42,6 +42,8 @@ void add_converge_command(CLI::App& program) {
   command.add_flag("--compare-only", options.compare_only, "Compare finished levels, and run nothing")
       ->excludes("--level")
       ->excludes("--overwrite");
+  command.add_option("--spin-up", options.spin_up, "Start every level from the coarsest grid's state at this time")
+      ->type_name("T");
   command.add_flag("--same-dt", options.same_dt,
                    "Keep time.dt and time.max_dt on all levels; otherwise they shrink with the cells");
   command.add_option("--wall-time", arguments->wall_time, "Stop with a checkpoint and status 75 within this time")

@@ -26,13 +26,69 @@ void collect_constants(const toml::node& node, const toml::table& constants, tom
   }
 }
 
-toml::table physical_part(const std::string& text) {
+/// Leaves of a case what a comparison looks at.
+using Selection = void (*)(toml::table&);
+
+/// Calls `visit` for a table, or for each of a list.
+void for_each_table(toml::node* node, const auto& visit) {
+  if (node == nullptr) return;
+  if (toml::table* table = node->as_table()) visit(*table);
+  for (std::size_t n = 0; node->is_array() && n < node->as_array()->size(); ++n) {
+    if (toml::table* table = (*node->as_array())[n].as_table()) visit(*table);
+  }
+}
+
+void keep_only(toml::table& table, const std::set<std::string_view>& keys) {
+  for (auto entry = table.begin(); entry != table.end();)
+    entry = keys.contains(entry->first.str()) ? std::next(entry) : table.erase(entry);
+}
+
+void select_shapes(toml::table& root) {
+  keep_only(root, {"domain", "solid", "membrane", "obstacle"});
+  for (auto&& [key, section] : root) {
+    for_each_table(&section, [](toml::table& table) {
+      keep_only(table, {"lower", "upper", "name", "shape", "copies", "attach", "invert"});
+    });
+  }
+}
+
+void select_all_but_driving(toml::table& root) {
+  // Where a key's presence chooses a condition, only its value is free.
+  const auto blank = [](toml::table& table, const char* key) {
+    if (table.contains(key)) table.insert_or_assign(key, true);
+  };
+  const auto blank_opening = [&](toml::table& table) {
+    for (const char* key : {"pressure", "inflow_rate"}) blank(table, key);
+  };
+  const auto blank_activity = [&](toml::table& table) {
+    for_each_table(table.get("active"), [&](toml::table& active) { blank(active, "contraction"); });
+  };
+  for (auto&& [key, node] : *root["boundary"].as_table()) {
+    for_each_table(&node, [&](toml::table& side) {
+      side.erase("velocity");
+      blank_opening(side);
+      for_each_table(side.get("opening"), blank_opening);
+    });
+  }
+  for_each_table(root.get("forcing"), [&](toml::table& forcing) {
+    for (const char* key : {"body_force", "pressure_gradient"}) forcing.erase(key);
+    blank(forcing, "flow_rate");
+  });
+  for_each_table(root.get("solid"), [&](toml::table& solid) {
+    blank_activity(solid);
+    for_each_table(solid.get("region"), blank_activity);
+    for_each_table(solid.get("anchor"), [](toml::table& anchor) { anchor.erase("displacement"); });
+  });
+}
+
+toml::table physical_part(const std::string& text, Selection select) {
   toml::table root = toml::parse(text);
   const toml::table constants = root.contains("constants") ? *root["constants"].as_table() : toml::table{};
   for (const char* key : {"title", "time", "output", "constants"}) root.erase(key);
   if (toml::table* numerics = root["numerics"].as_table()) {
     for (const char* key : {"energy_tolerance", "volume_tolerance"}) numerics->erase(key);  // they only stop a run
   }
+  select(root);
   toml::table used;
   collect_constants(root, constants, used);
   root.insert("constants", std::move(used));
@@ -106,6 +162,16 @@ bool follow_files(toml::node& before, Node now) {
   return moved;
 }
 
+std::vector<std::string> changes_in(const std::string& before, const std::string& now, Selection select) {
+  toml::table first = physical_part(before, select);
+  toml::table second = physical_part(now, select);
+  keep_shared_constants(first, second);
+  keep_shared_constants(second, first);
+  std::vector<std::string> changes;
+  compare("", Node(first), Node(second), changes);
+  return changes;
+}
+
 }  // namespace
 
 std::string title_of(const std::string& text) { return toml::parse(text)["title"].value_or(std::string()); }
@@ -124,13 +190,15 @@ std::string with_moved_files(const std::string& before, const std::string& now) 
 }
 
 std::vector<std::string> physical_changes(const std::string& before, const std::string& now) {
-  toml::table first = physical_part(before);
-  toml::table second = physical_part(now);
-  keep_shared_constants(first, second);
-  keep_shared_constants(second, first);
-  std::vector<std::string> changes;
-  compare("", Node(first), Node(second), changes);
-  return changes;
+  return changes_in(before, now, [](toml::table&) {});
+}
+
+std::vector<std::string> shape_changes(const std::string& before, const std::string& now) {
+  return changes_in(before, now, select_shapes);
+}
+
+std::vector<std::string> changes_beyond_driving(const std::string& before, const std::string& now) {
+  return changes_in(before, now, select_all_but_driving);
 }
 
 }  // namespace refmap::internal

@@ -128,6 +128,7 @@ Case read_sections(CaseDocument& document) {
   read_bodies(root, result);
   if (auto table = section(root, "time")) result.time = read_time(*table);
   if (auto table = section(root, "output")) result.output = read_output(*table, result.time.end);
+  if (auto table = root.has("initial") ? root.table("initial") : std::nullopt) result.origin = read_origin(*table);
   result.measurements = read_measurements(root, result);
   if (auto table = section(root, "numerics")) {
     result.numerics = read_numerics(*table);
@@ -194,6 +195,11 @@ Case read_case(MPI_Comm comm, const std::filesystem::path& file, const std::vect
                                                   : read_bytes(file, most_case_mebibytes);
   });
   broadcast(comm, text);
+  return read_case_text(comm, text, file, overrides);
+}
+
+Case read_case_text(MPI_Comm comm, const std::string& text, const std::filesystem::path& file,
+                    const std::vector<std::string>& overrides) {
   Case result;
   std::vector<SampledMesh> meshes;
   const auto parse_if = [&](bool is_its_turn) {

@@ -20,7 +20,8 @@ double read_property(CaseTable& table, const std::string& key, const NumberRule&
 }
 
 /// A pressure gradient or a flow rate.
-std::optional<VectorExpression> read_along_periodic_axes(CaseTable& table, const std::string& key, const Domain& domain) {
+std::optional<VectorExpression> read_along_periodic_axes(CaseTable& table, const std::string& key,
+                                                         const Domain& domain) {
   if (!table.has(key)) return std::nullopt;
   VectorExpression gradient = table.formulas(key).value_or(VectorExpression{});
   for (int axis = 0; axis < domain.dim; ++axis) {
@@ -104,11 +105,13 @@ Forcing read_forcing(CaseTable& table, const Case& setup) {
   table.set_default("body_force", zero_vector(table.dim()));
   Forcing forcing{.gravity = table.vector("gravity", any_number).value_or(Vector{}),
                   .body_force = table.formulas("body_force").value_or(VectorExpression{}),
-                  .pressure_gradient = read_along_periodic_axes(table, "pressure_gradient", setup.domain).value_or(VectorExpression{}),
- .flow_rate = read_along_periodic_axes(table, "flow_rate", setup.domain)};
+                  .pressure_gradient =
+                      read_along_periodic_axes(table, "pressure_gradient", setup.domain).value_or(VectorExpression{}),
+                  .flow_rate = read_along_periodic_axes(table, "flow_rate", setup.domain)};
   if (forcing.flow_rate && !is_zero(forcing.pressure_gradient))
     table.report("flow_rate", "it sets the pressure gradient, so leave out pressure_gradient");
-  if (forcing.flow_rate && setup.fluid.prescribed_velocity) table.report("flow_rate", "fluid.prescribed_velocity sets it");
+  if (forcing.flow_rate && setup.fluid.prescribed_velocity)
+    table.report("flow_rate", "fluid.prescribed_velocity sets it");
   if (setup.fluid.prescribed_velocity) {
     const std::string message = "no force can act, as fluid.prescribed_velocity replaces the momentum equation";
     if (forcing.gravity != Vector{}) table.report("gravity", message);
@@ -130,8 +133,10 @@ void read_bodies(CaseTable& root, Case& setup) {
     }
     entries.push_back(std::move(*entry));
   };
-  for_each_named(root, "solid", [&](CaseTable& table, const std::string& name) { add(table, read_entry(table, setup, name)); });
-  for_each_named(root, "membrane", [&](CaseTable& table, const std::string& name) { add(table, read_membrane(table, setup, name)); });
+  for_each_named(root, "solid",
+                 [&](CaseTable& table, const std::string& name) { add(table, read_entry(table, setup, name)); });
+  for_each_named(root, "membrane",
+                 [&](CaseTable& table, const std::string& name) { add(table, read_membrane(table, setup, name)); });
   const auto is_mistaken = [](const Obstacle& obstacle) { return !obstacle.shape; };
   if (entries.empty() || bodies > most_bodies || std::ranges::any_of(setup.obstacles, is_mistaken)) return;
   place_bodies(entries, setup);

@@ -189,9 +189,11 @@ class Reader {
     const auto unless = [](bool possible, const char* reason) { return possible ? nullptr : reason; };
     result_.forces = is_on("forces", holds_something,
                            unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
-    result_.deformation = is_on("deformation", false, unless(setup_->bodies() > 0, "the case has no solid or membrane"));
-    result_.bulk_stress = is_on("bulk_stress", false,
-                                unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
+    result_.deformation =
+        is_on("deformation", false, unless(setup_->bodies() > 0, "the case has no solid or membrane"));
+    result_.bulk_stress =
+        is_on("bulk_stress", false,
+              unless(!setup_->fluid.prescribed_velocity, "fluid.prescribed_velocity involves no forces"));
     const std::vector<Section> sides = open_sides();
     if (is_on("flow_rate", true, unless(!sides.empty(), "no side is open; a [[section]] gives any other flow rate"))) {
       result_.sections.insert(result_.sections.begin(), sides.begin(), sides.end());
@@ -235,8 +237,9 @@ class Reader {
 
 std::shared_ptr<const Measurements> read_measurements(CaseTable& root, const Case& setup) {
   Measurements wanted = Reader(root, setup).read();
-  const bool any = wanted.forces || wanted.deformation || wanted.bulk_stress || wanted.pressures || !wanted.probes.empty() || !wanted.line_points.empty() ||
-                   !wanted.markers.empty() || !wanted.sections.empty();
+  const bool any = wanted.forces || wanted.deformation || wanted.bulk_stress || wanted.pressures ||
+                   !wanted.probes.empty() || !wanted.line_points.empty() || !wanted.markers.empty() ||
+                   !wanted.sections.empty();
   return any ? std::make_shared<const Measurements>(std::move(wanted)) : nullptr;
 }
 

@@ -32,11 +32,13 @@ std::shared_ptr<const Triangulation> mesh_of(CaseTable& table, const Domain& dom
     table.report("shape", "a membrane must be closed, and in 3D at most {} cells across", most_cells);
     return nullptr;
   }
-  const auto mesh = std::make_shared<const Triangulation>(triangulate(domain.dim, shape, chosen::vertex_spacing * domain.min_spacing()));
+  auto mesh = std::make_shared<const Triangulation>(
+      triangulate(domain.dim, shape, chosen::vertex_spacing * domain.min_spacing()));
   constexpr double least_radius = 2;  // in cells
   const Sheet sheet(mesh);
   if (mesh->vertices.empty() || !(sheet.radius() >= least_radius * domain.max_spacing())) {
-    table.report("shape", "the membrane is too small for the grid: it must hold a ball {} cells wide; use more cells", 2 * least_radius);
+    table.report("shape", "the membrane is too small for the grid: it must hold a ball {} cells wide; use more cells",
+                 2 * least_radius);
     return nullptr;
   }
   if (const auto vertex = sheet.find_fold(mesh->vertices)) {

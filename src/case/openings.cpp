@@ -21,7 +21,8 @@ bool read_condition(CaseTable& table, Opening& opening) {
     opening.windkessel = read_windkessel(*windkessel);
   if (given[2]) {
     opening.inflow_rate = table.formula("inflow_rate", true).value_or(Expression());
-    if (opening.inflow_rate->depends_on_place()) table.report("inflow_rate", "expected a number or a formula of t alone");
+    if (opening.inflow_rate->depends_on_place())
+      table.report("inflow_rate", "expected a number or a formula of t alone");
     if (given[0] || given[1]) table.report("inflow_rate", "it sets the pressure, so leave out pressure and windkessel");
   }
   return given[0] || given[1] || given[2];
@@ -49,7 +50,8 @@ void check_side(const CaseTable& table, const std::string& key, const Case& setu
     met.insert(&opening);
     const std::string place = describe_point(x, table.dim(), 4);
     if (opening.region && opening.region->level(x) > setup.domain.max_spacing())
-      fault = fmt::format("the side is open at {}, which is in no opening's region. Add one, or give the side a pressure", place);
+      fault = fmt::format(
+          "the side is open at {}, which is in no opening's region. Add one, or give the side a pressure", place);
     for (const double time : {0.0, spread(++faces, 3) * end}) {
       if (!std::isfinite(opening.pressure(x, time) + opening.inflow_rate.value_or(Expression())(x, time)))
         fault = fmt::format("the formula of '{}' is not finite at {} and t = {:.4g}", opening.name, place, time);
@@ -57,7 +59,8 @@ void check_side(const CaseTable& table, const std::string& key, const Case& setu
   });
   for (const Opening& opening : open.openings) {
     if (!met.contains(&opening))
-      fault = fmt::format("'{}' has no open part: obstacles or other openings cover it, or it misses the side", opening.name);
+      fault = fmt::format("'{}' has no open part: obstacles or other openings cover it, or it misses the side",
+                          opening.name);
   }
   if (!fault.empty()) table.report(key, fault);
 }
@@ -88,10 +91,12 @@ void check_openings(CaseTable& table, const Case& setup) {
     if (open.openings.empty()) return;
     const std::string own = side_name(axis, side);
     last_key = table.has(own) ? own : own.substr(0, 1);
-    if (setup.fluid.prescribed_velocity) table.report(last_key, "a pressure has no effect on fluid.prescribed_velocity");
+    if (setup.fluid.prescribed_velocity)
+      table.report(last_key, "a pressure has no effect on fluid.prescribed_velocity");
     for (const Opening& opening : open.openings) {
       has_way_out = has_way_out || !opening.inflow_rate;
-      if (!names.insert(opening.name).second) table.report(last_key, "another opening is already named '{}'", opening.name);
+      if (!names.insert(opening.name).second)
+        table.report(last_key, "another opening is already named '{}'", opening.name);
     }
     check_side(table, last_key, setup, axis, side);
   });

@@ -237,7 +237,8 @@ void place_bodies(const std::vector<SolidEntry>& entries, Case& setup) {
 
   std::set<std::string> names;
   for (const SolidEntry& entry : entries) {
-    if (!names.insert(entry.solid.name).second && entry.membrane) entry.table.report("name", "another body is already named '{}'", entry.solid.name);
+    if (!names.insert(entry.solid.name).second && entry.membrane)
+      entry.table.report("name", "another body is already named '{}'", entry.solid.name);
   }
   for (std::size_t index = 0; index < entries.size(); ++index) {
     const SolidEntry& entry = entries[index];

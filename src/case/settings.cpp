@@ -1,4 +1,4 @@
-// [time], [output] and [numerics].
+// [initial], [time], [output] and [numerics].
 #include <cmath>
 #include <span>
 
@@ -39,6 +39,12 @@ Option read_option(CaseTable& table, const std::string& key, std::span<const cha
 }
 
 }  // namespace
+
+std::filesystem::path read_origin(CaseTable& table) {
+  const auto from = table.text("from");
+  if (from && from->empty()) table.report("from", "expected a run's output folder, or a checkpoint");
+  return from.value_or("");
+}
 
 TimeSettings read_time(CaseTable& table) {
   TimeSettings time;

@@ -69,8 +69,8 @@ constexpr auto choice_spellings = std::to_array<std::pair<std::string_view, std:
     {"off", "false"},
 });
 
-constexpr auto lists_of_named_entries =
-    std::to_array<std::string_view>({"solid", "obstacle", "anchor", "probe", "line", "marker", "section", "membrane", "opening"});
+constexpr auto lists_of_named_entries = std::to_array<std::string_view>(
+    {"solid", "obstacle", "anchor", "probe", "line", "marker", "section", "membrane", "opening"});
 
 /// In lower case, and with _ between words.
 std::string folded(const std::string& word) {

@@ -22,7 +22,8 @@ Samples samples_of(const Domain& domain, const Solid& solid, std::size_t substan
   Samples samples;
   for (int n = 1; n <= tries; ++n) {
     Vector x{};
-    for (int axis = 0; axis < domain.dim; ++axis) x[axis] = std::lerp(box.lower[axis], box.upper[axis], spread(n, axis));
+    for (int axis = 0; axis < domain.dim; ++axis)
+      x[axis] = std::lerp(box.lower[axis], box.upper[axis], spread(n, axis));
     if (std::max(solid.shape->level(x), own.level(x)) > h) continue;
     x = nearest_within(domain, *solid.shape, nearest_within(domain, own, x, 0.01 * h), 0.01 * h);
     const auto covers = [&](const Region& later) { return later.shape->level(x) < 0; };
@@ -107,7 +108,8 @@ void read_substances(CaseTable& table, const Case& setup, Solid& solid, bool has
     if (!has_shape || n == 0) continue;
     if (samples.points.empty()) {
       tables[n].report("shape", "lies outside '{}', or later regions hide all of it", solid.name);
-    } else if (!common_point(setup.domain, *solid.shape, *solid.regions[n - 1].shape, {}, -setup.domain.min_spacing())) {
+    } else if (!common_point(setup.domain, *solid.shape, *solid.regions[n - 1].shape, {},
+                             -setup.domain.min_spacing())) {
       tables[n].report("shape", "covers less than a cell of '{}'; use more cells", solid.name);
     }
   }

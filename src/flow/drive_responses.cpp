@@ -13,9 +13,10 @@ void DriveResponses::add_free_faces(const Drive& drive, const Property& density,
                                     VectorField& faces) const {
   with_values(density, [&](auto rho) {
     with_apertures(*boundary_, drive.axis, [&](auto open) {
-      for_each_cell(drive.force.layout().box(), drive.force.layout(), grid_->layout(),
-                    [=, s = grid_->layout().stride(drive.axis), f = drive.force.data(), u = faces[drive.axis].data()](
-                        Offset at, Offset face) { u[face] += impulse * f[at] * open[face] * rho.inverse_on_face(face, s); });
+      for_each_cell(
+          drive.force.layout().box(), drive.force.layout(), grid_->layout(),
+          [=, s = grid_->layout().stride(drive.axis), f = drive.force.data(), u = faces[drive.axis].data()](
+              Offset at, Offset face) { u[face] += impulse * f[at] * open[face] * rho.inverse_on_face(face, s); });
     });
   });
 }
@@ -26,11 +27,11 @@ std::vector<double> DriveResponses::rates_after(const VectorField& faces, const 
   for (const Drive& drive : drives_->all()) {
     with_values(density, [&](auto rho) {
       with_apertures(*boundary_, drive.axis, [&](auto open) {
-        rates.push_back(drive.rate_of(
-            grid_->layout(), [=, s = grid_->layout().stride(drive.axis), step = dt / grid_->domain().spacing(drive.axis),
-                              u = faces[drive.axis].data(), p = pressure.data()](Offset at) {
-              return u[at] - (step * open[at] * rho.inverse_on_face(at, s) * (p[at] - p[at - s]));
-            }));
+        rates.push_back(drive.rate_of(grid_->layout(), [=, s = grid_->layout().stride(drive.axis),
+                                                        step = dt / grid_->domain().spacing(drive.axis),
+                                                        u = faces[drive.axis].data(), p = pressure.data()](Offset at) {
+          return u[at] - (step * open[at] * rho.inverse_on_face(at, s) * (p[at] - p[at - s]));
+        }));
       });
     });
   }
@@ -69,7 +70,8 @@ std::vector<double> DriveResponses::meet(std::span<const DriveLaw> laws, Project
     const double unhindered = dt * drives[j].area * drives[j].gradient / density.uniform;
     const bool is_blocked = laws[j].of_change == 0 && rows[j][j] <= 1e-7 * unhindered;
     if (is_blocked && laws[j].target != 0) {
-      throw Error(Status::bad_input, fmt::format("obstacles leave the flow rate of '{}' no way through", drives[j].name));
+      throw Error(Status::bad_input,
+                  fmt::format("obstacles leave the flow rate of '{}' no way through", drives[j].name));
     }
     const double scale = is_blocked ? 0 : 1 / rows[j][j];
     for (double& entry : rows[j]) entry *= scale;

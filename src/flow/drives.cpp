@@ -128,8 +128,10 @@ std::vector<DriveLaw> Drives::laws(std::span<const DriveState> states, const Ste
 void Drives::finish(std::span<const double> changes, double dt, FlowState& flow) const {
   if (drives_.empty()) return;
   std::vector<double> rates;
+  rates.reserve(drives_.size());
   for (const Drive& drive : drives_)
-    rates.push_back(drive.rate_of(grid_->layout(), [u = flow.face_velocity[drive.axis].data()](Offset at) { return u[at]; }));
+    rates.push_back(
+        drive.rate_of(grid_->layout(), [u = flow.face_velocity[drive.axis].data()](Offset at) { return u[at]; }));
   global_sum(grid_->comm(), rates);
   for (std::size_t n = 0; n < drives_.size(); ++n) {
     DriveState& state = flow.drives[n];

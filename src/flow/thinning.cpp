@@ -9,17 +9,17 @@ namespace {
 
 template <int D>
 void find_squared_rates(const Grid& grid, const VectorField& velocity, Field& rates) {
-  for_each_cell(grid.owned(), grid.layout(),
-                [u = pointers(velocity), stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
-                 out = rates.data()](Offset at) {
-                  const auto slope = [&](int i, int j) {
-                    return 0.5 * (u[i][at + stride[j]] - u[i][at - stride[j]]) * inverse_h[j];
-                  };
-                  double sum = 0;
-                  for_each_axis<D>(
-                      [&](int i) { for_each_axis<D>([&](int j) { sum += square(slope(i, j) + slope(j, i)); }); });
-                  out[at] = 0.5 * sum;
-                });
+  for_each_cell(
+      grid.owned(), grid.layout(),
+      [u = pointers(velocity), stride = grid.layout().strides(), inverse_h = grid.domain().inverse_spacing(),
+       out = rates.data()](Offset at) {
+        const auto slope = [&](int i, int j) {
+          return 0.5 * (u[i][at + stride[j]] - u[i][at - stride[j]]) * inverse_h[j];
+        };
+        double sum = 0;
+        for_each_axis<D>([&](int i) { for_each_axis<D>([&](int j) { sum += square(slope(i, j) + slope(j, i)); }); });
+        out[at] = 0.5 * sum;
+      });
 }
 
 /// A cell whose stencil reaches a surface takes the largest rate around it.

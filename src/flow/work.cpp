@@ -60,7 +60,8 @@ double power_through_open_sides(const Grid& grid, const Boundary& boundary, cons
       double energy = 0.5 * (flow.pressure[at] + flow.pressure[ghost]);
       for (int i = 0; i < domain.dim; ++i) {
         const double inner = flow.velocity[i][at];
-        energy += 0.5 * rho * inner * (inflow > 0 ? boundary.entering_velocity(axis, side, cell, i, flow.velocity[i], at) : inner);
+        energy += 0.5 * rho * inner *
+                  (inflow > 0 ? boundary.entering_velocity(axis, side, cell, i, flow.velocity[i], at) : inner);
         energy -= (rho - density.uniform) * gravity[i] * (cell[i] + 0.5) * domain.spacing(i);
       }
       return inflow * energy;

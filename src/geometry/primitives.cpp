@@ -125,7 +125,8 @@ ShapePointer make_red_cell(int dim, const Vector& center, double radius) {
   for (int n = 0; n < count; ++n) {
     const double angle = 2 * std::numbers::pi * n / count;
     const double squared = std::pow(std::cos(angle), 2);
-    section.push_back({radius * std::cos(angle), 0.5 * radius * std::sin(angle) * (0.207 + (squared * (2.003 - (1.123 * squared)))), 0});
+    section.push_back({radius * std::cos(angle),
+                       0.5 * radius * std::sin(angle) * (0.207 + (squared * (2.003 - (1.123 * squared)))), 0});
     height = std::max(height, section.back()[1]);
   }
   const Vector half = dim == 2 ? Vector{radius, height, 0} : Vector{radius, radius, height};

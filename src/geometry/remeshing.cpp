@@ -63,7 +63,8 @@ class Remesher {
       order.push_back(v);
     };
     for (std::size_t seed = 0, next = 0; seed < points_.size(); ++seed) {
-      for (reach(static_cast<int>(seed)); next < order.size(); ++next) std::ranges::for_each(rings_[order[next]], reach);
+      for (reach(static_cast<int>(seed)); next < order.size(); ++next)
+        std::ranges::for_each(rings_[order[next]], reach);
     }
     for (const int v : order) {
       mesh.vertices.push_back(points_[v]);

@@ -72,7 +72,8 @@ class Marcher {
         middles.push_back(midpoint(place(inner[i].index), place(to.index)));
       }
     }
-    const Vector normal = cross(minus(middles[1], middles[0]), mesh_.dim == 2 ? unit_vector(2) : minus(middles[2], middles[0]));
+    const Vector normal =
+        cross(minus(middles[1], middles[0]), mesh_.dim == 2 ? unit_vector(2) : minus(middles[2], middles[0]));
     if (dot(normal, minus(place(outer[0].index), place(inner[0].index))) < 0) std::ranges::reverse(rim);
     mesh_.facets.push_back({rim[0], rim[1], mesh_.dim == 2 ? 0 : rim[2]});
     if (rim.size() == 4) mesh_.facets.push_back({rim[0], rim[2], rim[3]});
@@ -126,7 +127,8 @@ Vector onto_surface(int dim, const Shape& shape, Vector point, double spacing) {
   for (int round = 0; round < 2; ++round) {
     const double level = shape.level(point);
     Vector slope{};
-    for (int axis = 0; axis < dim; ++axis) slope[axis] = (shape.level(moved(point, step, unit_vector(axis))) - level) / step;
+    for (int axis = 0; axis < dim; ++axis)
+      slope[axis] = (shape.level(moved(point, step, unit_vector(axis))) - level) / step;
     point = moved(point, -std::clamp(level, -spacing, spacing) / std::max(squared_norm(slope), 0.25), slope);
   }
   return point;

@@ -31,41 +31,47 @@ std::vector<Box> boxes_of_all_ranks(MPI_Comm comm, const Box& own) {
 
 }  // namespace
 
+Cubic::Cubic(const Domain& from, const Domain& to, const Cell& cell) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const int cells = from.cells[axis];
+    // Counted from the centre at −1 of this period, so that the division rounds down.
+    const std::int64_t numerator =
+        (((2 * std::int64_t{wrap(cell[axis], to.cells[axis])}) + 1) * cells) + to.cells[axis];
+    const std::int64_t denominator = 2 * std::int64_t{to.cells[axis]};
+    const int below = static_cast<int>(numerator / denominator) - 1 + (floor_div(cell[axis], to.cells[axis]) * cells);
+    const int count = from.periodic[axis] ? width : std::min(width, cells);
+    int first = below + 1 - (width / 2);
+    if (!from.periodic[axis]) first = std::clamp(first, 0, cells - count);
+    cells_ = cells_.with(axis, first, first + count);
+    const double position =
+        below - first + (static_cast<double>(numerator % denominator) / static_cast<double>(denominator));
+    for (int node = 0; node < count; ++node) {
+      weights_[axis][node] = 1;
+      for (int other = 0; other < count; ++other) {
+        if (other != node) weights_[axis][node] *= (position - other) / (node - other);
+      }
+    }
+  }
+}
+
+double Cubic::of(const Field& field, std::optional<double> period) const {
+  const double first = field(cells_.lo);
+  double sum = first;
+  for_each_index(cells_, [&](const Cell& node) {
+    double weight = 1;
+    for (int axis = 0; axis < 3; ++axis) weight *= weights_[axis][node[axis] - cells_.lo[axis]];
+    sum += weight * (period ? std::remainder(field(node) - first, *period) : field(node) - first);
+  });
+  return sum;
+}
+
 GridInterpolation::GridInterpolation(const Grid& fine, const Domain& coarse, const Box& wanted)
     : fine_(&fine),
+      coarse_(coarse),
       evaluated_(centers_within(fine.owned(), fine.domain(), coarse)),
       wanted_(wanted),
       delivery_(make_redistribution(fine.comm(), boxes_of_all_ranks(fine.comm(), evaluated_),
-                                    boxes_of_all_ranks(fine.comm(), wanted))) {
-  for (int axis = 0; axis < 3; ++axis) {
-    for (int index = 0; index < coarse.cells[axis]; ++index)
-      stencils_[axis].push_back(make_stencil(fine.domain(), coarse, axis, index));
-  }
-}
-
-GridInterpolation::Stencil GridInterpolation::make_stencil(const Domain& fine, const Domain& coarse, int axis,
-                                                           int index) {
-  const int cells = fine.cells[axis];
-  // Counted in fine cells from the fine centre at −1, so that the division rounds down.
-  const std::int64_t numerator = (((2 * std::int64_t{index}) + 1) * cells) + coarse.cells[axis];
-  const std::int64_t denominator = 2 * std::int64_t{coarse.cells[axis]};
-  const int below = static_cast<int>(numerator / denominator) - 1;
-  const double fraction = static_cast<double>(numerator % denominator) / static_cast<double>(denominator);
-
-  Stencil result{.first = below + 1 - (width / 2), .count = width};
-  if (!fine.periodic[axis]) {
-    result.count = std::min(width, cells);
-    result.first = std::clamp(result.first, 0, cells - result.count);
-  }
-  const double position = below - result.first + fraction;
-  for (int node = 0; node < result.count; ++node) {
-    result.weights[node] = 1;
-    for (int other = 0; other < result.count; ++other) {
-      if (other != node) result.weights[node] *= (position - other) / (node - other);
-    }
-  }
-  return result;
-}
+                                    boxes_of_all_ranks(fine.comm(), wanted))) {}
 
 Field GridInterpolation::transfer(const Field& field, const Evaluate& evaluate) const {
   Field padded = fine_->make_field();
@@ -73,34 +79,20 @@ Field GridInterpolation::transfer(const Field& field, const Evaluate& evaluate) 
   fine_->exchange({&padded}, ghost_width);
 
   Field evaluated{Layout(evaluated_)};
-  for_each_index(evaluated_, [&](const Cell& cell) {
-    Box nodes;
-    for (int axis = 0; axis < 3; ++axis) {
-      const Stencil& along = stencil(cell, axis);
-      nodes = nodes.with(axis, along.first, along.first + along.count);
-    }
-    evaluated(cell) = evaluate(padded, cell, nodes);
-  });
+  for_each_index(evaluated_,
+                 [&](const Cell& cell) { evaluated(cell) = evaluate(padded, Cubic(fine_->domain(), coarse_, cell)); });
   Field delivered{Layout(wanted_)};
   delivery_.copy(evaluated, delivered);
   return delivered;
 }
 
 Field GridInterpolation::values(const Field& field, std::optional<double> period) const {
-  return transfer(field, [&](const Field& fine, const Cell& cell, const Box& nodes) {
-    const double first = fine(nodes.lo);
-    double sum = first;
-    for_each_index(nodes, [&](const Cell& node) {
-      double weight = 1;
-      for (int axis = 0; axis < 3; ++axis) weight *= stencil(cell, axis).weights[node[axis] - nodes.lo[axis]];
-      sum += weight * (period ? std::remainder(fine(node) - first, *period) : fine(node) - first);
-    });
-    return sum;
-  });
+  return transfer(field, [&](const Field& fine, const Cubic& cubic) { return cubic.of(fine, period); });
 }
 
 Field GridInterpolation::common_labels(const Field& labels) const {
-  return transfer(labels, [](const Field& fine, const Cell& /*cell*/, const Box& nodes) {
+  return transfer(labels, [](const Field& fine, const Cubic& cubic) {
+    const Box& nodes = cubic.cells();
     bool same = true;
     for_each_index(nodes, [&](const Cell& node) { same = same && fine(node) == fine(nodes.lo); });
     return same ? fine(nodes.lo) : 0.0;

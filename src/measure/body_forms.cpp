@@ -133,7 +133,8 @@ std::optional<BodyForm> form_of(int dim, const MembraneMoments& moments) {
   std::ranges::copy(moments.first, &means[first_moment]);
   std::ranges::copy(moments.second, &means[second_moment]);
   for (double& mean : means) mean /= moments.volume;
-  BodyForm form{.rotation = polar_rotation(dim, moments.map_gradient), .surface_area = moments.surface_area,
+  BodyForm form{.rotation = polar_rotation(dim, moments.map_gradient),
+                .surface_area = moments.surface_area,
                 .circularity = circularity_of(moments.outline)};
   fit_ellipsoid(dim, {}, means, form);
   return form;
@@ -143,7 +144,8 @@ std::optional<BodyForm> form_of(int dim, const MembraneMoments& moments) {
 void measure_surface(const Case& setup, const Body& body, double area, Outline outline, BodyForm& form) {
   form.surface_area = area;
   for (int axis = 0; axis < setup.domain.dim; ++axis) {
-    const int mirrors = (is_mirrored(setup, *body.solid, axis, 0) ? 1 : 0) + (is_mirrored(setup, *body.solid, axis, 1) ? 1 : 0);
+    const int mirrors =
+        (is_mirrored(setup, *body.solid, axis, 0) ? 1 : 0) + (is_mirrored(setup, *body.solid, axis, 1) ? 1 : 0);
     if (mirrors == 1) form.surface_area *= 2;
     if (axis == 2) break;
     if (mirrors == 1) outline = {2 * outline.area, 2 * outline.perimeter};

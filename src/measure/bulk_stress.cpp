@@ -23,7 +23,8 @@ void add_collocated(const Instant& now, const Property& mu, int i, int j, std::s
     for_each_index(now.grid.owned(), [&](const Cell& cell) {
       for (const Offset face : {layout.offset(cell), layout.offset(cell) + s}) {
         const double first = (u[face] - u[face - s]) * across;
-        const double second = ((normal[face + t] - normal[face - t]) + (normal[face - s + t] - normal[face - s - t])) / 4;
+        const double second =
+            ((normal[face + t] - normal[face - t]) + (normal[face - s + t] - normal[face - s - t])) / 4;
         const double shear = (first + (i == j ? first : second * along)) / 4;
         sums[rate] += shear / 2;
         sums[of_fluid] += shear * (mu[face - s] + mu[face]) / 2;
@@ -34,7 +35,8 @@ void add_collocated(const Instant& now, const Property& mu, int i, int j, std::s
 }
 
 /// The same on the edges, for an implicit step.
-void add_staggered(const Instant& now, const Property& mu, const StaggeredStress<double>& stress, int i, int j, std::span<double> sums) {
+void add_staggered(const Instant& now, const Property& mu, const StaggeredStress<double>& stress, int i, int j,
+                   std::span<double> sums) {
   const Offset s = i == j ? 0 : stress.stride(i);
   const Offset t = i == j ? 0 : stress.stride(j);
   for_each_index(now.grid.owned(), [&](const Cell& cell) {
@@ -72,8 +74,9 @@ void add_viscous(const Instant& now, std::span<double> sums) {
   LentResistance lent(now.grid, now.workspace);
   const Scratch velocity = now.staggered_flow(lent.resistance);
   const StaggeredStress<double> stress = stress_of(lent.resistance, *velocity, now.grid.domain().inverse_spacing());
-  for_each_stress_entry(
-      dim, [&](std::size_t n, int i, int j) { add_staggered(now, alone, stress, i, j, sums.subspan(n * sums_per_entry)); });
+  for_each_stress_entry(dim, [&](std::size_t n, int i, int j) {
+    add_staggered(now, alone, stress, i, j, sums.subspan(n * sums_per_entry));
+  });
 }
 
 }  // namespace

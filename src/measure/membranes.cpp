@@ -28,7 +28,8 @@ MembraneMoments moments_of(const Triangulation& mesh, std::span<const Vector> po
       const Vector x = minus(positions[facet[n]], positions[0]);
       total = plus(total, x);
       at_rest = moved(at_rest, 1.0 / dim, minus(mesh.vertices[facet[n]], mesh.vertices[0]));
-      for (int entry = 0; entry < 9; ++entry) sums.second[entry] += volume * x[entry / 3] * x[entry % 3] / ((dim + 1) * (dim + 2));
+      for (int entry = 0; entry < 9; ++entry)
+        sums.second[entry] += volume * x[entry / 3] * x[entry % 3] / ((dim + 1) * (dim + 2));
     }
     sums.volume += volume;
     sums.surface_area += norm(area);
@@ -49,7 +50,8 @@ double distance_from(const std::array<Vector, 3>& corners, const Vector& point) 
     const Vector along = minus(corners[(n + 1) % 3], corners[n]);
     const Vector arm = minus(point, corners[n]);
     is_within = is_within && cross(along, arm)[2] > 0;
-    least = std::min(least, squared_norm(moved(arm, -nearest_fraction(point, corners[n], corners[(n + 1) % 3]), along)));
+    least =
+        std::min(least, squared_norm(moved(arm, -nearest_fraction(point, corners[n], corners[(n + 1) % 3]), along)));
   }
   return is_within ? 0 : std::sqrt(least);
 }
@@ -79,7 +81,8 @@ Outline shadow_of(const Triangulation& mesh, std::span<const Vector> positions, 
   Outline outline;
   const Box& box = level.layout().box();
   for_each_index({box.lo, box.hi - Cell{1, 1, 0}}, [&](const Cell& at) {
-    const std::array<double, 8> levels{level(at), level(at + Cell{1, 0, 0}), level(at + Cell{0, 1, 0}), level(at + Cell{1, 1, 0})};
+    const std::array<double, 8> levels{level(at), level(at + Cell{1, 0, 0}), level(at + Cell{0, 1, 0}),
+                                       level(at + Cell{1, 1, 0})};
     outline.area += share_of_square(levels) * square(pixel);
     outline.perimeter += facets_of(2, {pixel, pixel, 1}, levels).area;
   });
@@ -98,11 +101,15 @@ struct Row {
   Bounds bounds;
 };
 
-Row row_of(const Sheet& sheet, const MembraneMaterial& material, const Capsule& capsule, std::span<const Vector> velocities) {
+Row row_of(const Sheet& sheet, const MembraneMaterial& material, const Capsule& capsule,
+           std::span<const Vector> velocities) {
   const Triangulation& mesh = sheet.mesh();
   const std::span<const Vector> x = capsule.positions;
   const MembraneMoments moments = moments_of(mesh, x);
-  Row row{.volume = moments.volume, .energy = capsule.energy, .centroid = moved(x[0], 1 / moments.volume, moments.first), .bounds = bounds_of(x)};
+  Row row{.volume = moments.volume,
+          .energy = capsule.energy,
+          .centroid = moved(x[0], 1 / moments.volume, moments.first),
+          .bounds = bounds_of(x)};
   double area_at_rest = 0;
   for (const double area : sheet.areas()) area_at_rest += area;
   row.mean_dilation = (moments.surface_area / area_at_rest) - 1;
@@ -127,8 +134,8 @@ std::vector<BodyDiagnostics> describe_membranes(const Instant& now) {
   std::vector<Row> rows(now.setup.membranes.size());
   const auto velocities = now.membranes.velocities(*now.face_velocity);
   for (std::size_t n = 0; const Capsule& capsule : now.membranes.capsules()) {
-    rows[capsule.number] =
-        row_of(now.membranes.sheet(capsule.number), now.setup.membranes[capsule.number].material, capsule, velocities[n++]);
+    rows[capsule.number] = row_of(now.membranes.sheet(capsule.number), now.setup.membranes[capsule.number].material,
+                                  capsule, velocities[n++]);
   }
   share_among_ranks(now.grid.comm(), rows);
   std::vector<BodyDiagnostics> bodies;

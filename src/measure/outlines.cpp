@@ -62,7 +62,8 @@ std::vector<Outline> measure_outlines(const Instant& now) {
   reduction.run(now.grid.comm());
   std::vector<Outline> outlines(bodies.size());
   for (std::size_t body = 0; body < bodies.size(); ++body)
-    outlines[body] = outline_of(now.setup, *bodies[body].solid, columns[body], reduction.maxima().subspan(starts[body]));
+    outlines[body] =
+        outline_of(now.setup, *bodies[body].solid, columns[body], reduction.maxima().subspan(starts[body]));
   return outlines;
 }
 

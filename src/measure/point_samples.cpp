@@ -157,7 +157,10 @@ std::vector<PointSample> sample_points(const Instant& now, std::span<const Vecto
     }
     home = nearest_inside(domain, home);
     const int obstacle = obstacle_at(setup, x, surface_margin(domain));
-    if (grid.owned().contains(home)) own[solid_id] = obstacle > 0 ? -obstacle : std::max<double>(body_at(now, x, home), in_membranes.empty() ? 0 : in_membranes(home));
+    if (grid.owned().contains(home))
+      own[solid_id] = obstacle > 0
+                          ? -obstacle
+                          : std::max<double>(body_at(now, x, home), in_membranes.empty() ? 0 : in_membranes(home));
     own[pressure] = own_share(grid, terms_at(setup, x, for_pressure), pressure_in);
     if (obstacle_at(setup, x, -surface_margin(domain)) > 0) continue;  // at rest, up to its surface
     const Terms terms = terms_at(setup, x, for_velocity);

@@ -73,8 +73,7 @@ Readings take_readings(Simulation& simulation) {
   const Measurements& wanted = *now.setup.measurements;
   Readings readings;
   readings.time = now.clock.time;
-  for (const Section& section : wanted.sections)
-    readings.flow_rates.push_back(own_flow_rate(now, section));
+  for (const Section& section : wanted.sections) readings.flow_rates.push_back(own_flow_rate(now, section));
   if (!wanted.sections.empty()) global_sum(now.grid.comm(), readings.flow_rates);
   if (!wanted.probes.empty() || !wanted.line_points.empty() || !wanted.markers.empty())
     read_points(now, wanted, readings);

@@ -1,5 +1,6 @@
 // At the distance d from a surface that moves with U, the fluid has u = U + ad + bd². A least-squares fit of a and b to
-// the cells nearby gives the stress μ(a + 2En), with E the rate of strain of U. Poiseuille's flow has that form exactly.
+// the cells nearby gives the stress μ(a + 2En), with E the rate of strain of U. Poiseuille's flow has that form
+// exactly.
 #include "refmap/measure/wall_shear.hpp"
 
 #include <numeric>
@@ -54,8 +55,9 @@ class Fitter {
       const Side& wall = now_->setup.sides[axis][side];
       if (wall.type != SideType::wall) return;
       const int face = side * domain_->cells[axis];
-      consider([=, h = domain_->spacing(axis)](const Cell& at) { return (1 - (2 * side)) * (at[axis] + 0.5 - face) * h; },
-               [&] { return motion_of(wall, axis, side, cell); });
+      consider(
+          [=, h = domain_->spacing(axis)](const Cell& at) { return (1 - (2 * side)) * (at[axis] + 0.5 - face) * h; },
+          [&] { return motion_of(wall, axis, side, cell); });
     });
     consider([this](const Cell& at) { return to_obstacles_(at); }, [] { return Motion{}; });
     consider([this](const Cell& at) { return to_bodies_(at); }, [&] { return motion_of_body(cell); });
@@ -149,7 +151,8 @@ class Fitter {
       if (!is_fluid(other)) return;
       const double d = distance(other) / norm(slope);
       Vector slip{};
-      for (int i = 0; i < domain_->dim; ++i) slip[i] = velocity_[i](other) - motion.value[i] - dot(motion.gradient[i], way);
+      for (int i = 0; i < domain_->dim; ++i)
+        slip[i] = velocity_[i](other) - motion.value[i] - dot(motion.gradient[i], way);
       for (int n = 0; n < 3; ++n) powers[n] += weight * std::pow(d, n + 2);
       for (int n = 0; n < 2; ++n) moments[n] = moved(moments[n], weight * std::pow(d, n + 1), slip);
     });

@@ -7,8 +7,9 @@
 namespace refmap::internal {
 namespace {
 
-/// Where a line along `axis` meets a facet, in cells, and +1 if it enters there or −1 if it leaves. `points` are in cells
-/// too, with the centres at whole numbers. Two facets agree on their common edge to the bit, so no line slips between.
+/// Where a line along `axis` meets a facet, in cells, and +1 if it enters there or −1 if it leaves. `points` are in
+/// cells too, with the centres at whole numbers. Two facets agree on their common edge to the bit, so no line slips
+/// between.
 std::optional<std::array<double, 2>> crossing(int dim, std::span<const Vector> points, const Facet& facet, int axis,
                                               const Cell& line) {
   const int a = (axis + 1) % dim;
@@ -67,7 +68,8 @@ void add_shares_within(const Domain& domain, const Triangulation& mesh, std::spa
   for (const Facet& facet : mesh.facets) {
     Box bounds = box;
     for (int axis = 0; axis < dim; ++axis) {
-      const auto [least, most] = std::minmax({points[facet[0]][axis], points[facet[1]][axis], points[facet[dim - 1]][axis]});
+      const auto [least, most] =
+          std::minmax({points[facet[0]][axis], points[facet[1]][axis], points[facet[dim - 1]][axis]});
       bounds = bounds.with(axis, static_cast<int>(std::ceil(least)), static_cast<int>(std::floor(most)) + 1);
     }
     for (int axis = 0; axis < dim; ++axis) {
@@ -96,23 +98,21 @@ void add_shares_within(const Domain& domain, const Triangulation& mesh, std::spa
 
 void shares_to_distance(const Domain& domain, const Triangulation& mesh, std::span<const Vector> positions,
                         const Layout& window, double limit, double* values) {
-  std::vector<Vector> normals(positions.size());
-  for (const Facet& facet : mesh.facets) {
-    for (int n = 0; n < mesh.dim; ++n) normals[facet[n]] = plus(normals[facet[n]], area_vector(mesh.dim, facet, positions));
-  }
+  const std::vector<Vector> normals = vertex_normals(mesh, positions);
   std::vector<double> least(window.size(), square(limit));
   std::vector<std::size_t> nearest(window.size());
   for (std::size_t v = 0; v < positions.size(); ++v) {
-    for_each_index(intersection(window.box(), cells_around(domain, positions[v], limit / domain.min_spacing())), [&](const Cell& cell) {
-      const double squared = squared_norm(minus(domain.center(cell), positions[v]));
-      if (squared >= least[window.offset(cell)]) return;
-      least[window.offset(cell)] = squared;
-      nearest[window.offset(cell)] = v;
-    });
+    for_each_index(intersection(window.box(), cells_around(domain, positions[v], limit / domain.min_spacing())),
+                   [&](const Cell& cell) {
+                     const double squared = squared_norm(minus(domain.center(cell), positions[v]));
+                     if (squared >= least[window.offset(cell)]) return;
+                     least[window.offset(cell)] = squared;
+                     nearest[window.offset(cell)] = v;
+                   });
   }
   for_each_index(window.box(), [&](const Cell& cell) {
     const Offset at = window.offset(cell);
-    const double to_plane = dot(minus(domain.center(cell), positions[nearest[at]]), normalized(normals[nearest[at]]));
+    const double to_plane = dot(minus(domain.center(cell), positions[nearest[at]]), normals[nearest[at]]);
     const bool is_near = least[at] < square(domain.min_spacing());
     values[at] = is_near ? to_plane : std::copysign(std::sqrt(least[at]), 0.5 - values[at]);
   });

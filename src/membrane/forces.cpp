@@ -12,7 +12,8 @@ using Values = Windows::Values;
 
 /// Adds `weight` times each vertex's area to the cells.
 template <int D>
-[[REFMAP_FLATTEN]] void spread_area(const SplineFrame& frame, const Sheet& sheet, const Capsule& capsule, double weight, Values& cells) {
+[[REFMAP_FLATTEN]] void spread_area(const SplineFrame& frame, const Sheet& sheet, const Capsule& capsule, double weight,
+                                    Values& cells) {
   for (std::size_t v = 0; v < capsule.positions.size(); ++v) {
     Spline<D>(frame, capsule.positions[v])
         .for_each_center([&, area = weight * sheet.areas()[v]](Offset at, double share) { cells[at] += share * area; });
@@ -32,8 +33,14 @@ class Spreader {
  public:
   Spreader(const Case& setup, const SplineFrame& frame, const Surroundings& around, double modulus,
            std::array<Values, 3>& faces, BodyReport& report)
-      : setup_(&setup), frame_(frame), around_(&around), modulus_(modulus), h_(setup.domain.min_spacing()),
-        volume_(setup.domain.cell_volume()), faces_(&faces), report_(&report) {}
+      : setup_(&setup),
+        frame_(frame),
+        around_(&around),
+        modulus_(modulus),
+        h_(setup.domain.min_spacing()),
+        volume_(setup.domain.cell_volume()),
+        faces_(&faces),
+        report_(&report) {}
 
   [[REFMAP_FLATTEN]] void add_vertex(const Vector& point, double area, Vector force) {
     const Spline<D> spline(frame_, point);
@@ -47,7 +54,8 @@ class Spreader {
  private:
   void spread(const Spline<D>& spline, const Vector& force) {
     for_each_axis<D>([&](int i) {
-      spline.for_each_face(i, [&, density = force[i] / volume_](Offset at, double weight) { (*faces_)[i][at] += weight * density; });
+      spline.for_each_face(
+          i, [&, density = force[i] / volume_](Offset at, double weight) { (*faces_)[i][at] += weight * density; });
     });
   }
 
@@ -73,7 +81,8 @@ class Spreader {
   Vector from_side(int side, const Vector& point, double area) {
     const int axis = side / 2;
     const Domain& domain = setup_->domain;
-    const double gap = (side % 2 == 0 ? point[axis] - domain.lower[axis] : domain.upper[axis] - point[axis]) * frame_.inverse_h[axis];
+    const double gap =
+        (side % 2 == 0 ? point[axis] - domain.lower[axis] : domain.upper[axis] - point[axis]) * frame_.inverse_h[axis];
     if (gap >= chosen::membrane_gap || domain.periodic[axis] || !setup_->sides[axis][side % 2].repels) return {};
     const Vector force = scaled((side % 2 == 0 ? 1 : -1) * repulsion(gap, area), unit_vector(axis));
     react(Reaction::On::side, side, point, force);
@@ -84,7 +93,8 @@ class Spreader {
     const double gap = spline.value(around_->to_obstacles.data());
     if (gap >= chosen::membrane_gap) return {};
     const std::vector<Obstacle>& all = setup_->obstacles;
-    const auto nearest = std::ranges::min_element(all, {}, [&](const Obstacle& one) { return all.size() > 1 ? one.shape->level(point) : 0; });
+    const auto nearest = std::ranges::min_element(
+        all, {}, [&](const Obstacle& one) { return all.size() > 1 ? one.shape->level(point) : 0; });
     if (!nearest->repels) return {};
     const Vector force = scaled(repulsion(gap, area) * h_, gradient(spline, around_->to_obstacles));
     react(Reaction::On::obstacle, nearest - all.begin(), point, force);
@@ -103,7 +113,8 @@ class Spreader {
     return force;
   }
 
-  /// The density is spread and read by the same weights, and its differences are central. So the forces cancel in pairs.
+  /// The density is spread and read by the same weights, and its differences are central. So the forces cancel in
+  /// pairs.
   Vector from_others(const Spline<D>& spline, double area) {
     const double charge = chosen::mutual_repulsion * h_ * std::sqrt(modulus_) * area;
     const Vector slope = gradient(spline, around_->of_others);
@@ -141,7 +152,8 @@ MembraneReport Membranes::add_force(const Field& to_solids, VectorField& force, 
     for (std::size_t n = 0; n < capsules_.size(); ++n) {
       const int number = capsules_[n].number;
       const double weight = std::sqrt(setup_->membranes[number].material.shear_modulus) / domain.cell_volume();
-      with_dimension(domain.dim, [&](auto dim) { spread_area<dim>(frame(n), sheet(number), capsules_[n], weight, own); });
+      with_dimension(domain.dim,
+                     [&](auto dim) { spread_area<dim>(frame(n), sheet(number), capsules_[n], weight, own); });
     }
     around.of_others = windows_->read((*summed(own))[0]);
     std::ranges::transform(around.of_others, own, around.of_others.begin(), std::minus());
@@ -158,16 +170,20 @@ MembraneReport Membranes::add_force(const Field& to_solids, VectorField& force, 
     capsule.energy = totals.energy;
     capsule.wave_modulus = totals.wave_modulus;
     report.energy += totals.energy;
-    report.stiffness = std::max(report.stiffness, equivalent_modulus(domain, totals.wave_modulus, material.bending_modulus));
-    report.tension = std::max(report.tension, totals.tension + material.shear_modulus +
-                                                  (equivalent_modulus(domain, 0, material.bending_modulus) * domain.min_spacing()));
+    report.stiffness =
+        std::max(report.stiffness, equivalent_modulus(domain, totals.wave_modulus, material.bending_modulus));
+    report.tension =
+        std::max(report.tension, totals.tension + material.shear_modulus +
+                                     (equivalent_modulus(domain, 0, material.bending_modulus) * domain.min_spacing()));
     with_dimension(domain.dim, [&](auto dim) {
       Spreader<dim> spreader(*setup_, frame(n), around, material.shear_modulus, faces, shared);
-      for (std::size_t v = 0; v < forces.size(); ++v) spreader.add_vertex(capsule.positions[v], own.areas()[v], forces[v]);
+      for (std::size_t v = 0; v < forces.size(); ++v)
+        spreader.add_vertex(capsule.positions[v], own.areas()[v], forces[v]);
     });
     for (std::size_t v = 0; v < forces.size(); ++v) {
       for (int i = 0; i < domain.dim; ++i)
-        shared.surface_stress[i] = moved(shared.surface_stress[i], -forces[v][i], minus(capsule.positions[v], capsule.positions[0]));
+        shared.surface_stress[i] =
+            moved(shared.surface_stress[i], -forces[v][i], minus(capsule.positions[v], capsule.positions[0]));
     }
   }
 
@@ -193,7 +209,9 @@ double Membranes::add_stiffness(double dt, double least_viscosity, Resistance& r
   for (std::size_t n = 0; n < capsules_.size(); ++n) {
     const Sheet& own = sheet(capsules_[n].number);
     const double of_surface = chosen::sheet_viscosity * capsules_[n].wave_modulus * dt;
-    with_dimension(domain.dim, [&](auto dim) { spread_area<dim>(frame(n), own, capsules_[n], of_surface / domain.cell_volume(), viscosities); });
+    with_dimension(domain.dim, [&](auto dim) {
+      spread_area<dim>(frame(n), own, capsules_[n], of_surface / domain.cell_volume(), viscosities);
+    });
     sluggishness = std::max(sluggishness, of_surface / (least_viscosity * own.radius()));
   }
   const Scratch sum = summed(viscosities);

@@ -46,7 +46,8 @@ bool is_within_open_sides(const Domain& domain, std::span<const Vector> position
   const Bounds bounds = bounds_of(positions);
   for (int axis = 0; axis < domain.dim; ++axis) {
     const double margin = domain.spacing(axis);
-    if (!domain.periodic[axis] && (bounds.lower[axis] < domain.lower[axis] - margin || bounds.upper[axis] > domain.upper[axis] + margin))
+    if (!domain.periodic[axis] &&
+        (bounds.lower[axis] < domain.lower[axis] - margin || bounds.upper[axis] > domain.upper[axis] + margin))
       return false;
   }
   return true;
@@ -135,7 +136,8 @@ std::optional<std::string> Membranes::find_fault() const {
     if (!fault) continue;
     for (int axis = 0; axis < domain.dim; ++axis) {
       if (domain.periodic[axis])
-        fault->place[axis] -= domain.length(axis) * std::floor((fault->place[axis] - domain.lower[axis]) / domain.length(axis));
+        fault->place[axis] -=
+            domain.length(axis) * std::floor((fault->place[axis] - domain.lower[axis]) / domain.length(axis));
     }
     return fmt::format("the membrane \"{}\" {} near {}", setup_->membranes[capsule.number].name, fault->what,
                        describe_point(fault->place, domain.dim, 4));

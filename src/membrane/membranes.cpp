@@ -23,10 +23,12 @@ Box cells_near(const Domain& domain, const Capsule& capsule, double cells) {
 }
 
 template <int D>
-[[REFMAP_FLATTEN]] Vector velocity_at(const SplineFrame& frame, const std::array<Windows::Values, 3>& faces, const Vector& point) {
+[[REFMAP_FLATTEN]] Vector velocity_at(const SplineFrame& frame, const std::array<Windows::Values, 3>& faces,
+                                      const Vector& point) {
   const Spline<D> spline(frame, point);
   Vector velocity{};
-  for_each_axis<D>([&](int i) { spline.for_each_face(i, [&](Offset at, double weight) { velocity[i] += weight * faces[i][at]; }); });
+  for_each_axis<D>(
+      [&](int i) { spline.for_each_face(i, [&](Offset at, double weight) { velocity[i] += weight * faces[i][at]; }); });
   return velocity;
 }
 
@@ -78,7 +80,8 @@ int Membranes::rank_for(const Capsule& capsule) const {
 bool Membranes::must_move() const {
   for (std::size_t n = 0; const Capsule& capsule : capsules_) {
     const Box needed = cells_near(grid_->domain(), capsule, chosen::window_reach);
-    if (intersection(needed, windows_->layout(n++).box()) != needed || rank_for(capsule) != rank_of(grid_->comm())) return true;
+    if (intersection(needed, windows_->layout(n++).box()) != needed || rank_for(capsule) != rank_of(grid_->comm()))
+      return true;
   }
   return false;
 }

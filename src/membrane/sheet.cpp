@@ -47,6 +47,16 @@ Vector area_vector(int dim, const Facet& facet, std::span<const Vector> position
   return scaled(dim == 2 ? 1 : 0.5, cross(first, second));
 }
 
+std::vector<Vector> vertex_normals(const Triangulation& mesh, std::span<const Vector> positions) {
+  std::vector<Vector> normals(positions.size());
+  for (const Facet& facet : mesh.facets) {
+    for (int n = 0; n < mesh.dim; ++n)
+      normals[facet[n]] = plus(normals[facet[n]], area_vector(mesh.dim, facet, positions));
+  }
+  for (Vector& normal : normals) normal = normalized(normal);
+  return normals;
+}
+
 double enclosed_volume(const Triangulation& mesh, std::span<const Vector> positions) {
   double sum = 0;
   for (const Facet& facet : mesh.facets)
@@ -101,7 +111,8 @@ FacetState Sheet::stretch(const MembraneMaterial& material, std::size_t facet, s
   return state;
 }
 
-FacetState Sheet::state_of(const MembraneMaterial& material, std::size_t facet, std::span<const Vector> positions) const {
+FacetState Sheet::state_of(const MembraneMaterial& material, std::size_t facet,
+                           std::span<const Vector> positions) const {
   std::array<Vector, 2> unused{};
   return stretch(material, facet, positions, unused);
 }
@@ -189,7 +200,8 @@ SheetTotals Sheet::add_forces(const MembraneMaterial& material, std::span<const 
     totals.tension = larger(totals.tension, state.tensions[0]);
   }
   if (const double modulus = material.bending_modulus; modulus > 0)
-    totals.energy += mesh_->dim == 2 ? bend_curve(modulus, positions, forces) : bend_surface(modulus, positions, forces);
+    totals.energy +=
+        mesh_->dim == 2 ? bend_curve(modulus, positions, forces) : bend_surface(modulus, positions, forces);
   return totals;
 }
 

@@ -37,7 +37,8 @@ StarForest::StarForest(MPI_Comm comm, std::size_t roots, std::span<const Root> l
   petsc_check(PetscSFCreate(comm, &forest));
   forest_.reset(forest, [](PetscSF done) { static_cast<void>(PetscSFDestroy(&done)); });
   std::vector<PetscSFNode> nodes(leaves.size());
-  std::ranges::transform(leaves, nodes.begin(), [](const Root& root) { return PetscSFNode{root.rank, static_cast<PetscInt>(root.place)}; });
+  std::ranges::transform(leaves, nodes.begin(),
+                         [](const Root& root) { return PetscSFNode{root.rank, static_cast<PetscInt>(root.place)}; });
   petsc_check(PetscSFSetGraph(forest, static_cast<PetscInt>(roots), static_cast<PetscInt>(nodes.size()), nullptr,
                               PETSC_COPY_VALUES, nodes.data(), PETSC_COPY_VALUES));
   petsc_check(PetscSFSetUp(forest));
@@ -55,7 +56,8 @@ void StarForest::combine_into_roots(MPI_Op operation, const double* leaves, doub
 
 Windows::Windows(const Grid& grid, std::span<const Box> boxes)
     : forest_(grid.comm(), grid.layout().size(), roots_of(grid, boxes)) {
-  for (const Box& box : boxes) starts_.push_back(starts_.back() + static_cast<Offset>(layouts_.emplace_back(box).size()));
+  for (const Box& box : boxes)
+    starts_.push_back(starts_.back() + static_cast<Offset>(layouts_.emplace_back(box).size()));
 }
 
 Windows::Values Windows::read(const Field& field) const {

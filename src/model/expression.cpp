@@ -6,6 +6,7 @@
 #include <cctype>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <string_view>
 
 #include "refmap/parallel/error.hpp"
@@ -52,6 +53,13 @@ std::string known_names(const Constants& constants, const std::string& variables
 struct Expression::Parser {
   mu::Parser formula = make_parser();
   std::array<double, 4> arguments{};  // x, y, z and t; the formula holds their addresses
+
+  struct Change {
+    Expression earlier;
+    double time;
+    Expression later;
+  };
+  std::optional<Change> change;  // in place of the formula
 };
 
 Expression::Expression(const std::string& formula, const Constants& constants, const std::string& variables) {
@@ -97,7 +105,33 @@ Expression::Expression(const std::string& formula, const Constants& constants, c
   }
 }
 
-double Expression::evaluate(const Vector& x, double time) const {
+bool Expression::reads_like(const Expression& other) const {
+  if (!parser_ || !other.parser_) return *this == other;
+  const mu::Parser& own = parser_->formula;
+  const mu::Parser& others = other.parser_->formula;
+  const auto is_same = [&](const std::string& name) {
+    const auto one = own.GetConst().find(name);
+    const auto second = others.GetConst().find(name);
+    return one == own.GetConst().end() || (second != others.GetConst().end() && *one == *second);
+  };
+  return own.GetExpr() == others.GetExpr() && std::ranges::all_of(names_in(own.GetExpr()), is_same);
+}
+
+Expression Expression::until(double time, const Expression& later) const {
+  Expression earlier = *this;
+  if (const auto& last = parser_ ? parser_->change : std::nullopt)
+    earlier = last->time == time ? last->earlier : last->later;
+  if (earlier.reads_like(later)) return earlier;
+  Expression both;
+  both.depends_on_time_ = true;
+  both.depends_on_place_ = earlier.depends_on_place_ || later.depends_on_place_;
+  both.parser_ = std::make_shared<Parser>();
+  both.parser_->change = {earlier, time, later};
+  return both;
+}
+
+double Expression::evaluate(const Vector& x, double time) const {  // NOLINT(misc-no-recursion): one level
+  if (const auto& change = parser_->change) return (time <= change->time ? change->earlier : change->later)(x, time);
   parser_->arguments = {x[0], x[1], x[2], time};
   return parser_->formula.Eval();
 }

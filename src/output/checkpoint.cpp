@@ -4,51 +4,13 @@
 
 #include "refmap/flow/density.hpp"
 #include "refmap/measure/diagnostics.hpp"
-#include "refmap/output/archive.hpp"
+#include "refmap/output/checkpoint_parts.hpp"
 #include "refmap/parallel/error.hpp"
 #include "refmap/simulation/balance.hpp"
 #include "refmap/simulation/state.hpp"
 
 namespace refmap::internal {
 namespace {
-
-template <class File>
-void move_clock(Archive<File>& archive, Clock& clock) {
-  auto steps = static_cast<double>(clock.steps);
-  auto iterations = static_cast<double>(clock.pressure_iterations);
-  double was_implicit = clock.was_implicit ? 1 : 0;
-  double has_seals = clock.has_seals ? 1 : 0;
-  const std::array members{&steps,
-                           &clock.time,
-                           &clock.dt,
-                           &clock.dt_limit,
-                           &clock.first_dt_limit,
-                           &clock.dissipated_energy,
-                           &clock.max_speed,
-                           &iterations,
-                           &clock.mean_density,
-                           &clock.supplied_energy,
-                           &clock.initial_energy,
-                           &clock.most_given,
-                           &clock.flow_balance,
-                           &clock.excessive_looks,
-                           &clock.pace.implicit_steps,
-                           &clock.pace.dt_limit,
-                           &clock.pace.recent_speed,
-                           &clock.pace.measures_change,
-                           &was_implicit,
-                           &clock.dissipated_power,
-                           &clock.supplied_power, &clock.least_viscosity, &has_seals};
-  std::vector<double> list(members.size());
-  for (std::size_t n = 0; n < members.size(); ++n) list[n] = *members[n];
-  archive.shared("clock", list);
-  archive.require(list.size() >= 8 && list.size() <= members.size(), "clock");  // an older format has the first few
-  for (std::size_t n = 0; n < list.size(); ++n) *members[n] = list[n];
-  clock.steps = static_cast<std::int64_t>(steps);
-  clock.was_implicit = was_implicit > 0;
-  clock.has_seals = has_seals > 0;
-  clock.pressure_iterations = static_cast<int>(iterations);
-}
 
 template <class File>
 void move_flow(Archive<File>& archive, SimulationState& state) {
@@ -83,29 +45,11 @@ template <class File>
 void move_drives(Archive<File>& archive, SimulationState& state) {
   FlowState& flow = state.flow;
   if (flow.drives.empty()) return;
-  std::vector<double> list;
-  for (const DriveState& one : flow.drives) list.insert(list.end(), {one.strength, one.stored, one.rate, one.old_rate});
-  archive.shared("drives", list);
-  archive.require(list.size() == 4 * flow.drives.size(), "drives");
-  for (std::size_t n = 0; n < flow.drives.size(); ++n)
-    flow.drives[n] = {list[4 * n], list[(4 * n) + 1], list[(4 * n) + 2], list[(4 * n) + 3]};
+  move_drive_states(archive, flow.drives);
   if (!state.medium.density.varies()) return;  // else they are the next solves' first guesses
   flow.drive_pressures.resize(flow.drives.size(), state.grid.make_field());
-  for (std::size_t n = 0; Field& pressure : flow.drive_pressures)
+  for (std::size_t n = 0; Field & pressure : flow.drive_pressures)
     archive.cells(fmt::format("drive_pressure_{}", ++n), state.grid.domain().box(), state.grid.owned(), pressure);
-}
-
-template <class File>
-std::vector<Box> move_cores(Archive<File>& archive, std::vector<Box> cores) {
-  std::vector<double> bounds;
-  for (const Box& core : cores) {
-    for (const Cell& corner : {core.lo, core.hi}) bounds.insert(bounds.end(), corner.begin(), corner.end());
-  }
-  archive.shared("cores", bounds);
-  archive.require(bounds.size() == 6 * cores.size(), "cores");
-  for (std::size_t n = 0; n < bounds.size(); ++n)
-    (n % 6 < 3 ? cores[n / 6].lo : cores[n / 6].hi)[n % 3] = static_cast<int>(bounds[n]);
-  return cores;
 }
 
 /// Those of each axis, one after the other.
@@ -147,85 +91,6 @@ void move_bodies(Archive<File>& archive, SimulationState& state) {
   if constexpr (!Archive<File>::writes) bodies.share_windows();
 }
 
-using Meshes = std::vector<std::shared_ptr<const Triangulation>>;
-
-/// For each mesh at rest: the number of membranes that share it, of its vertices and of its facets; then those.
-void write_meshes(Archive<Hdf5Writer>& archive, const Membranes& membranes) {
-  std::vector<double> list;
-  std::size_t head = 0;
-  for (int n = 0; n < std::ssize(membranes.owners()); ++n) {
-    const Triangulation& mesh = membranes.sheet(n).mesh();
-    if (n == 0 || &mesh != &membranes.sheet(n - 1).mesh()) {
-      head = list.size();
-      list.insert(list.end(), {0, static_cast<double>(mesh.vertices.size()), static_cast<double>(mesh.facets.size())});
-      for (const Vector& vertex : mesh.vertices) list.insert(list.end(), vertex.begin(), vertex.end());
-      for (const Facet& facet : mesh.facets) list.insert(list.end(), facet.begin(), facet.end());
-    }
-    ++list[head];
-  }
-  archive.shared("membrane_meshes", list);
-}
-
-Meshes read_meshes(Archive<Hdf5Reader>& archive, int dim) {
-  std::vector<double> list;
-  archive.shared("membrane_meshes", list);
-  Meshes meshes;
-  for (std::size_t at = 0; at < list.size();) {
-    const auto next = [&] { return static_cast<int>(list.at(at++)); };
-    const int copies = next();
-    Triangulation mesh{.dim = dim, .vertices = std::vector<Vector>(next()), .facets = std::vector<Facet>(next())};
-    for (Vector& vertex : mesh.vertices) std::ranges::generate(vertex, [&] { return list.at(at++); });
-    for (Facet& facet : mesh.facets) std::ranges::generate(facet, next);
-    meshes.insert(meshes.end(), copies, std::make_shared<const Triangulation>(std::move(mesh)));
-  }
-  return meshes;
-}
-
-/// The vertices of the membranes that are still in the domain, one membrane after the other.
-template <class File>
-void move_membranes(Archive<File>& archive, SimulationState& state) {
-  Membranes& membranes = state.membranes;
-  Meshes meshes;
-  std::vector<double> present;
-  std::vector<Capsule> mine;
-  if constexpr (Archive<File>::writes) {
-    write_meshes(archive, membranes);
-    for (int n = 0; n < std::ssize(membranes.owners()); ++n) {
-      meshes.push_back(membranes.sheet(n).shared_mesh());
-      if (membranes.owners()[n] != Membranes::gone) present.push_back(n);
-    }
-    mine.assign(membranes.capsules().begin(), membranes.capsules().end());
-  } else {
-    meshes = read_meshes(archive, state.grid.dim());
-    archive.require(meshes.size() == state.setup.membranes.size(), "membrane_meshes");
-  }
-  archive.shared("membrane_numbers", present);
-  ListDataset dataset{.name = "membrane_positions", .size = 0, .mine = {}};
-  for (const double entry : present) {
-    const auto n = static_cast<int>(entry);
-    const Offset count = std::ssize(meshes.at(n)->vertices);
-    if (!Archive<File>::writes && n % size_of(state.grid.comm()) == rank_of(state.grid.comm()))
-      mine.push_back({n, std::vector<Vector>(count)});
-    if (dataset.mine.size() < mine.size() && mine[dataset.mine.size()].number == n)
-      dataset.mine.push_back({dataset.size, 3 * count});
-    dataset.size += 3 * count;
-  }
-  archive.runs(dataset, [&](std::size_t run, Offset n) -> double& { return mine[run].positions[n / 3][n % 3]; });
-  if constexpr (!Archive<File>::writes) membranes.restore(meshes, std::move(mine));
-}
-
-template <class File>
-void move_wall_shifts(Archive<File>& archive, WallShifts& shifts) {
-  std::vector<double> list;
-  for (const auto& pair : shifts) {
-    for (const Vector& shift : pair) list.insert(list.end(), shift.begin(), shift.end());
-  }
-  const std::size_t size = list.size();
-  archive.shared("wall_shifts", list);
-  archive.require(list.size() == size, "wall_shifts");
-  for (std::size_t n = 0; n < size; ++n) shifts[n / 6][(n / 3) % 2][n % 3] = list[n];
-}
-
 template <class File>
 void move_state(Archive<File>& archive, SimulationState& state) {
   move_clock(archive, state.clock);
@@ -236,16 +101,13 @@ void move_state(Archive<File>& archive, SimulationState& state) {
     if constexpr (!Archive<File>::writes) share_density(state.grid, density);
   }
   move_bodies(archive, state);
-  if (!state.membranes.empty()) move_membranes(archive, state);
+  if constexpr (Archive<File>::writes) {
+    if (!state.membranes.empty()) write_membranes(archive, state);
+  } else if (!state.membranes.empty()) {
+    auto [meshes, capsules] = read_membranes(archive, state);
+    state.membranes.restore(meshes, std::move(capsules));
+  }
   if (has_body_on_a_side(state.setup)) move_wall_shifts(archive, state.bodies.wall_shifts());
-}
-
-void check_version(Archive<Hdf5Reader>& archive, const std::filesystem::path& path) {
-  const std::int64_t version = archive.version = archive.file().integer("/", "format_version");
-  archive.require(version >= 1, "format_version");
-  if (version <= format_version) return;
-  throw Error(Status::bad_input, fmt::format("{} has format {}, and this refmap reads up to {}. Use a later release.",
-                                             path.string(), version, format_version));
 }
 
 /// Format 1 has a wider band and no energy budget. Its state is taken as if the run started there.
@@ -275,6 +137,14 @@ void adopt_format_1(Simulation& simulation) {
 }
 
 }  // namespace
+
+void check_version(Archive<Hdf5Reader>& archive, const std::filesystem::path& path) {
+  const std::int64_t version = archive.version = archive.file().integer("/", "format_version");
+  archive.require(version >= 1, "format_version");
+  if (version <= format_version) return;
+  throw Error(Status::bad_input, fmt::format("{} has format {}, and this refmap reads up to {}. Use a later release.",
+                                             path.string(), version, format_version));
+}
 
 void write_checkpoint(const std::filesystem::path& path, Simulation& simulation, const std::string& run_record) {
   SimulationState& state = simulation.state();
@@ -306,10 +176,7 @@ std::unique_ptr<Simulation> load_checkpoint(MPI_Comm comm, const std::filesystem
   const std::vector<Box> cores = move_cores(archive, std::vector<Box>(setup.solids.size()));
   auto state =
       std::make_unique<SimulationState>(comm, setup, partition_to_resume(archive, setup, cores, size_of(comm)));
-  std::vector<Core> numbered;
-  numbered.reserve(cores.size());
-  for (const Box& core : cores) numbered.push_back({static_cast<int>(numbered.size()), core});
-  state->bodies.follow(numbered);
+  state->bodies.make_room(cores);
   move_state(archive, *state);
   auto simulation = std::make_unique<Simulation>(std::move(state));
   if (archive.version == 1) adopt_format_1(*simulation);

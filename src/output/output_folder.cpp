@@ -83,8 +83,9 @@ std::vector<fs::path> own_files(const fs::path& folder) {
   add(output_names::summary);
   std::ranges::copy(checkpoint_files(folder), std::back_inserter(files));
   for (const char* name : output_names::measurements) add(name);
-  for (const char* name : {output_names::xdmf, output_names::series, output_names::pvd, output_names::surfaces, output_names::solids,
-                           output_names::diagnostics, output_names::setup, output_names::setup_beside_users}) {
+  for (const char* name :
+       {output_names::xdmf, output_names::series, output_names::pvd, output_names::surfaces, output_names::solids,
+        output_names::diagnostics, output_names::setup, output_names::setup_beside_users}) {
     add(name);
   }
   std::ranges::copy(snapshot_files(folder), std::back_inserter(files));
@@ -115,7 +116,9 @@ std::string snapshot_name(std::size_t number, SnapshotFormat format) {
   return fmt::format("{}/{:06}.{}", output_names::snapshots, number, format == SnapshotFormat::vti ? "pvti" : "vtkhdf");
 }
 
-std::string surfaces_name(std::size_t number) { return fmt::format("{}/{:06}.membranes.h5", output_names::snapshots, number); }
+std::string surfaces_name(std::size_t number) {
+  return fmt::format("{}/{:06}.membranes.h5", output_names::snapshots, number);
+}
 
 std::string piece_name(std::size_t number, int rank) {
   return fmt::format("{}/{:06}/{}.vti", output_names::snapshots, number, rank);
@@ -127,7 +130,8 @@ std::vector<fs::path> snapshot_files(const fs::path& folder, std::size_t first) 
   for (const auto& entry : fs::directory_iterator(folder / output_names::snapshots)) {
     const fs::path& path = entry.path();
     const auto number = leading_number<std::size_t>(path);
-    for (const std::string& name : {snapshot_name(number, SnapshotFormat::hdf5), snapshot_name(number, SnapshotFormat::vti), surfaces_name(number)}) {
+    for (const std::string& name : {snapshot_name(number, SnapshotFormat::hdf5),
+                                    snapshot_name(number, SnapshotFormat::vti), surfaces_name(number)}) {
       const fs::path whole = folder / name;
       if ((number >= first && path == whole) || path == temporary_name(whole) || path == draft_name(whole))
         files.push_back(path);

@@ -83,7 +83,18 @@ CsvRow body_row(double time, const BodyDiagnostics& body, int dim) {
 }
 
 /// In the order of `TableSizes`.
-enum Table : std::uint8_t { diagnostics, solids, probes, lines, markers, flow_rates, deformation, forces, bulk_stress, pressures };
+enum Table : std::uint8_t {
+  diagnostics,
+  solids,
+  probes,
+  lines,
+  markers,
+  flow_rates,
+  deformation,
+  forces,
+  bulk_stress,
+  pressures
+};
 /// Empty for a table that the case does not write.
 using Headers = std::array<std::string, table_count>;
 using NewRows = std::array<std::vector<CsvRow>, table_count>;
@@ -193,6 +204,16 @@ Headers table_headers(const Case& setup) {
   return headers;
 }
 
+NewRows diagnostics_rows(const Case& setup, const Diagnostics& row) {
+  NewRows rows;
+  rows[diagnostics].push_back(domain_row(row, setup.domain.dim));
+  for (const BodyDiagnostics& body : row.bodies) {
+    const bool has_left = body.volume == 0;
+    if (!has_left) rows[solids].push_back(body_row(row.time, body, setup.domain.dim));
+  }
+  return rows;
+}
+
 NewRows measurement_rows(const Case& setup, const Readings& readings) {
   const Measurements& wanted = *setup.measurements;
   const Rows rows{setup.domain.dim, readings.time};
@@ -245,8 +266,8 @@ void append_rows(const Case& setup, const NewRows& rows, std::span<const std::si
 std::size_t columns_in(const TableFile& table) {
   const std::string start = read_file(table.path, table.header.size());
   const std::string line = start.substr(0, start.find('\n'));
-  const bool is_known = line + '\n' == table.header ||
-                        (table.header.starts_with(line + ',') && OwnFiles(table.path.parent_path()).contains(table.path));
+  const bool is_known = line + '\n' == table.header || (table.header.starts_with(line + ',') &&
+                                                        OwnFiles(table.path.parent_path()).contains(table.path));
   return is_known ? 1 + std::ranges::count(line, ',') : 0;
 }
 
@@ -297,6 +318,18 @@ std::vector<std::string> table_names(const Case& setup) {
   return names;
 }
 
+std::map<std::string, std::string> present_tables(Simulation& simulation, const Case& setup) {
+  const NewRows first = diagnostics_rows(setup, diagnostics_of(simulation));
+  const NewRows measured = setup.measurements ? measurement_rows(setup, take_readings(simulation)) : NewRows{};
+  std::map<std::string, std::string> tables;
+  for (const TableFile& table : table_files(setup)) {
+    std::string& text = tables[table.path.stem()] = table.header;
+    for (const CsvRow& row : (table.number < probes ? first : measured)[table.number])
+      text += row.values(1 + std::ranges::count(table.header, ','));
+  }
+  return tables;
+}
+
 void remove_tables(MPI_Comm comm, const Case& setup) {
   on_root(comm, Status::io_failure, [&] {
     const OwnFiles own(setup.output.directory);
@@ -331,15 +364,7 @@ TableSizes Tables::flush() const {
 }
 
 void Tables::add(const Diagnostics& row) const {
-  on_root(comm_, Status::io_failure, [&] {
-    NewRows rows;
-    rows[diagnostics].push_back(domain_row(row, setup_->domain.dim));
-    for (const BodyDiagnostics& body : row.bodies) {
-      const bool has_left = body.volume == 0;
-      if (!has_left) rows[solids].push_back(body_row(row.time, body, setup_->domain.dim));
-    }
-    append_rows(*setup_, rows, columns_);
-  });
+  on_root(comm_, Status::io_failure, [&] { append_rows(*setup_, diagnostics_rows(*setup_, row), columns_); });
 }
 
 void Tables::add(const Readings& readings) const {

@@ -64,7 +64,7 @@ std::optional<std::string> stiffness_warning(const Case& setup, const Forecast& 
       "Lower it, or use an [[obstacle]] for a rigid body at rest",
       stiffest.name, steps / 1e6,
       wave_speed(stiffest) > shear_wave_speed(setup, stiffest, stiffest.largest_modulus()) ? "its anchor's stiffness"
-                                                                                       : "its shear_modulus");
+                                                                                           : "its shear_modulus");
 }
 
 /// From the costs in docs/performance.md.
@@ -74,10 +74,11 @@ double seconds_per_step(const Case& setup, const Forecast& forecast, int ranks) 
   const double pressure = iterates ? 1.5 : 0;
   constexpr double per_vertex = 400e-9;
   return ((explicit_step * (forecast.cost + pressure) * static_cast<double>(setup.domain.box().count())) +
-          (per_vertex * count_vertices(setup))) / ranks;
+          (per_vertex * count_vertices(setup))) /
+         ranks;
 }
 
-std::string describe_steps(const Case& setup, int ranks) {
+std::string describe_steps(const Case& setup, int ranks, double start) {
   const TimeSettings& time = setup.time;
   const Forecast forecast = forecast_steps(setup);
   std::string text = forecast.is_implicit ? "Limits of an implicit step\n" : "Step limits at t = 0\n";
@@ -88,7 +89,8 @@ std::string describe_steps(const Case& setup, int ranks) {
   const double driven = time.dt ? dt : Driving(setup).mean_step(dt);
   const bool is_driven = driven < 0.99 * dt;
   if (is_driven) text += line("  driving", fmt::format("{:.4g}, on average over the run", driven));
-  const double steps = std::round(time.end / driven);
+  const double steps = std::round((time.end - start) / driven);
+  if (start > 0) text += line("Start", fmt::format("t = {:.6g}, from {}", start, setup.origin.string()));
   text += line("Time step", fmt::format("{:.4g} ({})", dt, time.dt ? "fixed" : "automatic"));
   const double ratio = dt / viscous_limit(setup);
   if (forecast.is_implicit) {
@@ -100,7 +102,7 @@ std::string describe_steps(const Case& setup, int ranks) {
   text += line("Steps", fmt::format("about {:.0f} to t = {:.6g}", steps, time.end));
   if (forecast.is_implicit && !time.dt)
     text += line("", fmt::format("up to {:.3g}, if the flow changes as fast as explicit steps allow",
-                                 time.end / forecast.explicit_dt));
+                                 (time.end - start) / forecast.explicit_dt));
   const double taken = time.max_steps ? std::min(steps, static_cast<double>(*time.max_steps)) : steps;
   if (taken < steps) text += line("", fmt::format("time.max_steps ends the run after {:.0f}", taken));
   const std::string_view limit = is_driven ? "driving" : forecast.step.name;
@@ -136,8 +138,8 @@ std::string describe_disk(const Case& setup, int ranks) {
 
 std::string describe_case(const Case& setup, int ranks) {
   return fmt::format("{}{}{} cells, {}, {}", setup.title, setup.title.empty() ? "" : ": ",
-                     describe_counts(setup.domain.cells, setup.domain.dim),
-                     counted(setup.bodies(), "body", "bodies"), counted(ranks, "rank", "ranks"));
+                     describe_counts(setup.domain.cells, setup.domain.dim), counted(setup.bodies(), "body", "bodies"),
+                     counted(ranks, "rank", "ranks"));
 }
 
 std::vector<std::string> case_warnings(const Case& setup) {
@@ -158,8 +160,8 @@ std::vector<std::string> case_warnings(const Case& setup) {
   return warnings;
 }
 
-std::string check_report(const Case& setup, int ranks) {
-  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup, ranks) +
+std::string check_report(const Case& setup, int ranks, double start) {
+  std::string text = describe_case(setup, ranks) + '\n' + describe_steps(setup, ranks, start) +
                      describe_partition(setup, ranks) + describe_disk(setup, ranks) +
                      line("Output", setup.output.directory.string());
   for (const std::string& note : setup.shapes.notes) text += fmt::format("note: {}\n", note);

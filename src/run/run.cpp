@@ -10,6 +10,7 @@
 #include "refmap/output/checkpoint.hpp"
 #include "refmap/output/files.hpp"
 #include "refmap/output/folder_lock.hpp"
+#include "refmap/output/handover.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/parallel/communicator.hpp"
 #include "refmap/parallel/petsc.hpp"
@@ -69,7 +70,10 @@ class Run {
     if (const auto step = summary().checkpoint_step) {
       cut_back_to_checkpoint(*step);
     } else {
-      if (options_->resume) progress_.say(fmt::format("No checkpoint in {}; starting from t = 0", folder().string()));
+      if (options_->resume)
+        progress_.say(fmt::format("No checkpoint in {}; starting from t = {:.6g}", folder().string(), time()));
+      if (!setup_->origin.empty())
+        progress_.say(fmt::format("Starting at t = {:.6g}, from {}", time(), setup_->origin.string()));
       prepare_output_folder(comm_, folder(), setup_->text, options_->case_file);
       summarize("running");
     }
@@ -230,9 +234,9 @@ class Run {
     if (!snapshots_.entries().empty() && snapshots_.entries().back().time >= at - (same_step * simulation_->dt()))
       return;
     const PhaseTimer timer(Phase::output);
-    snapshots_.add(at, simulation_->steps(),
-                   [&](const auto& visit) { visit_fields(*simulation_, setup_->output.fields, visit); },
- setup_->membranes.empty() ? nullptr : &instant_of(simulation_->state()));
+    snapshots_.add(
+        at, simulation_->steps(), [&](const auto& visit) { visit_fields(*simulation_, setup_->output.fields, visit); },
+        setup_->membranes.empty() ? nullptr : &instant_of(simulation_->state()));
   }
 
   void leave_last_snapshot() {
@@ -308,6 +312,7 @@ RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options)
   const double start = MPI_Wtime();
   require_capacity(comm, setup);
   const std::filesystem::path& folder = setup.output.directory;
+  require_origin_elsewhere(comm, setup);
   StopWatch watch(comm, folder, options.wall_seconds);
   check_output_folder(comm, folder, true);  // what it holds is settled only under the lock
   FolderLock lock(comm, folder);
@@ -326,7 +331,7 @@ RunSummary run_case(MPI_Comm comm, const Case& setup, const RunOptions& options)
   require_free_names(comm, setup, from.record);
   for (const std::string& warning : from.warnings) warn(comm, warning);
   // This may still find the case bad, so old results go only after it.
-  if (!from.simulation) from.simulation = std::make_unique<Simulation>(comm, setup);
+  if (!from.simulation) from.simulation = start_simulation(comm, setup);
 
   lock.keep_files();
   std::optional<Run> run(std::in_place, setup, options, std::move(from), watch, start);

@@ -115,8 +115,8 @@ void size_next_step(SimulationState& state, Reduction& reduction) {
   StepLimits limits = step_limits(state.setup, maxima[courant_rate], maxima[acceleration_rate], maxima[wave_speed],
                                   state.viscous_dt_limit);
   limits.contrast = contrast_limit(state.setup, -maxima[minus_viscosity]);
-  limits.contact = contact_step_limit(-maxima[minus_viscosity], maxima[contact_modulus], -maxima[minus_gap],
-                                      maxima[courant_rate]);
+  limits.contact =
+      contact_step_limit(-maxima[minus_viscosity], maxima[contact_modulus], -maxima[minus_gap], maxima[courant_rate]);
   limits.membrane = membrane_limit(state.setup, -maxima[minus_viscosity], maxima[membrane_tension]);
   clock.dt_limit = clock.steps == 0 ? limits.least() : std::min(limits.least(), step_growth * clock.dt_limit);
   if (state.projection && clock.steps == 0) clock.dt_limit = std::min(clock.dt_limit, state.viscous_dt_limit);

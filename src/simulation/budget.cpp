@@ -26,7 +26,8 @@ bool needs_kinetic_energy(std::int64_t step) { return step % steps_between_looks
 
 void watch_energy(const StepEnergies& energies, SimulationState& state) {
   Clock& clock = state.clock;
-  if (clock.steps == 0) clock.initial_energy = energies.kinetic + energies.of_bodies;
+  if (clock.steps == 0)
+    clock.initial_energy = energies.kinetic + energies.of_bodies + clock.dissipated_energy - clock.supplied_energy;
   // A body's potential has the noise of its volume, so it counts whole, and not only by what it has given up.
   const double given = clock.initial_energy + clock.supplied_energy - energies.potential + std::abs(energies.potential);
   clock.most_given = std::max(clock.most_given, given);

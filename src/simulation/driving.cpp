@@ -79,7 +79,8 @@ void measure_size(double end, Signal& signal) {
 std::vector<Signal> signals_of(const Case& setup) {
   const Domain& domain = setup.domain;
   std::vector<Signal> signals;
-  const auto watch = [&](std::span<const Expression> formulas, Quantity quantity, const auto& candidates, double scale = 1) {
+  const auto watch = [&](std::span<const Expression> formulas, Quantity quantity, const auto& candidates,
+                         double scale = 1) {
     for (const Expression& formula : formulas) {
       // Copies of a body share its formulas.
       if (!formula.depends_on_time() || std::ranges::count(signals, formula, &Signal::formula) > 0) continue;
@@ -99,7 +100,8 @@ std::vector<Signal> signals_of(const Case& setup) {
     const auto on_side = [&] { return candidates_in(domain, plane, {}); };
     watch(setup.sides[axis][side].velocity, Quantity::side_velocity, on_side);
     const double area = domain.cell_volume() * static_cast<double>(domain.box().count()) / domain.length(axis);
-    if (const auto& rates = setup.forcing.flow_rate) watch({&(*rates)[axis], 1}, Quantity::side_velocity, on_side, 1 / area);
+    if (const auto& rates = setup.forcing.flow_rate)
+      watch({&(*rates)[axis], 1}, Quantity::side_velocity, on_side, 1 / area);
     for (const Opening& opening : setup.sides[axis][side].openings) {
       watch({&opening.pressure, 1}, Quantity::force, on_side, 1 / domain.length(axis));
       if (opening.inflow_rate) watch({&*opening.inflow_rate, 1}, Quantity::side_velocity, on_side, 1 / area);

@@ -67,7 +67,8 @@ void require_sound_membranes(SimulationState& state) {
       if (fault) throw Error(Status::numerical_failure, *fault);
     });
   } catch (const Error& first) {
-    fail(state, first.what(), "A bending_modulus keeps a membrane from wrinkling, and Skalak's law from stretching without end.");
+    fail(state, first.what(),
+         "A bending_modulus keeps a membrane from wrinkling, and Skalak's law from stretching without end.");
   }
 }
 

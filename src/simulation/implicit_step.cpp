@@ -48,7 +48,8 @@ void add_viscosity(SimulationState& state, Resistance& resistance) {
 void add_stiffness(SimulationState& state, Interval interval, const VectorField& last_velocity, Resistance& resistance,
                    VectorField& force, BodyReport& report) {
   const StaggeredFaces& faces = implicit_flow_of(state).faces;
-  report.sluggishness = state.membranes.add_stiffness(interval.end - interval.start, state.clock.least_viscosity, resistance);
+  report.sluggishness =
+      state.membranes.add_stiffness(interval.end - interval.start, state.clock.least_viscosity, resistance);
   if (state.bodies.size() > 0) {
     state.bodies.add_stiffness(faces, state.medium.fluid_viscosity, interval, report, last_velocity, resistance, force);
   } else if (!state.membranes.empty()) {
@@ -56,9 +57,9 @@ void add_stiffness(SimulationState& state, Interval interval, const VectorField&
   }
 }
 
-/// Finds the new faces and pressure. 
+/// Finds the new faces and pressure.
 StokesSolver::Outcome solve(SimulationState& state, BackwardStep step, VectorField& advected, VectorField& force,
-          Resistance& resistance) {
+                            Resistance& resistance) {
   const PhaseTimer timer(Phase::viscous);
   auto& [faces, solver] = implicit_flow_of(state);
   FlowState& flow = state.flow;
@@ -71,8 +72,8 @@ StokesSolver::Outcome solve(SimulationState& state, BackwardStep step, VectorFie
   const Fluid& fluid = state.setup.fluid;
   const std::vector<DriveLaw> laws =
       state.drives.laws(flow.drives, {state.clock.time + step.dt, step.dt, state.clock.dt, true});
-  return solver.solve(resistance, {fluid.viscosity, fluid.density / (step.gamma * step.dt)}, force, laws, flow.face_velocity,
-                      flow.pressure);
+  return solver.solve(resistance, {fluid.viscosity, fluid.density / (step.gamma * step.dt)}, force, laws,
+                      flow.face_velocity, flow.pressure);
 }
 
 void find_work(SimulationState& state, double dt, const std::optional<Scratch>& driving, Resistance& resistance,

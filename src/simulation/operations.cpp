@@ -25,12 +25,12 @@ Scratch velocity_ahead(SimulationState& state, double lead) {
   const FlowState& flow = state.flow;
   Scratch ahead = state.vector_scratch();
   for (int i = 0; i < state.grid.dim(); ++i) {
-    for_each_cell(state.grid.owned(), state.grid.layout(),
-                  [steps, s = state.grid.layout().stride(i), u = flow.velocity[i].data(),
-                   now = flow.face_velocity[i].data(), old = flow.old_face_velocity[i].data(),
-                   out = (*ahead)[i].data()](Offset at) {
-                    out[at] = u[at] + (0.5 * steps * ((now[at] - old[at]) + (now[at + s] - old[at + s])));
-                  });
+    for_each_cell(
+        state.grid.owned(), state.grid.layout(),
+        [steps, s = state.grid.layout().stride(i), u = flow.velocity[i].data(), now = flow.face_velocity[i].data(),
+         old = flow.old_face_velocity[i].data(), out = (*ahead)[i].data()](Offset at) {
+          out[at] = u[at] + (0.5 * steps * ((now[at] - old[at]) + (now[at + s] - old[at + s])));
+        });
   }
   state.boundary.set_time(state.clock.time + (steps * state.clock.dt));
   state.boundary.fill_ghosts(*ahead);
@@ -78,7 +78,8 @@ Forces external_forces(SimulationState& state, double time, double pressure_time
   Forces forces{state.vector_scratch(), {}, {}};
   state.external_force.set_driving(state.clock.mean_density, time, *forces.all);
   state.drives.add_all(state.flow.drives, pressure_time, *forces.all);
-  if (state.external_force.drives() || state.drives.act()) *forces.driving.emplace(state.vector_scratch()) = *forces.all;
+  if (state.external_force.drives() || state.drives.act())
+    *forces.driving.emplace(state.vector_scratch()) = *forces.all;
   state.external_force.add_weight(state.medium.density, *forces.all);
   return forces;
 }
@@ -117,7 +118,8 @@ Projection::Outcome project_with_drives(SimulationState& state, Scratch force, c
   const auto meet_laws = [&](VectorField& on_faces) {
     if (!laws.empty()) changes = state.responses.meet(laws, projection, state.medium.density, dt, on_faces, state.flow);
   };
-  const auto outcome = projection.project(state.flow, state.medium.density, state.boundary, std::move(force), dt, meet_laws);
+  const auto outcome =
+      projection.project(state.flow, state.medium.density, state.boundary, std::move(force), dt, meet_laws);
   state.drives.finish(changes, step.dt, state.flow);
   return outcome;
 }
@@ -155,7 +157,7 @@ BodiesStep bodies_step(const SimulationState& state, double dt) {
 StepFindings prescribe_flow(SimulationState& state, const VectorExpression& velocity, Interval interval) {
   StepFindings findings;
   state.flow.old_face_velocity = state.flow.face_velocity;
-  if (interval.end == 0 || depends_on_time(velocity)) {
+  if (interval.end == interval.start || depends_on_time(velocity)) {
     sample_cells(state.grid, velocity, interval.end, state.flow.velocity);
     sample_faces(state.grid, velocity, interval.end, state.flow.face_velocity);
   }

@@ -1,4 +1,4 @@
-// The state at t = 0.
+// The state at the start.
 #include <cmath>
 
 #include "refmap/flow/sampling.hpp"
@@ -50,20 +50,20 @@ StepFindings project_initial_velocity(SimulationState& state) {
   for (Field& component : *no_force) component.fill(0);
   StepFindings findings;
   std::vector<double> changes;
-  findings.extremes = project_with_drives(state, std::move(no_force), {}, dt, changes).extremes;
+  findings.extremes = project_with_drives(state, std::move(no_force), {.end = state.clock.time}, dt, changes).extremes;
   findings.extremes.acceleration_rate = 0;
-  add_body_forces(state, {}, *state.vector_scratch(), findings);
+  add_body_forces(state, {state.clock.time, state.clock.time}, *state.vector_scratch(), findings);
   state.flow.pressure.fill(0);
   for (Field& component : state.flow.acceleration) component.fill(0);
   return findings;
 }
 
-/// A trial step gives the pressure at t = 0, and the acceleration that the first step's stages need.
+/// A trial step gives the first pressure, and the acceleration that the first step's stages need.
 void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   VectorField velocity = state.flow.velocity;
   std::vector<DriveState> drives = state.flow.drives;
   const double longest = std::min(state.clock.first_dt_limit, state.unhurried_step());
-  const auto [dt, is_impulse] = state.driving.step_from(0, longest);
+  const auto [dt, is_impulse] = state.driving.step_from(state.clock.time, longest);
   if (is_impulse) return;
   state.flow.has_pressure = false;
   findings.extremes.acceleration_rate = advance_flow(state, dt).extremes.acceleration_rate;
@@ -74,6 +74,42 @@ void find_initial_acceleration(SimulationState& state, StepFindings& findings) {
   state.flow.velocity = std::move(velocity);
   state.medium.density = state.mixed_density;
   std::swap(state.flow.face_velocity, state.flow.old_face_velocity);
+}
+
+void place_bodies(SimulationState& state) {
+  mix_medium(state, 0);
+  state.medium.density = state.mixed_density;
+  state.clock.mean_density = mean_density(state);
+}
+
+/// Moves the bodies by `lag` of the velocity, half a cell at a time.
+void catch_up(SimulationState& state, double lag, StepFindings& findings) {
+  const double time = state.clock.time;
+  const int moves =
+      static_cast<int>(std::ceil(2 * lag * global_max(state.grid.comm(), findings.extremes.courant_rate)));
+  for (int n = 0; n < moves; ++n) {
+    state.membranes.advance(state.flow.face_velocity, lag / moves);
+    state.bodies.advance(state.flow.face_velocity, {time, lag / moves, lag / moves, state.clock.least_viscosity});
+    place_bodies(state);
+    add_body_forces(state, {time, time}, *state.vector_scratch(), findings);
+    agree_on(findings, state);
+  }
+}
+
+/// From the cells' velocity, and bodies that are `lag` behind it.
+void start_flow(SimulationState& state, double lag) {
+  state.boundary.set_time(state.clock.time);
+  if (state.projection) {
+    state.boundary.obstacles().stop_cells(state.grid, state.flow.velocity);
+    require_finite_velocity(state);
+  }
+  StepFindings findings = state.projection ? project_initial_velocity(state) : advance_flow(state, 0);
+  if (state.setup.fluid.thinning) mix_medium(state, 0);
+  agree_on(findings, state);
+  catch_up(state, lag, findings);
+  if (!state.projection) return;
+  find_initial_acceleration(state, findings);
+  agree_on(findings, state);
 }
 
 }  // namespace
@@ -99,21 +135,15 @@ SimulationState::SimulationState(MPI_Comm comm, Case case_to_run, Partition part
 void start(SimulationState& state) {
   state.bodies.start();
   state.membranes.start();
-  mix_medium(state, 0);
-  state.medium.density = state.mixed_density;
-  state.clock.mean_density = mean_density(state);
-  if (!state.projection) {
-    agree_on(advance_flow(state, 0), state);
-    return;
-  }
-  mix_initial_velocities(state);
-  state.boundary.obstacles().stop_cells(state.grid, state.flow.velocity);
-  require_finite_velocity(state);
-  StepFindings findings = project_initial_velocity(state);
-  if (state.setup.fluid.thinning) mix_medium(state, 0);
-  agree_on(findings, state);
-  find_initial_acceleration(state, findings);
-  agree_on(findings, state);
+  place_bodies(state);
+  if (state.projection) mix_initial_velocities(state);
+  start_flow(state, 0);
+}
+
+void start_from_handover(SimulationState& state, double lag) {
+  state.bodies.start();
+  place_bodies(state);
+  start_flow(state, lag);
 }
 
 double mean_density(const SimulationState& state) {

@@ -8,7 +8,7 @@ StepFindings step(SimulationState& state, double dt) {
   const BodiesStep leap = bodies_step(state, dt);
   state.membranes.advance(state.flow.face_velocity, leap.dt);
   state.bodies.advance(state.flow.face_velocity, leap);  // (13), (25)
-  mix_medium(state, dt / 2);                                // (29)
+  mix_medium(state, dt / 2);                             // (29)
   return advance_flow(state, dt);
 }
 
@@ -19,7 +19,7 @@ StepFindings advance_flow(SimulationState& state, double dt) {
   state.boundary.set_time(interval.middle());
   Scratch advected = advect_momentum(state, dt);  // (6), (14)
   Forces forces = external_forces(state, interval.middle(), state.clock.pressure_time());
-  add_body_forces(state, interval, *forces.all, findings);     // (10), (35); contact and anchors
+  add_body_forces(state, interval, *forces.all, findings);             // (10), (35); contact and anchors
   findings.viscous = diffuse(state, std::move(advected), forces, dt);  // (12), (15)
   state.bodies.push_cells_early(state.medium.density, dt, *forces.all, state.flow, state.workspace);
   project(state, std::move(forces), dt, findings);  // (16) to (20)

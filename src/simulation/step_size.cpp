@@ -125,7 +125,8 @@ double contrast_limit(const Case& setup, double fluid_viscosity) {
 
 double membrane_limit(const Case& setup, double fluid_viscosity, double tension) {
   if (setup.membranes.empty()) return StepLimits::none;
-  for (const Membrane& one : setup.membranes) fluid_viscosity = std::min(fluid_viscosity, one.inner_viscosity.value_or(fluid_viscosity));
+  for (const Membrane& one : setup.membranes)
+    fluid_viscosity = std::min(fluid_viscosity, one.inner_viscosity.value_or(fluid_viscosity));
   return chosen::tension_steps * fluid_viscosity * setup.domain.min_spacing() / tension;
 }
 

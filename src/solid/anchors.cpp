@@ -81,8 +81,14 @@ void add_anchor_drag(const Bodies& bodies, const Patch& patch, Interval interval
     for (int axis = 0; axis < dim; ++axis) {
       const Expression& path = bodies.solid_of(patch).anchors[spring.anchor].displacement[axis];
       if (!path.depends_on_time()) continue;
-      const double bend = spring.from[axis] - (2 * path(spring.position, interval.middle())) + spring.to[axis];
-      way[axis] = spring.to[axis] - spring.from[axis] + (6 * bend);
+      const auto at = [&](double share) {
+        return path(spring.position, std::lerp(interval.start, interval.end, share));
+      };
+      const double early = spring.from[axis] - (2 * at(0.25)) + at(0.5);
+      const double late = at(0.5) - (2 * at(0.75)) + spring.to[axis];
+      // A jump bends only one half of the step.
+      const double bend = std::clamp(0.0, std::min(early, late), std::max(early, late));
+      way[axis] = spring.to[axis] - spring.from[axis] + (24 * bend);
     }
     for (int n = 0; n < 2 * dim; ++n) {
       const int axis = n / 2;

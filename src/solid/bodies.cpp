@@ -34,18 +34,6 @@ Box periods_of(const Grid& grid, const Box& window) {
   return periods;
 }
 
-Patch blank_patch(int dim, std::span<const Solid> solids) {
-  Patch patch;
-  for (const Solid& solid : solids) {
-    if (solid.is_composite()) patch.stiffness.emplace();
-    std::size_t entries = 0;
-    for (std::size_t n = 0; n < solid.substances(); ++n)
-      entries += solid.substance(n).relaxation.size() * dim * (dim + 1) / 2;
-    patch.relaxing.resize(std::max(patch.relaxing.size(), entries));
-  }
-  return patch;
-}
-
 Patch make_patch(const Grid& grid, Patch patch, int body, const Cell& tile, const Box& owned, int ghosts) {
   const Box tile_box = grid.partition().tile_box(tile);
   patch.body = body;
@@ -84,6 +72,18 @@ Exchange link_patches(const Grid& grid, std::span<const Body> bodies, std::span<
 }
 
 }  // namespace
+
+Patch blank_patch(int dim, std::span<const Solid> solids) {
+  Patch patch;
+  for (const Solid& solid : solids) {
+    if (solid.is_composite()) patch.stiffness.emplace();
+    std::size_t entries = 0;
+    for (std::size_t n = 0; n < solid.substances(); ++n)
+      entries += solid.substance(n).relaxation.size() * dim * (dim + 1) / 2;
+    patch.relaxing.resize(std::max(patch.relaxing.size(), entries));
+  }
+  return patch;
+}
 
 int carried_fields(int dim, std::span<const Solid> solids) {
   return static_cast<int>(blank_patch(dim, solids).carried(dim).size());
@@ -196,7 +196,8 @@ void add_ghosts_back(const Exchange& halo, Scratch& scratch, int components) {
 
 void Bodies::exchange_state() {
   const int dim = grid_->dim();
-  exchange(static_cast<int>(blank_.carried(dim).size()), [dim](Patch& patch, int n) -> Field& { return *patch.carried(dim)[n].field; });
+  exchange(static_cast<int>(blank_.carried(dim).size()),
+           [dim](Patch& patch, int n) -> Field& { return *patch.carried(dim)[n].field; });
 }
 
 std::vector<WindowRow> Bodies::window_rows() {
@@ -233,6 +234,16 @@ bool Bodies::follow(std::span<const Core> cores) {
   }
   if (!moved.empty()) cut_windows(moved);
   return !moved.empty();
+}
+
+void Bodies::make_room(std::span<const Box> cores) {
+  std::vector<Core> numbered;
+  numbered.reserve(cores.size());
+  for (const Box& core : cores) numbered.push_back({static_cast<int>(numbered.size()), core});
+  follow(numbered);
+  for (Patch& patch : patches_) {
+    for (const auto& [field, far_away] : patch.carried(grid_->dim())) field->fill(far_away);
+  }
 }
 
 void Bodies::start_seals() {

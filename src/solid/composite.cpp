@@ -76,7 +76,8 @@ class Mixer {
     std::array<std::array<double, 6>, 2> changes{};
     Contracted rest{};
     for (int end = 0; end < 2; ++end) {
-      const Contraction contraction(*part.substance.activity, part.position, end == 0 ? interval_.start : interval_.end);
+      const Contraction contraction(*part.substance.activity, part.position,
+                                    end == 0 ? interval_.start : interval_.end);
       if (contraction.fault() == nullptr) changes[end] = contraction.change(D);
       if (contraction.fault() != nullptr) note(part, "activity", "active", contraction.fault());
       for (int n = 0; n < 6; ++n) (end == 0 ? rest.first : rest.last)[n] = &changes[end][n];

@@ -79,7 +79,8 @@ class Repulsion {
       if (modulus > 0) report_->least_gap = std::min(report_->least_gap, gap);
       report_->contact_modulus = std::max(report_->contact_modulus, modulus);
       // A branch that has relaxed no longer limits the step, but contact still has its modulus.
-      report_->wave_speed = std::max(report_->wave_speed, shear_wave_speed(*setup_, *zone_->solid, zone_->solid->contact_modulus));
+      report_->wave_speed =
+          std::max(report_->wave_speed, shear_wave_speed(*setup_, *zone_->solid, zone_->solid->contact_modulus));
       Vector surface = gradient_of(domain, cell, [&](const Cell& near) { return outside(distance(near)); });
       // The nearer of two bodies takes a cell's force.
       const double share = modulus * (fixed ? 1 : outside(to_other(cell) - distance(cell) - 0.5));
@@ -121,9 +122,10 @@ double contact_step_limit(double viscosity, double modulus, double least_gap, do
 
 void add_contact_forces(const Case& setup, const ObstacleFields& obstacles, const Bodies& bodies, Scratch& force,
                         BodyReport& report) {
-  for_each_partner(setup, obstacles, bodies, [&](const Zone& zone, const Cell& cell, const Partner& partner, auto to_other) {
-    Repulsion(setup, zone, force[zone.patch->number], report).from(partner, cell, to_other);
-  });
+  for_each_partner(setup, obstacles, bodies,
+                   [&](const Zone& zone, const Cell& cell, const Partner& partner, auto to_other) {
+                     Repulsion(setup, zone, force[zone.patch->number], report).from(partner, cell, to_other);
+                   });
 }
 
 }  // namespace refmap::internal

@@ -75,7 +75,7 @@ class RowOfElements {
 /// Elements on a cut are evaluated by both ranks, and counted by the one that owns them.
 template <int D>
 ElasticTotals evaluate_patch(const Domain& domain, auto law, auto rest, const Box& elements, const Field& weights,
-                      Patch& patch, VectorField& force) {
+                             Patch& patch, VectorField& force) {
   const Corners<D> scale = Element<D>::scales(domain);
   ElasticTotals totals;
   RowOfElements<D> row;
@@ -163,7 +163,8 @@ void add_elastic_force(const Case& setup, Bodies& bodies, const Scratch& weights
       return (solid.is_composite() ? add_composite_force : add_uniform_force)(bodies, patch, (*bearing)[0], when, to);
     };
     // In an implicit step, a viscosity stands for a part of the branches' stress. The sides bear all of it.
-    const bool bears_more = interval.is_implicit && !patch.relaxing.empty() && solid.attached.sides != Attachments{}.sides;
+    const bool bears_more =
+        interval.is_implicit && !patch.relaxing.empty() && solid.attached.sides != Attachments{}.sides;
     if (bears_more) {
       VectorField whole = make_vector_field(patch.layout, domain.dim);
       BodyReport unused(bodies.size());

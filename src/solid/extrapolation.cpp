@@ -77,9 +77,12 @@ void renew_first_layer(Bodies& bodies, const Scratch& velocity, double dt) {
     });
 }
 
+void add_layer(int dim, int number, Patch& patch) {
+  with_dimension(dim, [&](auto d) { add_layer<d>(number, patch); });
+}
+
 void add_layer(Bodies& bodies, int number) {
-  for (Patch& patch : bodies.patches())
-    with_dimension(bodies.grid().dim(), [&](auto dim) { add_layer<dim>(number, patch); });
+  for (Patch& patch : bodies.patches()) add_layer(bodies.grid().dim(), number, patch);
 }
 
 }  // namespace refmap::internal

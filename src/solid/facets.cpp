@@ -48,7 +48,9 @@ void for_each_segment(const std::array<int, 4>& square, const Levels& levels, co
   }
 }
 
-Vector unit_or_zero(const Vector& vector) { return squared_norm(vector) > 0 ? scaled(1 / norm(vector), vector) : vector; }
+Vector unit_or_zero(const Vector& vector) {
+  return squared_norm(vector) > 0 ? scaled(1 / norm(vector), vector) : vector;
+}
 
 /// A fan of triangles about the middle of the rim. That middle does not jump as a side shrinks to nothing.
 void add_fan(std::span<const Crossing> loop, const Levels& levels, const Vector& spacing, Facets& facets) {
@@ -79,7 +81,8 @@ void add_fan(std::span<const Crossing> loop, const Levels& levels, const Vector&
     loop[(n + 1) % count].add(levels, cross(half_normal, first), third, facets);
     on_middle = plus(on_middle, cross(half_normal, minus(second, first)));
   }
-  for (std::size_t n = 0; n < count; ++n) loop[n].add(levels, scaled(weights[n] / total, on_middle), scaled(weights[n] / total, swept_by_middle), facets);
+  for (std::size_t n = 0; n < count; ++n)
+    loop[n].add(levels, scaled(weights[n] / total, on_middle), scaled(weights[n] / total, swept_by_middle), facets);
 }
 
 void add_loops(const Levels& levels, const Vector& spacing, Facets& facets) {

@@ -35,7 +35,8 @@ void MaterialFaults::note_share_of_limit(const Patch& patch, double share) {
 
 void MaterialFaults::throw_if_any() const {
   bool possible = false;
-  for (std::size_t body = 0; body < bodies_->size(); ++body) possible = possible || (*bodies_)[body].solid->most(can_fail);
+  for (std::size_t body = 0; body < bodies_->size(); ++body)
+    possible = possible || (*bodies_)[body].solid->most(can_fail);
   if (!possible) return;
   collectively(bodies_->grid().comm(), Status::bad_input, [&] {
     if (!first_.empty()) throw Error(Status::bad_input, first_);

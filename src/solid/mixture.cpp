@@ -52,8 +52,9 @@ void add_density(const Case& setup, const Patch& patch, const Property& own, dou
   if (!density.varies() || (!own.varies() && own.uniform == density.uniform)) return;
   with_fraction(setup, [&](auto fraction) {
     with_values(own, [&](auto rho) {
-      add_excess(patch, lightest, density,
-                 [=, fluid = density.uniform](double phi, Offset at, Offset) { return (rho[at] - fluid) * fraction(phi); });
+      add_excess(patch, lightest, density, [=, fluid = density.uniform](double phi, Offset at, Offset) {
+        return (rho[at] - fluid) * fraction(phi);
+      });
     });
   });
 }
@@ -103,7 +104,8 @@ void mix(const Case& setup, const Bodies& bodies, Property& density, Medium& med
   for (const Patch& patch : bodies.patches()) {
     const Property own_density = density_of(bodies, patch);
     add_density(setup, patch, own_density, lightest, density);
-    if (viscosity.varies()) add_viscosity(setup, patch, blend(bodies, patch, &Substance::viscosity), own_density, medium);
+    if (viscosity.varies())
+      add_viscosity(setup, patch, blend(bodies, patch, &Substance::viscosity), own_density, medium);
   }
   for (Property* property : {&density, &viscosity}) {
     if (property->varies()) bodies.grid().mirror(property->field);

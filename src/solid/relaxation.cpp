@@ -93,7 +93,8 @@ void carry(int dim, Patch& patch, Field& known, VectorField& way, Field& scratch
     std::vector<Departure> departures;
     for_each_index(cells, [&](const Cell& cell) {
       const Offset at = patch.layout.offset(cell);
-      if (const auto one = departure_of(at, patch.layout.stride(axis), known, way[axis][at])) departures.push_back(*one);
+      if (const auto one = departure_of(at, patch.layout.stride(axis), known, way[axis][at]))
+        departures.push_back(*one);
     });
     const auto move = [&](Field& field) {
       scratch.fill(0);
@@ -118,8 +119,7 @@ std::vector<std::array<double, 2>> kept_shares(const Solid& solid, double dt) {
 
 }  // namespace
 
-void advance_branches(const Case& setup, Bodies& bodies, const Scratch& weights, const Scratch& velocity,
-                      double dt) {
+void advance_branches(const Case& setup, Bodies& bodies, const Scratch& weights, const Scratch& velocity, double dt) {
   const int dim = setup.domain.dim;
   const auto entries = static_cast<int>(bodies.blank().relaxing.size());
   Scratch way = bodies.zeros(dim);

@@ -74,18 +74,18 @@ void add_own_viscosity(const Grid& grid, const Patch& patch, const Field& viscos
   for_each_pair(grid.dim(), [&](int i, int j) {
     const Offset along_i = (i == j ? 1 : -1) * patch.layout.stride(i);
     const Offset along_j = (i == j ? 1 : -1) * patch.layout.stride(j);
-    for_each_cell(entries, patch.layout, patch.on_grid,
-                  [=, of_i = depth_of(patch, i), of_j = depth_of(patch, j), mu = viscosity.data(),
-                   s = i == j ? 0 : along_i, t = i == j ? 0 : along_j,
-                   sum = resistance.viscosity(i, j).data()](Offset at, Offset to) {
-                    const std::array depths{of_i(at), of_i(at + along_j), of_j(at), of_j(at + along_i)};
-                    const double least = smaller(smaller(depths[0], depths[1]), smaller(depths[2], depths[3]));
-                    const double mean = 0.25 * ((depths[0] + depths[1]) + (depths[2] + depths[3]));
-                    // The outermost entries also stand for the solid between them and the surface.
-                    const double share = least < chosen::own_face_depth + 1 ? mean + 0.5 : 1;
-                    const double value = 0.25 * ((mu[at] + mu[at + s]) + (mu[at + t] + mu[at + s + t]));
-                    sum[to] += is_own(least) ? share * value : 0;
-                  });
+    for_each_cell(
+        entries, patch.layout, patch.on_grid,
+        [=, of_i = depth_of(patch, i), of_j = depth_of(patch, j), mu = viscosity.data(), s = i == j ? 0 : along_i,
+         t = i == j ? 0 : along_j, sum = resistance.viscosity(i, j).data()](Offset at, Offset to) {
+          const std::array depths{of_i(at), of_i(at + along_j), of_j(at), of_j(at + along_i)};
+          const double least = smaller(smaller(depths[0], depths[1]), smaller(depths[2], depths[3]));
+          const double mean = 0.25 * ((depths[0] + depths[1]) + (depths[2] + depths[3]));
+          // The outermost entries also stand for the solid between them and the surface.
+          const double share = least < chosen::own_face_depth + 1 ? mean + 0.5 : 1;
+          const double value = 0.25 * ((mu[at] + mu[at + s]) + (mu[at + t] + mu[at + s + t]));
+          sum[to] += is_own(least) ? share * value : 0;
+        });
   });
 }
 
@@ -137,7 +137,8 @@ void add_surface_drag(Bodies& bodies, const StaggeredFaces& faces, const Propert
           const auto [outer, inner] = std::minmax({depth(face - step), depth(face + step)});
           if (is_own(outer) || !is_own(inner)) continue;
           const double ratio = cut_ratio(-inner, -depth(face), -outer);
-          faces.add_kink({on_grid, step, i, viscosity(on_grid) * ratio / square(grid.domain().spacing(axis))}, resistance);
+          faces.add_kink({on_grid, step, i, viscosity(on_grid) * ratio / square(grid.domain().spacing(axis))},
+                         resistance);
         }
       });
     }

@@ -39,26 +39,28 @@ void for_each_film(const Case& setup, const ObstacleFields& obstacles, const Bod
   const auto is_held = [&](const Zone& zone, const Cell& cell) {
     return for_each_holder(zone, cell, domain.dim, [](Offset, double) {}) > 0;
   };
-  for_each_partner(setup, obstacles, bodies, [&](const Zone& zone, const Cell& cell, const Partner& partner, auto to_other) {
-    const double own = zone.distance(cell);
-    const double other = to_other(cell);
-    const double nearer = partner.body != nullptr ? outside(other - own - 0.5) : 1;
-    const double within = partner.share * outside(own) * outside(other) * nearer;
-    double gap = own + other;
-    if (within == 0 || gap > chosen::contact_gap + 2) return;
-    for (int axis = 0; axis < domain.dim; ++axis) {
-      for (const Cell& next : {cell - step_along(axis), cell + step_along(axis)})
-        gap = std::min(gap, zone.distance(next) + to_other(next));
-    }
-    const double pressed = std::min((chosen::contact_gap - gap) / chosen::seal_onset, 1.0);
-    if (pressed <= 0) return;
-    const double own_part = is_held(zone, cell) ? larger(other, 1e-3) : 0;
-    const double other_part = partner.body == nullptr || is_held(*partner.body, cell) ? larger(own, 1e-3) : 0;
-    const Vector slope = gradient_of(domain, cell, [&](const Cell& near) { return zone.distance(near) - to_other(near); });
-    if (own_part + other_part == 0) return;
-    visit(Film{zone, partner, cell, scaled(1 / std::hypot(norm(slope), 1e-3 / domain.max_spacing()), slope), pressed,
-               pressed * std::sqrt(within), own_part / (own_part + other_part)});
-  });
+  for_each_partner(
+      setup, obstacles, bodies, [&](const Zone& zone, const Cell& cell, const Partner& partner, auto to_other) {
+        const double own = zone.distance(cell);
+        const double other = to_other(cell);
+        const double nearer = partner.body != nullptr ? outside(other - own - 0.5) : 1;
+        const double within = partner.share * outside(own) * outside(other) * nearer;
+        double gap = own + other;
+        if (within == 0 || gap > chosen::contact_gap + 2) return;
+        for (int axis = 0; axis < domain.dim; ++axis) {
+          for (const Cell& next : {cell - step_along(axis), cell + step_along(axis)})
+            gap = std::min(gap, zone.distance(next) + to_other(next));
+        }
+        const double pressed = std::min((chosen::contact_gap - gap) / chosen::seal_onset, 1.0);
+        if (pressed <= 0) return;
+        const double own_part = is_held(zone, cell) ? larger(other, 1e-3) : 0;
+        const double other_part = partner.body == nullptr || is_held(*partner.body, cell) ? larger(own, 1e-3) : 0;
+        const Vector slope =
+            gradient_of(domain, cell, [&](const Cell& near) { return zone.distance(near) - to_other(near); });
+        if (own_part + other_part == 0) return;
+        visit(Film{zone, partner, cell, scaled(1 / std::hypot(norm(slope), 1e-3 / domain.max_spacing()), slope),
+                   pressed, pressed * std::sqrt(within), own_part / (own_part + other_part)});
+      });
 }
 
 /// That of a side, or zero.
@@ -124,9 +126,10 @@ double tighten_seals(const Case& setup, const ObstacleFields& obstacles, Bodies&
   });
   for (Patch& patch : bodies.patches()) {
     for (int i = 0; i < domain.dim; ++i) {
-      for_each_cell(patch.layout.box(), patch.layout,
-                    [seal = patch.seal[i].data(), share = kept[patch.number][0].data(),
-                     more = renewed[patch.number][i].data()](Offset at) { seal[at] = (share[at] * seal[at]) + more[at]; });
+      for_each_cell(
+          patch.layout.box(), patch.layout,
+          [seal = patch.seal[i].data(), share = kept[patch.number][0].data(),
+           more = renewed[patch.number][i].data()](Offset at) { seal[at] = (share[at] * seal[at]) + more[at]; });
     }
   }
   return work * domain.cell_volume();

@@ -36,8 +36,9 @@ void report_volumes(const Case& setup, Bodies& bodies, const Scratch& weights, B
     for (int axis = 0; axis < domain.dim; ++axis) {
       const double per_cell = domain.cell_volume() * setup.forcing.gravity[axis] * domain.spacing(axis);
       if (per_cell == 0) continue;
-      for_each_index(
-          cells, [&](const Cell& cell) { report.potential_energy -= (density(cell) - setup.fluid.density) * per_cell * (cell[axis] + 0.5) * shares(cell); });
+      for_each_index(cells, [&](const Cell& cell) {
+        report.potential_energy -= (density(cell) - setup.fluid.density) * per_cell * (cell[axis] + 0.5) * shares(cell);
+      });
     }
   }
 }

@@ -1,4 +1,6 @@
 // The viscosities that the bodies bring to an implicit step.
+#include <cmath>
+
 #include "refmap/flow/implicit/balance.hpp"
 #include "refmap/solid/anchors.hpp"
 #include "refmap/solid/composition.hpp"
@@ -44,9 +46,8 @@ void Solids::add_viscosity(const StaggeredFaces& faces, const Property& of_fluid
 
 /// Stability takes more than the half step's viscosity. That acts only on the change of velocity, and so is of second
 /// order too.
-void Solids::add_stiffness(const StaggeredFaces& faces, const Property& of_fluid, Interval interval,
-                           BodyReport& report, const VectorField& last_velocity, Resistance& resistance,
-                           VectorField& force) {
+void Solids::add_stiffness(const StaggeredFaces& faces, const Property& of_fluid, Interval interval, BodyReport& report,
+                           const VectorField& last_velocity, Resistance& resistance, VectorField& force) {
   if (size() == 0) return;
   const double dt = interval.end - interval.start;
   const std::vector<int>& held = bodies_.held();
@@ -72,7 +73,8 @@ void Solids::add_stiffness(const StaggeredFaces& faces, const Property& of_fluid
     const auto ratio = [&](Offset at, Offset to) {
       return patch.phi[at] < -1 ? (*on_change)[0][at] / (of_fluid[to] + own[at] + half[at]) : 0;
     };
-    report.sluggishness = larger(report.sluggishness, reduce_cells(patch.inside, patch.layout, patch.on_grid, larger, ratio));
+    report.sluggishness =
+        larger(report.sluggishness, reduce_cells(patch.inside, patch.layout, patch.on_grid, larger, ratio));
     add_own_viscosity(bodies_.grid(), patch, (*on_change)[0], resistance);
   }
   tie_shallow_faces(bodies_, faces, at_surface, resistance);

@@ -40,7 +40,9 @@ std::vector<double> laplace_pressures(const Case& setup, const Bodies& bodies) {
   std::ranges::copy_if(bodies.held(), std::back_inserter(numbers), has_tension);
   if (numbers.empty()) return {};
   const int dim = setup.domain.dim;
-  const auto place_of = [&](const Patch& patch) { return 2 * (std::ranges::lower_bound(numbers, patch.body) - numbers.begin()); };
+  const auto place_of = [&](const Patch& patch) {
+    return 2 * (std::ranges::lower_bound(numbers, patch.body) - numbers.begin());
+  };
   std::vector<double> sums(2 * numbers.size());  // of the least-squares fit of ∂A/∂x by κ ∂V/∂x
   for (const Patch& patch : bodies.patches()) {
     if (!has_tension(patch.body)) continue;
@@ -60,10 +62,10 @@ std::vector<double> laplace_pressures(const Case& setup, const Bodies& bodies) {
     });
     for (Scratch* field : {&of_area, &of_volume}) fold_at_sides(setup, patch, **field);
     for (int i = 0; i < dim; ++i) {
-      const auto [product, squares] =
-          sum_cells(bodies.reach(patch), patch.layout, [a = (*of_area)[i].data(), v = (*of_volume)[i].data()](Offset at) {
-            return std::array{a[at] * v[at], square(v[at])};
-          });
+      const auto [product, squares] = sum_cells(bodies.reach(patch), patch.layout,
+                                                [a = (*of_area)[i].data(), v = (*of_volume)[i].data()](Offset at) {
+                                                  return std::array{a[at] * v[at], square(v[at])};
+                                                });
       sums[place_of(patch)] += product;
       sums[place_of(patch) + 1] += squares;
     }
@@ -72,12 +74,14 @@ std::vector<double> laplace_pressures(const Case& setup, const Bodies& bodies) {
   std::vector<double> pressures(bodies.patches().size());
   for (const Patch& patch : bodies.patches()) {
     if (!has_tension(patch.body) || sums[place_of(patch) + 1] == 0) continue;
-    pressures[patch.number] = bodies.solid_of(patch).surface_tension * sums[place_of(patch)] / sums[place_of(patch) + 1];
+    pressures[patch.number] =
+        bodies.solid_of(patch).surface_tension * sums[place_of(patch)] / sums[place_of(patch) + 1];
   }
   return pressures;
 }
 
-void add_tension(const Bodies& bodies, const Patch& patch, double laplace_pressure, VectorField& force, BodyReport& report) {
+void add_tension(const Bodies& bodies, const Patch& patch, double laplace_pressure, VectorField& force,
+                 BodyReport& report) {
   const Domain& domain = bodies.grid().domain();
   for_each_cut_element(bodies, patch, [&](const Cell& element, double share, const Facets& facets) {
     const double tension = share * bodies.solid_of(patch).surface_tension;
@@ -86,7 +90,9 @@ void add_tension(const Bodies& bodies, const Patch& patch, double laplace_pressu
     for (int corner = 0; corner < 1 << domain.dim; ++corner) {
       const Offset at = patch.layout.offset(element) + corner_offset(corner, patch.layout.strides());
       for (int i = 0; i < domain.dim; ++i) {
-        force[i][at] += ((share * laplace_pressure * facets.volume_gradient[corner][i]) - (tension * facets.gradient[corner][i])) / domain.cell_volume();
+        force[i][at] +=
+            ((share * laplace_pressure * facets.volume_gradient[corner][i]) - (tension * facets.gradient[corner][i])) /
+            domain.cell_volume();
         Vector& row = report.surface_stress[i];
         row = moved(row, counted * facets.gradient[corner][i], corner_position(corner, domain.spacing()));
       }

@@ -28,7 +28,8 @@ double BodyPart::level(const Cell& cell) const {
   if (std::isfinite(patch_->level(cell)) || !has_map(cell)) return patch_->level(cell);
   const Domain& domain = bodies_->grid().domain();
   const Vector xi = patch_->map(domain.center(cell), patch_->layout.offset(cell), domain.dim);
-  return std::max(bodies_->solid_of(*patch_).shape->level(xi), 0.5 * domain.min_spacing());  // it is no part of the body
+  return std::max(bodies_->solid_of(*patch_).shape->level(xi),
+                  0.5 * domain.min_spacing());  // it is no part of the body
 }
 
 double BodyPart::surface_area() const { return internal::surface_area(*bodies_, *patch_); }

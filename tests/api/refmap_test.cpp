@@ -126,5 +126,33 @@ TEST_F(Library, RunFillsAFolderAndKeepsIt) {
   EXPECT_EQ(run(file, overrides, {.resume = true, .quiet = true}), results);
 }
 
+TEST_F(Library, AChangeOfDrivingIsAJumpInItsFormula) {
+  const CaseText driven{R"toml(
+    constants = { a = 0.1, b = 0.1, when = 1 }
+    domain = { lower = [0, 0], upper = [2, 1], cells = [40, 20] }
+    boundary.x_low = { type = "inflow", velocity = ["(t <= when ? a : b)*y*(1 - y)", 0] }
+    boundary.x_high = { type = "pressure", pressure = "t <= when ? a : b" }
+    forcing.body_force = [0, "(t <= when ? a : b)*x"]
+    fluid = { density = 1, viscosity = 0.02 }
+    time.end = 0.3
+    [[solid]]
+    shape = { type = "disc", center = [1, 0.5], radius = 0.25 }
+    shear_modulus = 1
+    active = { contraction = "0.1*(t <= when ? a : b)", direction = [1, 0] }
+    anchor = [{ region = { type = "disc", center = [1, 0.5], radius = 0.1 }, displacement = ["0.02*(t <= when ? a : b)", 0] }])toml"};
+  Simulation scripted(driven, {"constants.when=0.1", "constants.b=0.3"});
+  Simulation steered(driven);
+  Simulation untouched(driven);
+  for (Simulation* simulation : {&scripted, &steered, &untouched}) simulation->advance_to(0.1);
+  steered.set({"constants.a=5"});
+  steered.set({"constants.a=0.3"});
+  expect_error(Status::bad_input, "fluid.viscosity: was 0.02",
+               [&] { steered.set({"constants.a=1", "fluid.viscosity=1"}); });
+  for (Simulation* simulation : {&scripted, &steered, &untouched}) simulation->advance_to(0.3);
+  EXPECT_NEAR(steered.energies().total / scripted.energies().total, 1, 0.01);
+  EXPECT_GT(steered.energies().total / untouched.energies().total, 2);
+  EXPECT_THAT(steered.tables().at("flow_rates"), HasSubstr(",x_high,0.050"));
+}
+
 }  // namespace
 }  // namespace refmap

@@ -145,6 +145,7 @@ line = [{}]
 marker = [{}]
 section = [{ normal = "x" }, { normal = "y" }]
 measure = {}
+initial = {}
 )";
 
 void add_asked(Words& words, const std::string& text) {

@@ -48,7 +48,7 @@ HEADERS = {
     "lines.csv": "time,name,distance,x,y,u,v,pressure,solid_id",
     "markers.csv": "time,name,solid,x,y,u,v",
     "flow_rates.csv": "time,name,flow_rate",
-    "deformation.csv": "time,name,taylor,half_axis_1,half_axis_2,angle,rotation",
+    "deformation.csv": "time,name,taylor,half_axis_1,half_axis_2,angle,rotation,surface_area,circularity",
     "forces.csv": "time,name,force_x,force_y,torque",
 }
 

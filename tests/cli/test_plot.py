@@ -8,6 +8,7 @@ import io
 import itertools
 import shutil
 import sys
+import warnings
 from unittest import mock
 
 import h5py
@@ -18,8 +19,9 @@ from PIL import Image, PngImagePlugin
 from support import ROOT, ProgramTest, launch, snapshots
 
 sys.path.insert(0, str(ROOT / "python"))
-from refmap_plot import bodies, cli, run, slices, tables  # noqa: E402
-from refmap_plot.messages import BadInput  # noqa: E402
+from refmap.plot import bodies, cli, slices  # noqa: E402
+from refmap.reading import folder as run, tables  # noqa: E402
+from refmap import BadInput  # noqa: E402
 
 RADIUS = 0.25
 # Two bodies drift without deforming. The first ends across a corner of the domain.
@@ -88,7 +90,7 @@ class Plot(ProgramTest):
         return path
 
     def cut(self, folder, index, plane=slices.Plane(), max_cells=1024):
-        results = run.Run(self.folder / folder)
+        results = run.RunFolder(self.folder / folder)
         return slices.Slice(results, results.snapshots[index], plane, max_cells)
 
     def test_the_launcher_draws_and_animates_a_run(self):
@@ -156,7 +158,7 @@ class Plot(ProgramTest):
     def test_tick_labels_stay_apart_in_si_units(self):
         self.write("si.toml", CHANNEL_IN_SI)
         self.refmap("run", "si.toml", "-o", "si")
-        np.testing.assert_allclose(run.Run(self.folder / "si").bounds(0), [-1.5e-4, 1.5e-4])
+        np.testing.assert_allclose(run.RunFolder(self.folder / "si").bounds(0), [-1.5e-4, 1.5e-4])
         figures, draw = [], Figure.draw
         with mock.patch.object(Figure, "draw", lambda figure, to: figures.append(figure) or draw(figure, to)):
             self.assertEqual(len(self.plot("si")[0]), 4)
@@ -192,7 +194,7 @@ class Plot(ProgramTest):
 
     def test_pictures_from_before_the_seal_are_replaced(self):
         plots = shutil.copytree(self.folder / "drift", self.folder / "old", ignore=lambda *_: ["plots"]) / "plots"
-        with mock.patch("refmap_plot.files._sealed", bytes):
+        with mock.patch("refmap.picture_files._sealed", bytes):
             self.plot("old", "--animate", "--times", "0")
         Image.new("RGB", (700, 400), "red").save(plots / "energy.png")
         pictures, _ = self.plot("old", "--animate", "--times", "0", status=2)
@@ -222,9 +224,10 @@ class Plot(ProgramTest):
         path = self.folder / "growing.csv"
         for length in range(len(data) + 1):
             path.write_bytes(data[:length])
-            with contextlib.redirect_stderr(io.StringIO()) as messages:
+            with warnings.catch_warnings(record=True, action="always") as notes:
                 table = tables.Table(path, text=["name"])
-            self.assertEqual("left out" in messages.getvalue(), data[:length].rpartition(b"\n")[2] != b"")
+            self.assertEqual(any("left out" in str(note.message) for note in notes),
+                             data[:length].rpartition(b"\n")[2] != b"")
             self.assertEqual(table.length, max(data[:length].count(b"\n") - 1, 0))
         self.assertEqual((table.text("name"), table.numbers("x").tolist()), (['é, "b"', "é"], [1.5, -2.5e-3]))
 

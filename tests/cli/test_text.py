@@ -17,7 +17,7 @@ from matplotlib.text import Text
 from support import REFMAP, ROOT, ProgramTest, read_summary, read_table
 
 sys.path.insert(0, str(ROOT / "python"))
-from refmap_plot import cli  # noqa: E402
+from refmap.plot import cli  # noqa: E402
 
 AWKWARD = "é \"a\", 'b' <c> & $d$ \\$ %j; 1:2 [*]"
 TITLE = "=" + AWKWARD

@@ -46,7 +46,8 @@ TEST(Sheet, HasTheEnergiesOfASphere) {
 
 TEST(Sheet, HasTheBendingEnergyOfACircle) {
   const Sheet sheet = sheet_of(2, make_ball(2, {}, 2), 0.1);
-  EXPECT_NEAR(energy_of(sheet, {.shear_modulus = 1, .area_ratio = {}, .bending_modulus = 1}, sheet.mesh().vertices), pi / 2, 0.003);
+  EXPECT_NEAR(energy_of(sheet, {.shear_modulus = 1, .area_ratio = {}, .bending_modulus = 1}, sheet.mesh().vertices),
+              pi / 2, 0.003);
 }
 
 TEST(Sheet, EachForceIsItsEnergysGradientAndHasNoTorque) {

@@ -182,7 +182,8 @@ TEST(RanksActiveBody, KeepsMomentumAndGoesOnFromACheckpointBitForBit) {
 
 TEST(RanksActiveBody, AFaultThatSamplingCannotSeeEndsTheRunOnAllRanks) {
   const Error error = failure_of_run({"solid.a.shape={type='layer',axis='y',from=0.2,to=0.7}",
-                                      "solid.a.active={contraction='t>0.05 && t<0.07 && abs(x-0.8)<0.02 && abs(y-0.45)<0.02 ? 1 : 0',direction=[1,0]}"});
+                                      "solid.a.active={contraction='t>0.05 && t<0.07 && abs(x-0.8)<0.02 && "
+                                      "abs(y-0.45)<0.02 ? 1 : 0',direction=[1,0]}"});
   EXPECT_EQ(error.status(), Status::bad_input);
   EXPECT_THAT(error.what(), HasSubstr("the body \"a\" has an impossible activity"));
 }

@@ -69,13 +69,14 @@ TEST(Membranes, KeepMomentumAndVolumeAndCloseTheBudget) {
   }
 }
 
+/// The last wrinkles have no tension to flatten them, so the speed falls only as 1/t.
 TEST(LongMembranes, AStretchedCapsuleComesToRest) {
   for (const char* method : {"stabilized", "implicit"}) {
     const auto rows = history_of(
         stirred(2, {"fluid={density=1,viscosity=0.05}", "forcing.body_force=['sin(2*pi*y)*sin(2*pi*t)^2*(t<0.5)',0]",
                     "membrane.m.shape={type='disc',center=[0.5,0.5],radius=0.2}", "membrane.m.bending_modulus=0",
-                    "time.end=10", fmt::format("numerics.viscosity={}", method)}),
-        20);
+                    "time.end=50", fmt::format("numerics.viscosity={}", method)}),
+        100);
     EXPECT_LT(rows.back().max_speed, 1e-3 * rows[1].max_speed) << method;
     EXPECT_LT(rows.back().strain_energy, 0.1 * rows[1].strain_energy) << method;
   }
@@ -105,8 +106,9 @@ TEST(RanksMembranes, LeaveThroughAnOutflow) {
 }
 
 TEST(RanksMembranes, ThatStretchBeyondTheGridEndTheRunAndSayWhere) {
-  const Error error = failure_of({"membrane.m={name='m',shear_modulus=1e-6,shape={type='disc',center=[0.5,0.5],radius=0.15}}",
-                                  "fluid={density=1,viscosity=1e-4,velocity=['sin(2*pi*x)*cos(2*pi*y)','-cos(2*pi*x)*sin(2*pi*y)']}"});
+  const Error error =
+      failure_of({"membrane=[{name='m',shear_modulus=1e-6,shape={type='disc',center=[0.5,0.5],radius=0.15}}]",
+                  "fluid={density=1,viscosity=1e-4,velocity=['sin(2*pi*x)*cos(2*pi*y)','-cos(2*pi*x)*sin(2*pi*y)']}"});
   EXPECT_EQ(error.status(), Status::numerical_failure);
   EXPECT_THAT(error.what(), testing::AllOf(HasSubstr("the membrane \"m\" is stretched"), HasSubstr(" near (")));
 }

@@ -78,7 +78,8 @@ TEST(RanksTissues, GiveTheSameOnAnyRanksAndAcrossACheckpoint) {
 TEST(LongTissues, KeepMomentumAndCloseTheBudgetInBothKindsOfStep) {
   for (const char* method : {"explicit", "implicit"}) {
     Overrides overrides = every_feature(2);
-    overrides.insert(overrides.end(), {fmt::format("numerics.viscosity={}", method), "time.end=0.5", "domain.cells=[48,48]"});
+    overrides.insert(overrides.end(),
+                     {fmt::format("numerics.viscosity={}", method), "time.end=0.5", "domain.cells=[48,48]"});
     const auto rows = history_of(stirred(2, overrides), 1);
     EXPECT_NEAR(rows[1].momentum[1], rows[0].momentum[1], *method == 'e' ? 1e-12 : 1e-5);
     EXPECT_LT(std::abs(rows[1].energy_error), 0.1 * rows[1].dissipated_energy) << method;
@@ -114,10 +115,13 @@ Readings sheared_layer(const Overrides& overrides) {
                                     "case.toml", overrides));
 }
 
-double shear_modulus_of(const Readings& readings) { return readings.bulk_stress.value_or(BulkStress{}).whole[0][1] / 0.01; }
+double shear_modulus_of(const Readings& readings) {
+  return readings.bulk_stress.value_or(BulkStress{}).whole[0][1] / 0.01;
+}
 
 TEST(Regions, AndGradedModuliActLikeSpringsInSeries) {
-  const Readings parted = sheared_layer({"solid.b.region=[{shape={type='layer',axis='y',from=0.5,to=1},shear_modulus=3}]"});
+  const Readings parted =
+      sheared_layer({"solid.b.region=[{shape={type='layer',axis='y',from=0.5,to=1},shear_modulus=3}]"});
   EXPECT_NEAR(shear_modulus_of(parted), 1.5, 0.02);
   EXPECT_EQ(parted.probes[0].solid_id, 1);
   EXPECT_EQ(parted.probes[1].solid_id, 2);
@@ -172,16 +176,18 @@ TEST_P(LongStiffTissue, NeverGainsFromANudge) {
   for (const Diagnostics& row : rows) ASSERT_LE(row.kinetic_energy, rows[0].kinetic_energy) << row.time;
 }
 
-INSTANTIATE_TEST_SUITE_P(, LongStiffTissue,
-                         testing::Values("solid.b.region=[{shape={type='disc',center=[0.45,0.8],radius=0.12},shear_modulus=10,density=5}]",
-                                         "solid.b.shear_modulus=exp(5*(x-0.5))",
-                                         "solid.b.relaxation=[{shear_modulus=3,time=1},{shear_modulus=100,time=1e-5}]",
-                                         "solid.b.fibres=[{direction=[1,0.3],k1=5,k2=10}]"));
+INSTANTIATE_TEST_SUITE_P(
+    , LongStiffTissue,
+    testing::Values("solid.b.region=[{shape={type='disc',center=[0.45,0.8],radius=0.12},shear_modulus=10,density=5}]",
+                    "solid.b.shear_modulus=exp(5*(x-0.5))",
+                    "solid.b.relaxation=[{shear_modulus=3,time=1},{shear_modulus=100,time=1e-5}]",
+                    "solid.b.fibres=[{direction=[1,0.3],k1=5,k2=10}]"));
 
 TEST(LongTension, NeverStirsAStiffBodyBeyondTheErrorOfItsShape) {
   // The facets are not quite in balance at the start, so the body rings. That must fade.
-  const auto rows = history_of(
-      stirred(2, {"fluid={density=1,viscosity=3e-6}", "solid.b.viscosity=0", "time.end=30", "solid.b.surface_tension=0.01"}), 60);
+  const auto rows = history_of(stirred(2, {"fluid={density=1,viscosity=3e-6}", "solid.b.viscosity=0", "time.end=30",
+                                           "solid.b.surface_tension=0.01"}),
+                               60);
   const auto most = [&](int from) {
     return std::ranges::max(std::span(rows).subspan(from, 15), {}, &Diagnostics::kinetic_energy).kinetic_energy;
   };
@@ -213,9 +219,10 @@ TEST(Surface, HasTheAreaAndTheOutlineOfItsShape) {
   const BodyForm ellipse = form_of(2, {"solid.b.shape={type='ellipse',center=[0.5,0.9],radii=[0.3,0.15],rotation=20}"});
   EXPECT_NEAR(ellipse.surface_area / perimeter, 1, 0.005);
   EXPECT_NEAR(ellipse.circularity, circularity, 0.002);
-  const BodyForm quarter = form_of(3, {"domain.cells=[40,40,40]", "boundary={y='slip',z='slip'}", "fluid.velocity=[0,0,0]",
-                                       "solid.b.shape={type='ellipsoid',center=[0.5,0,0],radii=[0.3,0.15,0.15]}",
-                                       "solid.b.attach=['y_low','z_low']"});
+  const BodyForm quarter =
+      form_of(3, {"domain.cells=[40,40,40]", "boundary={y='slip',z='slip'}", "fluid.velocity=[0,0,0]",
+                  "solid.b.shape={type='ellipsoid',center=[0.5,0,0],radii=[0.3,0.15,0.15]}",
+                  "solid.b.attach=['y_low','z_low']"});
   EXPECT_NEAR(quarter.surface_area / (2 * pi * 0.15 * 0.15 * (1 + (4 * pi / (3 * std::numbers::sqrt3)))), 1, 0.01);
   EXPECT_NEAR(quarter.circularity, circularity, 0.002);
 }
@@ -234,8 +241,9 @@ TEST(LongBulkStress, IsWhatTheWallsBearAndNearEinsteins) {
 }
 
 TEST(Tissues, AreRefusedByKeyAndPlace) {
-  EXPECT_THAT(refusal_of({"solid.b.shear_modulus=y-0.54"}),
-              testing::AllOf(HasSubstr("solid.b.shear_modulus"), HasSubstr("positive number throughout"), HasSubstr(" at (")));
+  EXPECT_THAT(
+      refusal_of({"solid.b.shear_modulus=y-0.54"}),
+      testing::AllOf(HasSubstr("solid.b.shear_modulus"), HasSubstr("positive number throughout"), HasSubstr(" at (")));
   EXPECT_EQ(refusal_of({"solid.b.shear_modulus=y-0.52"}), "");
   EXPECT_THAT(refusal_of({"solid.b.viscosity=sqrt(x-0.5)"}), HasSubstr("solid.b.viscosity"));
   EXPECT_THAT(refusal_of({"solid.b.shear_modulus=1+t"}), HasSubstr("solid.b.shear_modulus"));
@@ -245,14 +253,17 @@ TEST(Tissues, AreRefusedByKeyAndPlace) {
   EXPECT_THAT(refusal_of({"solid.b.relaxation=[{shear_modulus=1,time=0}]"}), HasSubstr("time: expected a positive"));
   EXPECT_THAT(refusal_of({"fluid.viscosity={type='carreau',zero_shear=1,infinite_shear=2,time=1,index=0.5}"}),
               HasSubstr("at most zero_shear"));
-  EXPECT_THAT(refusal_of({"solid.b.surface_tension=1", "numerics.energy_correction=false"}), HasSubstr("paper's own stress"));
+  EXPECT_THAT(refusal_of({"solid.b.surface_tension=1", "numerics.energy_correction=false"}),
+              HasSubstr("paper's own stress"));
 }
 
 TEST(Tissues, ADiscWithinARingIsPointedToRegions) {
-  const Case setup = stirred(2, {R"(solid=[{name='disc',shear_modulus=1,shape={type='disc',center=[0.5,0.5],radius=0.15}},
+  const Case setup =
+      stirred(2, {R"(solid=[{name='disc',shear_modulus=1,shape={type='disc',center=[0.5,0.5],radius=0.15}},
     {name='ring',shear_modulus=1,shape={type='difference',shapes=[{type='disc',center=[0.5,0.5],radius=0.35},
     {type='disc',center=[0.5,0.5],radius=0.16}]}}])"});
-  EXPECT_THAT(case_warnings(setup), testing::Contains(testing::AllOf(HasSubstr("'disc' and 'ring'"), HasSubstr("solid.region"))));
+  EXPECT_THAT(case_warnings(setup),
+              testing::Contains(testing::AllOf(HasSubstr("'disc' and 'ring'"), HasSubstr("solid.region"))));
   EXPECT_THAT(case_warnings(stirred(2, {})), testing::IsEmpty());
 }
 

@@ -28,15 +28,14 @@ Case channel(Overrides overrides) {
 
 /// A dense body on its way to a divider, behind which are two Windkessels.
 Case forked(Overrides overrides) {
-  overrides.insert(
-      overrides.begin(),
-      {"domain.cells=[45,26]", "constants.viscosity=0.1", "time.end=0.05",
-       "boundary.x_low={type='pressure',inflow_rate='1+t'}",
-       R"(boundary.x_high={type='pressure',opening=[
+  overrides.insert(overrides.begin(),
+                   {"domain.cells=[45,26]", "constants.viscosity=0.1", "time.end=0.05",
+                    "boundary.x_low={type='pressure',inflow_rate='1+t'}",
+                    R"(boundary.x_high={type='pressure',opening=[
          {name='a',region={type='box',center=[2,0.25],size=[1,0.5]},windkessel={proximal=100,distal=900,capacitance=1e-5}},
          {name='b',region={type='box',center=[2,0.75],size=[1,0.5]},windkessel={proximal=500,distal=2500,capacitance=0}}]})",
-       "obstacle=[{shape={type='box',center=[2,0.5],size=[1,0.17]}}]",
-       "solid=[{shape={type='disc',center=[0.6,0.45],radius=0.2},density=3,shear_modulus=20}]"});
+                    "obstacle=[{shape={type='box',center=[2,0.5],size=[1,0.17]}}]",
+                    "solid=[{shape={type='disc',center=[0.6,0.45],radius=0.2},density=3,shear_modulus=20}]"});
   return channel(overrides);
 }
 
@@ -68,11 +67,11 @@ TEST(PressureSides, AreStaticPressuresUnderGravity) {
 }
 
 TEST(LongPressureSides, LetAVortexOutAndTheFlowBackIn) {
-  const auto rows = history_of(
-      channel({"domain.cells=[64,32]", "constants.viscosity=1e-3", "boundary.y=slip", "time.end=12",
-               "boundary.x_low.pressure=1.2*cos(t)", "fluid.velocity=['-30*(y-0.5)*exp(-60*((x-1.4)^2+(y-0.5)^2))', "
-                                                     "'30*(x-1.4)*exp(-60*((x-1.4)^2+(y-0.5)^2))']"}),
-      48);
+  const std::string vortex =
+      fmt::format("fluid.velocity=['(0.5-y)*{0}', '(x-1.4)*{0}']", "30*exp(-60*((x-1.4)^2+(y-0.5)^2))");
+  const auto rows = history_of(channel({"domain.cells=[64,32]", "constants.viscosity=1e-3", "boundary.y=slip",
+                                        "time.end=12", "boundary.x_low.pressure=1.2*cos(t)", vortex}),
+                               48);
   // The stream alone has the speed 0.6 sin t.
   for (const Diagnostics& row : rows) EXPECT_LT(row.max_speed, rows[0].max_speed + 0.7) << row.time;
   EXPECT_LT(rows.back().max_speed, 1);
@@ -81,9 +80,11 @@ TEST(LongPressureSides, LetAVortexOutAndTheFlowBackIn) {
 TEST(Windkessel, FillsByItsExactResponseAtAnyResistance) {
   for (const char* method : methods) {
     for (const double resistance : {1.0, 1e9}) {
-      const auto [row, readings] = results_of(channel(
-          {method, "boundary.y=slip", "boundary.x_low={type='inflow',velocity=['t',0]}", "time={end=1,max_dt=0.02}", "domain.cells=[8,8]",
-           fmt::format("boundary.x_high.windkessel={{proximal={0},distal={0},capacitance={1}}}", resistance, 1 / resistance)}));
+      const auto [row, readings] =
+          results_of(channel({method, "boundary.y=slip", "boundary.x_low={type='inflow',velocity=['t',0]}",
+                              "time={end=1,max_dt=0.02}", "domain.cells=[8,8]",
+                              fmt::format("boundary.x_high.windkessel={{proximal={0},distal={0},capacitance={1}}}",
+                                          resistance, 1 / resistance)}));
       EXPECT_NEAR(readings.pressures[0].second / resistance, 1 + std::exp(-1), 0.002) << method;
     }
   }
@@ -113,7 +114,8 @@ TEST(RanksVessels, GiveTheSameOnAnyRanksAndAcrossACheckpoint) {
   expect_same_as_on_one_rank(forked({"time.end=0.02"}), 1e-6);
   expect_same_across_checkpoint(forked({"time.end=0.02"}), 1e-7);
   expect_same_across_checkpoint(forked({"numerics.viscosity=implicit", "time={end=0.02,dt=0.005}"}), 1e-4);
-  expect_same_across_checkpoint(shipped_case("cytometry", {"domain.cells=[40,12,12]", "time={end=8e-6,dt=2e-6}"}), 1e-4);
+  expect_same_across_checkpoint(shipped_case("cytometry", {"domain.cells=[40,12,12]", "time={end=8e-6,dt=2e-6}"}),
+                                1e-4);
   const Case sealed = shipped_case("plug", {"solid.plug.shape.center=[0.85,0.01]", "time.end=0.12"});
   expect_same_across_checkpoint(sealed, 1e-6);
 }
@@ -142,7 +144,9 @@ TEST(WallShear, IsThatOfPoiseuillesFlowOnWallsObstaclesAndBodies) {
                                                    "domain.cells=[4,32]", "time.end=0.6"}));
     run_until(simulation, 0.6);
     const Field stress = output_field(simulation, OutputField::wall_shear_stress)[0];
-    const auto error = [&](const Cell& cell) { return std::abs(stress(cell) - (cell[1] == 0 || cell[1] == 24 ? 3.08 : 0)); };
+    const auto error = [&](const Cell& cell) {
+      return std::abs(stress(cell) - (cell[1] == 0 || cell[1] == 24 ? 3.08 : 0));
+    };
     EXPECT_LT(max_over_cells(simulation.grid(), error), 0.1) << above;
   }
 }
@@ -163,8 +167,10 @@ TEST(Outflow, ThatFluidKeepsEnteringIsPointedToPressureSides) {
 }
 
 TEST(PressureSides, AreRefusedWhereTheyCannotWork) {
-  EXPECT_THAT(refusal_of([] { return forked({"boundary.x_high.opening.b.region.size=[1,0.1]"}); }), HasSubstr("in no opening's region"));
-  EXPECT_THAT(refusal_of([] { return forked({"boundary.x_high={type='pressure',inflow_rate=-1}"}); }), HasSubstr("every opening"));
+  EXPECT_THAT(refusal_of([] { return forked({"boundary.x_high.opening.b.region.size=[1,0.1]"}); }),
+              HasSubstr("in no opening's region"));
+  EXPECT_THAT(refusal_of([] { return forked({"boundary.x_high={type='pressure',inflow_rate=-1}"}); }),
+              HasSubstr("every opening"));
   EXPECT_THAT(refusal_of([] { return channel({"boundary.x_low.pressure=log(y-0.5)"}); }), HasSubstr("not finite at"));
   EXPECT_THAT(refusal_of([] { return channel({"forcing.flow_rate=[1,0]"}); }), HasSubstr("not periodic"));
   EXPECT_THAT(refusal_of([] {

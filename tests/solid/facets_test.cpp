@@ -16,7 +16,8 @@ TEST(Facets, PullAsTheirAreaChangesWithAnyStretchAndHaveNoNetForceOrTorque) {
     std::array<double, 8> levels{};
     // A slope with some noise: the fans then stay nearly flat, and their middles hardly matter.
     for (int corner = 0; corner < 8; ++corner)
-      levels[corner] = dot(corner_position(corner, {1, 1, 1}), {0.3, -0.5, 0.8}) + std::normal_distribution<>(0, 0.03)(generator) + (0.002 * trial) - 0.5;
+      levels[corner] = dot(corner_position(corner, {1, 1, 1}), {0.3, -0.5, 0.8}) +
+                       std::normal_distribution<>(0, 0.03)(generator) + (0.002 * trial) - 0.5;
     const Vector spacing{1, 0.7, 1.3};
     const Facets facets = facets_of(dim, spacing, levels);
     Vector force{};

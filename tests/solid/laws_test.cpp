@@ -112,7 +112,9 @@ void expect_consistent_fibres(const Fibres& fibres) {
     Sample<D> sample(generator, 0.1 * ((trial % 3) - 1));
     const Vector direction = scaled(3, sample.perpendicular_pair()[0]);
     const auto pair = sample.perpendicular_pair();
-    const auto at = [&](double shear) { return StretchedFibres<D>(fibres, sample.inverse(shear, pair[0], pair[1]), direction); };
+    const auto at = [&](double shear) {
+      return StretchedFibres<D>(fibres, sample.inverse(shear, pair[0], pair[1]), direction);
+    };
     const auto traction = [&](double shear) {
       double sum = 0;
       for_each_entry<D>([&](int i, int j) { sum += pair[0][i] * at(shear).stress(i, j) * pair[1][j]; });

@@ -16,7 +16,10 @@ namespace refmap::internal {
 [[nodiscard]] Case read_case(MPI_Comm comm, const std::filesystem::path& file,
                              const std::vector<std::string>& overrides = {});
 
-/// The same for a file's bytes in memory. `file` names it in messages, and anchors its relative paths.
+/// The same for bytes that all ranks hold. `file` names them in messages, and anchors their relative paths.
+[[nodiscard]] Case read_case_text(MPI_Comm comm, const std::string& text, const std::filesystem::path& file,
+                                  const std::vector<std::string>& overrides = {});
+/// The same on one rank.
 [[nodiscard]] Case parse_case(const std::string& text, const std::filesystem::path& file = "case.toml",
                               const std::vector<std::string>& overrides = {});
 

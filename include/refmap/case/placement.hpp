@@ -32,7 +32,7 @@ struct SolidEntry {
   Solid solid;
   Copies copies;
   std::optional<ThinPart> thin_part{};  ///< If the shape is too thin for the grid, even without its tips.
-  std::optional<Membrane> membrane{};  ///< If it is one. Only the name and the shape of `solid` then count.
+  std::optional<Membrane> membrane{};   ///< If it is one. Only the name and the shape of `solid` then count.
 };
 
 /// Nothing after a mistake.

@@ -1,6 +1,8 @@
 // The readers of a case file's sections. After a mistake their results are placeholders, never to be run.
 #pragma once
 
+#include <span>
+
 #include "refmap/case/table.hpp"
 #include "refmap/geometry/thickness.hpp"
 #include "refmap/model/case.hpp"
@@ -65,6 +67,7 @@ void check_stress_model(const CaseTable& numerics, const Case& setup);
 [[nodiscard]] Vector pivot_of(const Part& part, const Domain& domain);
 [[nodiscard]] TimeSettings read_time(CaseTable& table);
 [[nodiscard]] OutputSettings read_output(CaseTable& table, double end_time);
+[[nodiscard]] std::filesystem::path read_origin(CaseTable& table);
 [[nodiscard]] Numerics read_numerics(CaseTable& table);
 
 /// `setup` holds all other sections. Null if there is nothing to measure. Absent sections stay absent.

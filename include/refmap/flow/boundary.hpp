@@ -15,6 +15,9 @@ class Boundary {
   [[nodiscard]] const Sides& sides() const { return sides_; }
   [[nodiscard]] const ObstacleFields& obstacles() const { return obstacles_; }
 
+  /// They may differ only in their formulas, and only later.
+  void set_sides(const Sides& sides) { sides_ = sides; }
+
   /// That of a wall or an inflow, at the ghosts beyond it.
   [[nodiscard]] const VectorField& side_velocity(int axis, int side) const { return wall_velocity_[axis][side]; }
 
@@ -28,7 +31,8 @@ class Boundary {
   void fill_carried_ghosts(const VectorField& face_velocity, double fluid_density, VectorField& velocity,
                            Field& density) const;
   /// One component of that ghost, where fluid enters the cell `inner`.
-  [[nodiscard]] double entering_velocity(int axis, int side, Cell cell, int component, const Field& velocity, Offset inner) const;
+  [[nodiscard]] double entering_velocity(int axis, int side, Cell cell, int component, const Field& velocity,
+                                         Offset inner) const;
   /// Fills all first ghosts.
   void fill_pressure_ghosts(Field& pressure) const;
   /// Sets the velocity on the faces of inflow sides.

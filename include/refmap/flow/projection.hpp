@@ -34,7 +34,7 @@ class Projection {
   /// Makes new face velocities without divergence from the cell velocities, `dt` of `force` (per volume, on faces) and
   /// the pressure. Each cell gets the mean of its faces' accelerations. The boundary's time must be the step's end.
   Outcome project(FlowState& flow, const Property& density, const Boundary& boundary, Scratch force, double dt,
- const Adjust& adjust = {});
+                  const Adjust& adjust = {});
 
   /// Removes the little divergence that an implicit solve has left in the faces, and gives its pressure the usual mean.
   void clean(FlowState& flow, const Property& density, const Boundary& boundary, Workspace& workspace, double dt);

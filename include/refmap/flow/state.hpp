@@ -27,10 +27,10 @@ struct FlowState {
   VectorField old_face_velocity;  ///< The same, a step earlier.
   VectorField acceleration;       ///< Of the last step, from all but advection.
   Field pressure;
-  Field old_pressure;        ///< The same, a step earlier.
+  Field old_pressure;  ///< The same, a step earlier.
   std::vector<DriveState> drives;
   std::vector<Field> drive_pressures;  ///< What a unit of each makes, once a projection has asked.
-  bool has_pressure = true;  ///< False in the trial step at t = 0, which finds the first.
+  bool has_pressure = true;            ///< False in the trial step at t = 0, which finds the first.
 };
 
 /// A property of the medium. Where all materials agree on it, it takes no memory and no loads.

@@ -48,7 +48,7 @@ struct Readings {
   std::vector<PointSample> probes;
   std::vector<PointSample> line_points;
   std::vector<std::optional<MarkerState>> markers;
-  std::vector<double> flow_rates;  ///< Volume per time, along the normal axis.
+  std::vector<double> flow_rates;                         ///< Volume per time, along the normal axis.
   std::vector<std::pair<std::string, double>> pressures;  ///< Of the drives; a gradient along a periodic axis.
   std::vector<std::optional<BodyForm>> forms;
   std::vector<Load> loads;

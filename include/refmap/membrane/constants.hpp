@@ -22,8 +22,8 @@ inline constexpr double mutual_repulsion = 0.5;
 inline constexpr double sheet_stiffness = 0.5;
 inline constexpr double bending_stiffness = 4;
 
-/// In an implicit step, the change of velocity meets a viscosity of this times Δt times the wave modulus. With less than
-/// a quarter, stretching is unstable.
+/// In an implicit step, the change of velocity meets a viscosity of this times Δt times the wave modulus. With less
+/// than a quarter, stretching is unstable.
 inline constexpr double sheet_viscosity = 0.5;
 /// Tension and bending stay explicit, so that step is at most this times μΔx over them.
 inline constexpr double tension_steps = 8;

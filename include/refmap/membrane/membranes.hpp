@@ -74,7 +74,9 @@ class Membranes {
   void restore(std::span<const std::shared_ptr<const Triangulation>> meshes, std::vector<Capsule> capsules);
 
  private:
-  [[nodiscard]] SplineFrame frame(std::size_t n) const { return {grid_->domain(), windows_->layout(n), windows_->start(n)}; }
+  [[nodiscard]] SplineFrame frame(std::size_t n) const {
+    return {grid_->domain(), windows_->layout(n), windows_->start(n)};
+  }
   [[nodiscard]] std::array<Windows::Values, 3> read(const VectorField& faces) const;
   [[nodiscard]] Windows::Values shares_within() const;
   [[nodiscard]] Windows::Values distances() const;

@@ -37,10 +37,12 @@ class Sheet {
   [[nodiscard]] double radius() const;
 
   /// Adds −∂E/∂x of stretching and bending.
-  SheetTotals add_forces(const MembraneMaterial& material, std::span<const Vector> positions, std::span<Vector> forces) const;
-  [[nodiscard]] FacetState state_of(const MembraneMaterial& material, std::size_t facet, std::span<const Vector> positions) const;
+  SheetTotals add_forces(const MembraneMaterial& material, std::span<const Vector> positions,
+                         std::span<Vector> forces) const;
+  [[nodiscard]] FacetState state_of(const MembraneMaterial& material, std::size_t facet,
+                                    std::span<const Vector> positions) const;
   /// A vertex at which two facets lie folded onto each other.
-  [[nodiscard]] std::optional<int> find_fold(std::span<const Vector> positions) const;
+  [[nodiscard]] std::optional<int> find_fold(std::span<const Vector> x) const;
 
  private:
   struct Rest {
@@ -56,8 +58,8 @@ class Sheet {
   };
   FacetState stretch(const MembraneMaterial& material, std::size_t facet, std::span<const Vector> positions,
                      std::array<Vector, 2>& slopes) const;
-  double bend_curve(double modulus, std::span<const Vector> positions, std::span<Vector> forces) const;
-  double bend_surface(double modulus, std::span<const Vector> positions, std::span<Vector> forces) const;
+  double bend_curve(double modulus, std::span<const Vector> x, std::span<Vector> forces) const;
+  double bend_surface(double modulus, std::span<const Vector> x, std::span<Vector> forces) const;
 
   std::shared_ptr<const Triangulation> mesh_;
   std::vector<Rest> rest_;
@@ -66,6 +68,7 @@ class Sheet {
   double volume_;
 };
 
+[[nodiscard]] std::vector<Vector> vertex_normals(const Triangulation& mesh, std::span<const Vector> positions);
 [[nodiscard]] double enclosed_volume(const Triangulation& mesh, std::span<const Vector> positions);
 
 }  // namespace refmap::internal

@@ -12,11 +12,15 @@ namespace refmap::internal {
 /// A window, as splines see it. Beyond a side, its values go on flat.
 struct SplineFrame {
   SplineFrame(const Domain& domain, const Layout& layout, Offset start)
-      : lower(domain.lower), inverse_h(domain.inverse_spacing()), first(layout.box().lo), strides(layout.strides()),
+      : lower(domain.lower),
+        inverse_h(domain.inverse_spacing()),
+        first(layout.box().lo),
+        strides(layout.strides()),
         origin(start - layout.offset(first)) {
     for (int axis = 0; axis < 3; ++axis) {
       last_face[axis] = layout.box().extent(axis) - 1;
-      last_cell[axis] = domain.periodic[axis] ? last_face[axis] : std::min(last_face[axis], domain.cells[axis] - 1 - first[axis]);
+      last_cell[axis] =
+          domain.periodic[axis] ? last_face[axis] : std::min(last_face[axis], domain.cells[axis] - 1 - first[axis]);
     }
   }
 
@@ -41,8 +45,10 @@ class Spline {
       const int index = static_cast<int>(larger(smaller(below, 1e9), -1e9)) - frame.first[axis];
       of_cells_[axis] = {1 - t, t};
       of_faces_[axis] = {0.5 * square(1 - t), 0.5 + (t * (1 - t)), 0.5 * square(t)};
-      for (int n = 0; n < 4; ++n) cells_[axis][n] = frame.strides[axis] * std::clamp(index + n - 1, 0, frame.last_cell[axis]);
-      for (int n = 0; n < 3; ++n) faces_[axis][n] = frame.strides[axis] * std::clamp(index + n, 0, frame.last_face[axis]);
+      for (int n = 0; n < 4; ++n)
+        cells_[axis][n] = frame.strides[axis] * std::clamp(index + n - 1, 0, frame.last_cell[axis]);
+      for (int n = 0; n < 3; ++n)
+        faces_[axis][n] = frame.strides[axis] * std::clamp(index + n, 0, frame.last_face[axis]);
     });
   }
 
@@ -80,7 +86,8 @@ class Spline {
     const int b = (axis + 2) % D;
     for (int m = 0; m < 2; ++m) {
       if constexpr (D == 2) visit(origin_ + cells_[a][m + 1], of_cells_[a][m]);
-      for (int n = 0; n < 2 && D == 3; ++n) visit(origin_ + cells_[a][m + 1] + cells_[b][n + 1], of_cells_[a][m] * of_cells_[b][n]);
+      for (int n = 0; n < 2 && D == 3; ++n)
+        visit(origin_ + cells_[a][m + 1] + cells_[b][n + 1], of_cells_[a][m] * of_cells_[b][n]);
     }
   }
 

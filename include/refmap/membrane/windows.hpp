@@ -39,7 +39,9 @@ class Windows {
 
   [[nodiscard]] const Layout& layout(std::size_t window) const { return layouts_[window]; }
   [[nodiscard]] Offset start(std::size_t window) const { return starts_[window]; }
-  [[nodiscard]] Values filled(double value) const { return Values(starts_.back(), value); }  // NOLINT(*-braced-init-list)
+  [[nodiscard]] Values filled(double value) const {
+    return Values(starts_.back(), value);
+  }  // NOLINT(*-braced-init-list)
 
   /// Collective, like the next.
   [[nodiscard]] Values read(const Field& field) const;

@@ -35,8 +35,8 @@ struct Opening {
 
 struct Side {
   SideType type = SideType::wall;
-  VectorExpression velocity;  ///< Of an inflow, or of a wall, which slides in its own plane.
-  bool repels = true;         ///< Whether bodies meet contact there.
+  VectorExpression velocity;        ///< Of an inflow, or of a wall, which slides in its own plane.
+  bool repels = true;               ///< Whether bodies meet contact there.
   std::vector<Opening> openings{};  ///< An outflow with any is a pressure side.
 };
 
@@ -70,9 +70,9 @@ struct Fluid {
 };
 
 struct Forcing {
-  Vector gravity{};                    ///< An acceleration.
-  VectorExpression body_force;         ///< Per volume.
-  VectorExpression pressure_gradient;  ///< The mean along periodic axes, a function of time.
+  Vector gravity{};                           ///< An acceleration.
+  VectorExpression body_force;                ///< Per volume.
+  VectorExpression pressure_gradient;         ///< The mean along periodic axes, a function of time.
   std::optional<VectorExpression> flow_rate;  ///< In its place: through the domain's cross-sections.
 };
 
@@ -155,8 +155,9 @@ enum class OutputField : std::uint8_t {
   det_f,
   wall_shear_stress,
 };
-inline constexpr std::array output_field_names{"velocity",      "pressure",  "density", "level_set", "solid_id",
-                                               "reference_map", "vorticity", "stress",  "det_f", "wall_shear_stress"};
+inline constexpr std::array output_field_names{"velocity", "pressure",         "density",   "level_set",
+                                               "solid_id", "reference_map",    "vorticity", "stress",
+                                               "det_f",    "wall_shear_stress"};
 
 enum class SnapshotFormat : std::uint8_t { hdf5, vti };
 inline constexpr std::array snapshot_format_names{"hdf5", "vti"};
@@ -196,9 +197,9 @@ struct Numerics {
 struct ShapeReport {
   std::vector<std::string> notes;  ///< Where the run differs from what the case says, as by a trimmed tip.
   std::vector<std::string> warnings;
-  double held_bytes = 0;           ///< Throughout the run.
-  double peak_bytes = 0;           ///< While the shapes are read, before the grid exists.
-  double mesh_bytes = 0;           ///< These two are the same for meshes, which only one rank of a node has.
+  double held_bytes = 0;  ///< Throughout the run.
+  double peak_bytes = 0;  ///< While the shapes are read, before the grid exists.
+  double mesh_bytes = 0;  ///< These two are the same for meshes, which only one rank of a node has.
   double mesh_peak_bytes = 0;
 };
 
@@ -238,7 +239,8 @@ struct Case {
     const auto differs = [&](const Substance& one) {
       return one.viscosity.varies() || one.viscosity.most != fluid.viscosity;
     };
-    return fluid_viscosity_varies() || std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
+    return fluid_viscosity_varies() ||
+           std::ranges::any_of(solids, [&](const Solid& solid) { return solid.most(differs); });
   }
 };
 

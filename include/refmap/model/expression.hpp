@@ -26,11 +26,14 @@ class Expression {
   [[nodiscard]] bool is_zero() const { return is_constant() && value_ == 0; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
   [[nodiscard]] bool depends_on_place() const { return depends_on_place_; }
+  /// This up to `time`, and then `later`. What held before an earlier such change is forgotten.
+  [[nodiscard]] Expression until(double time, const Expression& later) const;
   /// Whether one is a copy of the other, or both are the same constant.
   friend bool operator==(const Expression&, const Expression&) = default;
 
  private:
   struct Parser;
+  [[nodiscard]] bool reads_like(const Expression& other) const;
   [[nodiscard]] double evaluate(const Vector& x, double time) const;
 
   double value_ = 0;

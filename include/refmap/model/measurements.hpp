@@ -27,7 +27,7 @@ struct Section {
   std::string name;
   int normal = 0;
   double position = 0;
-  Bounds part;  ///< What counts of it, along the other axes.
+  Bounds part;       ///< What counts of it, along the other axes.
   int opening = -1;  ///< Or which opening of the side that it lies on.
 };
 

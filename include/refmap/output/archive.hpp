@@ -101,11 +101,73 @@ class Archive {
     });
   }
 
+  // For a start on another grid, where ranks read parts that overlap. So the checksum takes a pass of its own.
+
+  /// The box may reach across periodic sides, by less than a period.
+  [[nodiscard]] Field cells_around(const std::string& name, const Domain& domain, const Box& box) {
+    const Box whole = domain.box();
+    const int last = domain.dim - 1;
+    const auto [from, to] = share_of(whole.hi[last]);
+    const Box slab = whole.with(last, static_cast<int>(from), static_cast<int>(to));
+    Field field{Layout(slab)};
+    cells(name, whole, slab, field);
+    field = Field(Layout(box));
+    for_each_index(Box{{0, 0, 0}, {1, 1, 1}}.grown(1, domain.dim), [&](Cell shift) {
+      for (int axis = 0; axis < 3; ++axis) {
+        if (shift[axis] != 0 && !domain.periodic[axis]) return;
+        shift[axis] *= domain.cells[axis];
+      }
+      const CellDataset piece{
+          .name = name, .whole = whole, .components = 1, .mine = intersection(whole, box.shifted(shift))};
+      file_.transfer(piece, SlabFiller<double>([&](const Box& part, std::span<double> values) {
+                       for_each_index(part,
+                                      [&, n = 0](const Cell& cell) mutable { field(cell - shift) = values[n++]; });
+                     }));
+    });
+    return field;
+  }
+
+  /// Of windows with so many cells in all. A row takes the first few fields of each.
+  void rows_around(const std::string& name, std::int64_t cells, std::vector<WindowRow> rows) {
+    ListDataset dataset{.name = name, .size = file_.list_size(name), .mine = {}};
+    const auto [from, to] = share_of(dataset.size);
+    constexpr std::int64_t longest = 1 << 20;
+    for (std::int64_t first = from; first < to; first += longest)
+      dataset.mine.push_back({first, std::min(longest, to - first)});
+    move_list<double>(dataset, [](std::size_t, std::span<double>) {});
+
+    const std::int64_t width = dataset.size / std::max<std::int64_t>(cells, 1);
+    std::ranges::sort(rows, {}, &WindowRow::first);
+    dataset.mine.clear();
+    std::vector<std::vector<const WindowRow*>> rows_of_run;
+    for (const WindowRow& row : rows) {
+      if (dataset.mine.empty() || dataset.mine.back().first + dataset.mine.back().count <= row.first * width) {
+        dataset.mine.push_back({row.first * width, 0});
+        rows_of_run.emplace_back();
+      }
+      ListRun& run = dataset.mine.back();
+      run.count = std::max(run.count, ((row.first + row.cells) * width) - run.first);
+      rows_of_run.back().push_back(&row);
+    }
+    file_.transfer(dataset, RunVisitor<double>([&](std::size_t run, std::span<double> values) {
+                     for (const WindowRow* row : rows_of_run[run]) {
+                       const auto own = values.subspan((row->first * width) - dataset.mine[run].first);
+                       for (Offset n = 0; n < row->cells * width; ++n) {
+                         if (n % width < std::ssize(row->fields)) row->fields[n % width][n / width] = own[n];
+                       }
+                     }
+                   }));
+  }
+
   void require(bool condition, const std::string& name) const {
     if (!condition) throw Error(Status::io_failure, fmt::format("{} is damaged in {}", path_.string(), name));
   }
 
  private:
+  [[nodiscard]] std::array<std::int64_t, 2> share_of(std::int64_t count) const {
+    return {count * rank_of(comm_) / size_of(comm_), count * (rank_of(comm_) + 1) / size_of(comm_)};
+  }
+
   template <class T>
   static void move(T& in_memory, T& in_file) {
     if constexpr (writes) {

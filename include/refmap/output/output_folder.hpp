@@ -20,8 +20,8 @@ inline constexpr const char* setup_beside_users = "case.as-run.toml";
 inline constexpr const char* diagnostics = "diagnostics.csv";
 inline constexpr const char* solids = "solids.csv";
 /// Checkpoints count their bytes in this order.
-inline constexpr std::array measurements{"probes.csv",     "lines.csv",       "markers.csv",
-                                         "flow_rates.csv", "deformation.csv", "forces.csv", "bulk_stress.csv", "pressures.csv"};
+inline constexpr std::array measurements{"probes.csv",      "lines.csv",  "markers.csv",     "flow_rates.csv",
+                                         "deformation.csv", "forces.csv", "bulk_stress.csv", "pressures.csv"};
 inline constexpr const char* summary = "summary.json";
 inline constexpr const char* xdmf = "fields.xmf2";
 inline constexpr const char* series = "fields.vtkhdf.series";

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,9 @@ std::vector<std::string> check_tables(MPI_Comm comm, const Case& setup, const Ta
 
 /// Of the tables that the case writes.
 [[nodiscard]] std::vector<std::string> table_names(const Case& setup);
+
+/// Collective. Each of those as CSV, with the rows of this time alone, by its name without ".csv".
+[[nodiscard]] std::map<std::string, std::string> present_tables(Simulation& simulation, const Case& setup);
 
 /// Collective. Removes those tables, if they are refmap's.
 void remove_tables(MPI_Comm comm, const Case& setup);

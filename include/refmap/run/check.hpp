@@ -15,6 +15,6 @@ namespace refmap::internal {
 [[nodiscard]] std::vector<std::string> case_warnings(const Case& setup);
 
 /// The text of `refmap check`. Throws a bad-input `Error` if the grid is too small for so many ranks.
-[[nodiscard]] std::string check_report(const Case& setup, int ranks);
+[[nodiscard]] std::string check_report(const Case& setup, int ranks, double start = 0);
 
 }  // namespace refmap::internal

@@ -36,7 +36,7 @@ class Driving {
     Expression formula;
     Quantity quantity = Quantity::force;
     std::vector<Vector> points;
-    double scale = 1;  ///< Turns the formula into that quantity.
+    double scale = 1;             ///< Turns the formula into that quantity.
     std::vector<double> means{};  ///< Over the run, at each point.
     double spread = 0;            ///< The largest mean distance from those.
   };

@@ -41,7 +41,7 @@ struct Clock {
   double dissipated_power = 0;
   double supplied_power = 0;
   double least_viscosity = 0;  ///< Of the fluid.
-  bool has_seals = false;  ///< From the first time that two surfaces are near contact.
+  bool has_seals = false;      ///< From the first time that two surfaces are near contact.
 
   /// An implicit step finds the pressure at its end, and any other that in its middle.
   [[nodiscard]] double pressure_time() const { return was_implicit ? time : time - (dt / 2); }
@@ -109,7 +109,7 @@ struct SimulationState {
   Property mixed_density;  ///< As φ has it.
   double least_viscosity;  ///< Of this rank's fluid.
   MomentumAdvection advection;
-  std::optional<Projection> projection;    ///< Absent where the velocity is prescribed.
+  std::optional<Projection> projection;  ///< Absent where the velocity is prescribed.
   DriveResponses responses{grid, drives, boundary, workspace};
   std::shared_ptr<ImplicitFlow> implicit;  ///< Once it has been asked for.
 
@@ -130,6 +130,8 @@ StepFindings implicit_step(SimulationState& state, double dt);
 double agree_on(const StepFindings& findings, SimulationState& state);
 /// Sets up t = 0.
 void start(SimulationState& state);
+/// Sets up the clock's time, from the cells' velocity and the bodies of another run. Those are `lag` behind.
+void start_from_handover(SimulationState& state, double lag);
 /// Collective. Of the mixture.
 [[nodiscard]] double mean_density(const SimulationState& state);
 

@@ -23,7 +23,9 @@ struct StepLimits {
   double membrane = none;
 
   [[nodiscard]] double least() const { return std::min({advective, elastic, viscous, acceleration}); }
-  [[nodiscard]] double least_if_implicit() const { return std::min({advective, acceleration, contact, contrast, membrane}); }
+  [[nodiscard]] double least_if_implicit() const {
+    return std::min({advective, acceleration, contact, contrast, membrane});
+  }
 };
 
 /// From the largest Σ|uᵢ|/Δxᵢ, Σ|aᵢ|/Δxᵢ and elastic wave speed, and the `viscous_limit`, which is lifted

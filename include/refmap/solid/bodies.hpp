@@ -32,6 +32,8 @@ struct Core {
 /// Where the material at ξ lies in the shape that the case file gives.
 [[nodiscard]] Vector position_for_formulas(const Domain& domain, const Body& body, const Vector& xi);
 
+/// It has the fields that each patch of these bodies starts with, without their cells.
+[[nodiscard]] Patch blank_patch(int dim, std::span<const Solid> solids);
 /// How many numbers a cell of a window keeps from step to step.
 [[nodiscard]] int carried_fields(int dim, std::span<const Solid> solids);
 
@@ -103,6 +105,9 @@ class Bodies {
   /// Moves the windows to these cores, which are in the order of the bodies. A rank needs the cores of the windows that
   /// it has or gets a part of. Returns whether any has moved.
   bool follow(std::span<const Core> cores);
+  /// Moves the windows to the cores of all bodies, and leaves nothing of the shapes at rest in them, nor in their
+  /// ghosts.
+  void make_room(std::span<const Box> cores);
   /// Gives the patches their `seal`, unless they have it.
   void start_seals();
   /// Collective.

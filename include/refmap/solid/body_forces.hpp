@@ -46,9 +46,9 @@ struct BodyReport {
   std::vector<double> strain_energies;
   std::vector<double> stiffenings;  ///< The largest ratio of an element's wave modulus to its stiffness.
   double potential_energy = 0;
-  double stored_energy = 0;    ///< In contact and anchors.
-  double supplied_energy = 0;  ///< Over the interval, by anchors, activity and the walls that hold a body.
-  double dissipated_energy = 0;  ///< Over the interval, by relaxation and seals.
+  double stored_energy = 0;                ///< In contact and anchors.
+  double supplied_energy = 0;              ///< Over the interval, by anchors, activity and the walls that hold a body.
+  double dissipated_energy = 0;            ///< Over the interval, by relaxation and seals.
   std::array<Vector, 3> surface_stress{};  ///< The integral of the stress of tension and contact.
   /// How many times an implicit step's own viscosity outweighs the true one. The velocity changes that much too slowly.
   double sluggishness = 1;

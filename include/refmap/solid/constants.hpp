@@ -63,7 +63,8 @@ inline constexpr double contact_gap = 2;
 /// Of G, where the gap closes. With less, a hard blow closes it; with more, contact is too stiff for the step.
 inline constexpr double contact_strength = 8;
 
-/// A seal closes while the gap falls by this much below that of contact. With more, a stiff body under a light load leaks.
+/// A seal closes while the gap falls by this much below that of contact. With more, a stiff body under a light load
+/// leaks.
 inline constexpr double seal_onset = 0.002;
 /// In each step it gains the slip times these of ρ/Δt and of μ/Δx². With much more, the step is too long for it.
 inline constexpr double seal_inertia = 0.1;

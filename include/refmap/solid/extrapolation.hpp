@@ -13,5 +13,6 @@ void renew_first_layer(Bodies& bodies, const Scratch& velocity, double dt);
 
 /// Gives a layer of the band its fits. A cell whose fit is rank-deficient waits for the next.
 void add_layer(Bodies& bodies, int number);
+void add_layer(int dim, int number, Patch& patch);
 
 }  // namespace refmap::internal

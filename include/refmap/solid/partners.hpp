@@ -72,7 +72,8 @@ void with_side(const Case& setup, const Zone& zone, int axis, int side, const au
   for_each_near_cell(zone, zone.cells.with(axis, face - depth, face + depth), [&](const Cell& cell) {
     const double moved = inward * zone.patch->displacement[axis][zone.offset(cell)] / setup.domain.spacing(axis);
     const double share = zone.solid->attached.sides[axis][side] ? beyond_root(to_wall(cell) + moved) : 1;
-    visit(zone, cell, Partner{nullptr, Reaction::On::side, static_cast<std::size_t>((2 * axis) + side), share}, to_wall);
+    visit(zone, cell, Partner{nullptr, Reaction::On::side, static_cast<std::size_t>((2 * axis) + side), share},
+          to_wall);
   });
 }
 

@@ -41,7 +41,7 @@ struct Patch {
   // All patches of a case have these, if one of its bodies needs them
   std::optional<Field> stiffness;  ///< The most that lasting modulus and fibres give one of a cell's elements.
   std::vector<Field> relaxing;     ///< Of the elements: each branch's elastic b̄⁻¹ − I, by `symmetric_index`.
-  std::vector<Field> seal;  ///< The force of the film's fluid on its seal, by axis.
+  std::vector<Field> seal;         ///< The force of the film's fluid on its seal, by axis.
 
   struct Carried {
     Field* field;

@@ -26,7 +26,6 @@ template <int D>
 
 /// Collective. Strains, relaxes and carries the branches by `dt` of the velocity of the patches' cells. The
 /// `weights` are those before the move.
-void advance_branches(const Case& setup, Bodies& bodies, const Scratch& weights, const Scratch& velocity,
-                      double dt);
+void advance_branches(const Case& setup, Bodies& bodies, const Scratch& weights, const Scratch& velocity, double dt);
 
 }  // namespace refmap::internal

@@ -14,8 +14,7 @@ void add_own_viscosity(const Grid& grid, const Patch& patch, const Field& viscos
 
 /// Collective. At a corner, such entries leave some of the body's own faces loose. So each shallow one is also tied to
 /// the next two along the lines that lead inward most steeply, with W = viscosity/Δx².
-void tie_shallow_faces(Bodies& bodies, const StaggeredFaces& faces, const Scratch& viscosities,
-                       Resistance& resistance);
+void tie_shallow_faces(Bodies& bodies, const StaggeredFaces& faces, const Scratch& viscosities, Resistance& resistance);
 
 /// Collective. Adds the drag of `NoSlip`, for the rows of faces. `viscosity` is the fluid's.
 void add_surface_drag(Bodies& bodies, const StaggeredFaces& faces, const Property& viscosity, Resistance& resistance);

@@ -5,6 +5,7 @@
 
 #include "refmap/solid/attachment.hpp"
 #include "refmap/solid/extension.hpp"
+#include "refmap/solid/handover.hpp"
 #include "refmap/solid/holders.hpp"
 #include "refmap/solid/no_slip.hpp"
 
@@ -69,10 +70,15 @@ class Solids {
 
   // For checkpoints
   [[nodiscard]] WallShifts& wall_shifts() { return wall_shifts_; }
-  [[nodiscard]] std::int64_t carried_fields() const { return std::ssize(Patch(bodies_.blank()).carried(setup_->domain.dim)); }
+  [[nodiscard]] std::int64_t carried_fields() const {
+    return std::ssize(Patch(bodies_.blank()).carried(setup_->domain.dim));
+  }
+  void make_room(std::span<const Box> cores) { bodies_.make_room(cores); }
   [[nodiscard]] std::vector<WindowRow> window_rows() { return bodies_.window_rows(); }
   /// Comes after the rows have been read.
   void share_windows() { bodies_.exchange_state(); }
+  /// Comes before `start`.
+  void take_over(const StoredBodies& stored) { internal::take_over(stored, bodies_); }
 
  private:
   friend class BodyView;
@@ -92,7 +98,7 @@ class Solids {
   const Boundary* boundary_;
   Bodies bodies_;
   WallShifts wall_shifts_{};            // at ξ's time
-  double work_on_seals_ = 0;  // of the last move, until it is reported
+  double work_on_seals_ = 0;            // of the last move, until it is reported
   std::optional<Extension> extension_;  // of the present ξ and windows, once it has been asked for
 };
 

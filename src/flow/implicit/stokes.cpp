@@ -57,8 +57,10 @@ class StokesSolver::System {
 
   void create_ksp(PetscInt size);
   void set_up_preconditioner(std::span<const DriveLaw> laws);
-  void subtract_rows(const VectorField& velocity, Field& pressure, std::span<const double> changes, const VectorField* force, double* rows) const;
-  void add_change(const double* change, double factor, VectorField& velocity, Field& pressure, std::span<double> changes) const;
+  void subtract_rows(const VectorField& velocity, Field& pressure, std::span<const double> changes,
+                     const VectorField* force, double* rows) const;
+  void add_change(const double* change, double factor, VectorField& velocity, Field& pressure,
+                  std::span<double> changes) const;
   void multiply(const double* x, double* y);
   void precondition(const double* residual, double* change);
   [[nodiscard]] double set_right_side(const VectorField& force, VectorField& velocity, Field& pressure);
@@ -158,8 +160,9 @@ void StokesSolver::System::set_up_preconditioner(std::span<const DriveLaw> laws)
   if (!laws.empty()) {
     Vector mobility{};
     for (int i = 0; i < grid.dim(); ++i) {
-      mobility[i] = sum_cells(faces_->unknown(i), grid.layout(), [w = (*weights)[i].data()](Offset at) { return w[at]; }) /
-                    (unit_ * static_cast<double>(grid.domain().box().count()));
+      mobility[i] =
+          sum_cells(faces_->unknown(i), grid.layout(), [w = (*weights)[i].data()](Offset at) { return w[at]; }) /
+          (unit_ * static_cast<double>(grid.domain().box().count()));
     }
     global_sum(grid.comm(), mobility);
     drive_rows_.set_laws(laws, mobility);
@@ -191,8 +194,8 @@ void StokesSolver::System::set_up_preconditioner(std::span<const DriveLaw> laws)
 }
 
 /// Sets the rows to (f − A U − ∇p)/unit and h∇·U. Without an f, to minus those, which is the product.
-void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pressure, std::span<const double> changes, const VectorField* force,
-                                         double* rows) const {
+void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pressure, std::span<const double> changes,
+                                         const VectorField* force, double* rows) const {
   const Grid& grid = *grid_;
   const Layout& layout = grid.layout();
   const double sign = force != nullptr ? 1 : -1;
@@ -241,8 +244,8 @@ void StokesSolver::System::subtract_rows(const VectorField& velocity, Field& pre
   }
 }
 
-void StokesSolver::System::add_change(const double* change, double factor, VectorField& velocity,
-                                      Field& pressure, std::span<double> changes) const {
+void StokesSolver::System::add_change(const double* change, double factor, VectorField& velocity, Field& pressure,
+                                      std::span<double> changes) const {
   drive_rows_.add_changes(change + first_drive_, factor, changes);
   for (int i = 0; i < grid_->dim(); ++i) {
     for_each_unknown(parts_[i], grid_->layout(),
@@ -343,8 +346,9 @@ int StokesSolver::System::improve(const VectorField& force, VectorField& velocit
   return static_cast<int>(iterations);
 }
 
-StokesSolver::Outcome StokesSolver::System::solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws,
-                                VectorField& velocity, Field& pressure) {
+StokesSolver::Outcome StokesSolver::System::solve(const Resistance& resistance, Scales scales, const VectorField& force,
+                                                  std::span<const DriveLaw> laws, VectorField& velocity,
+                                                  Field& pressure) {
   resistance_ = &resistance;
   unit_ = (scales.viscosity / square(h_)) + scales.mass;
   inertia_ = h_ * scales.mass;
@@ -364,8 +368,8 @@ StokesSolver::StokesSolver(const StaggeredFaces& faces, const Drives& drives, Wo
 
 StokesSolver::~StokesSolver() = default;
 
-StokesSolver::Outcome StokesSolver::solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws, VectorField& velocity,
-                        Field& pressure) {
+StokesSolver::Outcome StokesSolver::solve(const Resistance& resistance, Scales scales, const VectorField& force,
+                                          std::span<const DriveLaw> laws, VectorField& velocity, Field& pressure) {
   return system_->solve(resistance, scales, force, laws, velocity, pressure);
 }
 

@@ -204,7 +204,11 @@ void extrapolate_as_the_paper(Bodies& bodies, const Case& setup) {
   if (extrapolation == Extrapolation::pde) return extrapolate_by_pde(bodies, setup.sides);
   for (int number = layer::first; number <= layer::outermost; ++number) {
     if (number > layer::first) bodies.exchange_map();
-    (extrapolation == Extrapolation::wide_fit ? add_wide_layer : add_layer)(bodies, number);
+    if (extrapolation == Extrapolation::wide_fit) {
+      add_wide_layer(bodies, number);
+    } else {
+      add_layer(bodies, number);
+    }
   }
 }
 

@@ -188,7 +188,9 @@ std::vector<Difference> compare_levels(const Case& setup, const Grid& grid, cons
     };
     const Field body = interpolation.common_labels(finest.solid_id);
     add("reference_map", subtract(interpolation, finest, coarse, &FinalState::displacement), finest.domain.length(0),
-        [&](const Cell& cell) { return body(cell) > 0 && !is_membrane(body(cell)) && body(cell) == coarse.solid_id(cell); });
+        [&](const Cell& cell) {
+          return body(cell) > 0 && !is_membrane(body(cell)) && body(cell) == coarse.solid_id(cell);
+        });
   }
   for (std::size_t n = 0; n < finest.scalars.size(); ++n) {
     const auto& [name, value, scale] = finest.scalars[n];

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "refmap/case/case_file.hpp"
 #include "refmap/output/files.hpp"
 #include "refmap/output/folder_lock.hpp"
+#include "refmap/output/handover.hpp"
 #include "refmap/output/output_folder.hpp"
 #include "refmap/output/own_files.hpp"
 #include "refmap/parallel/communicator.hpp"
@@ -36,6 +38,9 @@ void check_request(const std::vector<int>& cells, const ConvergenceOptions& opti
   if (options.only_level && !std::ranges::binary_search(cells, *options.only_level)) {
     refuse(fmt::format("--level: {} is not among --cells {}", *options.only_level, fmt::join(cells, ",")));
   }
+  if (options.only_level && options.spin_up)
+    refuse(
+        "--spin-up: levels that run as jobs of their own cannot share one. Run it first, and name it in initial.from");
 }
 
 void require_own_tables(MPI_Comm comm, const fs::path& folder) {
@@ -49,8 +54,9 @@ void require_own_tables(MPI_Comm comm, const fs::path& folder) {
 void clear_levels(MPI_Comm comm, const std::vector<Case>& levels, const fs::path& folder, const fs::path& case_file) {
   // Some mistakes show only on a grid, and must not cost the old results.
   on_ranks_that_fit(comm, levels.front().domain,
-                    [&](MPI_Comm ranks) { const Simulation trial(ranks, levels.front()); });
+                    [&](MPI_Comm ranks) { const auto trial = start_simulation(ranks, levels.front()); });
   for (const Case& level : levels) {
+    require_origin_elsewhere(comm, level);
     check_output_folder(comm, level.output.directory, true);
     require_free_names(comm, level);
   }
@@ -76,6 +82,22 @@ void run_level(MPI_Comm comm, const Case& level, const fs::path& case_file, cons
     throw Error(error.status(), fmt::format("on the level of {} cells: {}", level.domain.cells[0], error.what()));
   }
   static_cast<void>(final_checkpoint(comm, level));  // before the finer levels are paid for
+}
+
+/// Runs the coarsest grid up to that time, in a folder of its own. Returns the case that starts from there.
+StudyCase spun_up(MPI_Comm comm, StudyCase input, int cells, const fs::path& root, const ConvergenceOptions& options) {
+  const double time = options.spin_up.value();
+  if (const double end = read_study_case(comm, input).time.end; !(time > 0 && time < end))
+    throw Error(Status::bad_input,
+                fmt::format("--spin-up: expected a time between 0 and time.end = {}, found {}", end, time));
+  StudyCase early = input;
+  early.overrides.push_back(fmt::format("time.end={:.17e}", time));
+  const Case level = make_level(comm, early, read_study_case(comm, early), cells, root / "spin_up", options.same_dt);
+  if (options.overwrite) clear_levels(comm, {level}, root / "spin_up", input.file);
+  require_same_level(comm, level);
+  if (!options.compare_only) run_level(comm, level, input.file, options);
+  input.overrides.push_back("initial.from=" + toml_string(level.output.directory.string()));
+  return input;
 }
 
 /// What keeps the orders from meaning what they seem to.
@@ -114,7 +136,7 @@ std::vector<std::string> study_warnings(const std::vector<Case>& levels, const s
 
 }  // namespace
 
-std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, const StudyCase& input, std::vector<int> cells,
+std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, StudyCase input, std::vector<int> cells,
                                             const fs::path& folder, const ConvergenceOptions& options) {
   std::ranges::sort(cells);
   check_request(cells, options);
@@ -123,6 +145,7 @@ std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, const StudyCase& inpu
 
   const Case base = read_study_case(comm, input);
   const fs::path root = folder.empty() ? base.output.directory / "convergence" : folder;
+  if (options.spin_up) input = spun_up(comm, input, cells.front(), root, options);
   std::vector<Case> levels;
   levels.reserve(cells.size());
   for (const int count : cells) levels.push_back(make_level(comm, input, base, count, root, options.same_dt));

@@ -37,9 +37,7 @@ Case read_study_case(MPI_Comm comm, const StudyCase& input, const std::vector<st
   std::vector<std::string> overrides = input.overrides;
   overrides.insert(overrides.end(), more_overrides.begin(), more_overrides.end());
   if (!input.text) return read_case(comm, input.file, overrides);
-  Case setup;
-  collectively(comm, Status::bad_input, [&] { setup = parse_case(input.text.value(), input.file, overrides); });
-  return setup;
+  return read_case_text(comm, input.text.value(), input.file, overrides);
 }
 
 Case make_level(MPI_Comm comm, const StudyCase& input, const Case& base, int cells, const std::filesystem::path& folder,

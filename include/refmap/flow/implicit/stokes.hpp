@@ -33,8 +33,8 @@ class StokesSolver {
     std::vector<double> changes;  ///< Of the drives' strengths, beyond those in the force.
   };
   /// Collective. Velocity and pressure hold a guess, with the prescribed faces. Nothing else is carried from one solve
-  /// to the next. Throws a numerical-failure `Error` if the iterations do not converge. A force that is not finite gives
-  /// a velocity that is not, for the caller to explain.
+  /// to the next. Throws a numerical-failure `Error` if the iterations do not converge. A force that is not finite
+  /// gives a velocity that is not, for the caller to explain.
   Outcome solve(const Resistance& resistance, Scales scales, const VectorField& force, std::span<const DriveLaw> laws,
                 VectorField& velocity, Field& pressure);
 

@@ -26,7 +26,8 @@ auto with_law(const Material& material, double shear_modulus, const Work& work) 
   return work(std::apply([&](auto... value) { return Law{shear_modulus, value...}; }, values));
 }
 
-/// Calls `work(law, rest)` for a body that is not composite. `rest` is the stress-free state: `Passive` or `Contracted`.
+/// Calls `work(law, rest)` for a body that is not composite. `rest` is the stress-free state: `Passive` or
+/// `Contracted`.
 template <class Work>
 auto with_material(const Solid& solid, const ActiveStretch& active, const Work& work) {
   return with_law(solid.material, solid.shear_modulus.most,

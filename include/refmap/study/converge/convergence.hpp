@@ -22,6 +22,7 @@ struct ConvergenceOptions {
   bool quiet = false;
   std::optional<double> wall_seconds;
   std::optional<int> only_level;  ///< Run the level with so many cells along x, and compare nothing.
+  std::optional<double> spin_up;  ///< All levels start from the coarsest one's state at this time.
   bool compare_only = false;      ///< Run nothing: an unfinished level is an error.
   bool same_dt = false;           ///< Keep `time.dt` and `time.max_dt` instead of scaling them with the cells.
 };
@@ -38,7 +39,7 @@ struct ConvergenceRow {
 /// Collective. Runs each level in `folder`/cells_N, where N is its number of cells along x, writes convergence.csv and
 /// richardson.csv, and returns the rows of the first on every rank: by quantity and norm, then from coarse to fine.
 /// An empty `folder` stands for `convergence` in the case's own output folder.
-std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, const StudyCase& input, std::vector<int> cells,
+std::vector<ConvergenceRow> run_convergence(MPI_Comm comm, StudyCase input, std::vector<int> cells,
                                             const std::filesystem::path& folder,
                                             const ConvergenceOptions& options = {});
 

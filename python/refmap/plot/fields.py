@@ -13,14 +13,16 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..errors import BadInput
+from ..reading.folder import AXES, RunFolder
+from ..reading.messages import note
+from ..reading.snapshots import Snapshot
 from .bodies import draw_bodies, draw_obstacles, draw_regions, line_spacing, obstacle_cells
 from .canvas import LARGEST_DRAWN, new_figure, render, save
-from .messages import BadInput, note
-from .run import AXES, Run
 from .slices import MeanSlice, Plane, Slice, known_fields
-from .snapshots import Snapshot
 
 DEFAULT_PANELS = 4
+MOST_CELLS = 1024
 MOST_FRAMES = 200
 FRAME_MILLISECONDS = 100
 CLIPPED_PERCENT = 2  # keeps a singular corner from taking the whole colour scale
@@ -48,13 +50,13 @@ def _nearest(snapshots: list[Snapshot], time: float) -> Snapshot:
     return nearest
 
 
-def held_fields(run: Run) -> list[str]:
+def held_fields(run: RunFolder) -> list[str]:
     arrays = {array for snapshot in run.snapshots for array in snapshot.arrays}
     return [name for name, field in known_fields(2).items() if field.array in arrays]
 
 
 class FieldPainter:
-    def __init__(self, run: Run, name: str, view: View) -> None:
+    def __init__(self, run: RunFolder, name: str, view: View) -> None:
         if name not in held_fields(run):
             raise BadInput(f"--field {name}: the snapshots in {run.folder} hold only {', '.join(held_fields(run))}. "
                            "The case's output.fields chooses them.")
@@ -105,7 +107,7 @@ class FieldPainter:
                   for edge in (centres[0] - pitch / 2, centres[-1] + pitch / 2)]
         axes.imshow(pixels, origin="lower", extent=extent)
         draw_obstacles(axes, cut)
-        draw_bodies(axes, cut, line_spacing(self._run, cut))
+        draw_bodies(axes, cut, line_spacing(self._run, cut), self._run.membrane_ids)
         draw_regions(axes, self._run, cut)
         axes.set(xlim=cut.limits[0], ylim=cut.limits[1], xlabel=AXES[cut.axes[0]], ylabel=AXES[cut.axes[1]])
         axes.set_title(label, fontsize=10)
@@ -128,11 +130,24 @@ class FieldPainter:
             if place + columns < len(cuts):
                 axes.xaxis.set_major_locator(panels[-1].xaxis.get_major_locator())  # to be thinned alike
                 axes.set(xlabel="", xticklabels=[])
-        label = self._name
-        if label == "vorticity" and cuts[0].snapshot.cells[2] > 1:
-            label += f"_{AXES[self._view.plane.normal]}"
-        figure.colorbar(colours, ax=panels, label=label, extend=exceeded, pad=0.015).ax.tick_params(labelsize=8)
+        self._add_scale(panels, cuts[0], colours, exceeded)
         return figure
+
+    def _add_scale(self, panels: list[Axes], cut: Slice, colours: ScalarMappable, exceeded: str) -> None:
+        label = self._name
+        if label == "vorticity" and cut.snapshot.cells[2] > 1:
+            label += f"_{AXES[self._view.plane.normal]}"
+        scale = panels[0].figure.colorbar(colours, ax=panels, label=label, extend=exceeded, pad=0.015)
+        scale.ax.tick_params(labelsize=8)
+
+    def paint(self, axes: Axes, with_scale: bool) -> Axes:
+        """The view's first time."""
+        cuts = self._slices([_nearest(self._snapshots, self._view.times[0])])
+        colours, exceeded = self._colours(cuts)
+        self._paint(axes, cuts[0], colours)
+        if with_scale:
+            self._add_scale([axes], cuts[0], colours, exceeded)
+        return axes
 
     def draw(self, output: Path) -> Path:
         chosen = [_nearest(self._snapshots, time) for time in self._view.times]

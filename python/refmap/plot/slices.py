@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .messages import BadInput
-from .run import AXES, Run
-from .snapshots import Snapshot
-from .tables import Floats
+from ..errors import BadInput
+from ..reading.folder import AXES, RunFolder
+from ..reading.snapshots import Snapshot
+from ..reading.tables import Floats
 
 FEWEST_IN_MEAN = 4
 
@@ -42,7 +42,7 @@ class Plane:
     position: float | None = None  # None follows the bodies
 
 
-def _through_bodies(run: Run, snapshot: Snapshot, normal: int) -> float:
+def _through_bodies(run: RunFolder, snapshot: Snapshot, normal: int) -> float:
     """The plane through a centroid that cuts the most bodies; of equals, the one nearest the middle."""
     lower, length = snapshot.origin[normal], snapshot.cells[normal] * snapshot.spacing[normal]
     middle = lower + length / 2
@@ -69,7 +69,7 @@ def _through_bodies(run: Run, snapshot: Snapshot, normal: int) -> float:
 class Slice:
     """One layer of cells, thinned to at most `max_cells` along each axis. Arrays are indexed [vertical, horizontal]."""
 
-    def __init__(self, run: Run, snapshot: Snapshot, plane: Plane, max_cells: int) -> None:
+    def __init__(self, run: RunFolder, snapshot: Snapshot, plane: Plane, max_cells: int) -> None:
         self.snapshot = snapshot
         self.axes = [axis for axis in range(3) if axis != plane.normal]
         origin, spacing, cells = snapshot.origin, snapshot.spacing, snapshot.cells
@@ -85,7 +85,7 @@ class Slice:
         self.pitch = [strides[axis] * spacing[axis] for axis in self.axes]
         self.centres = [origin[axis] + (np.array(self._indices[axis]) + 0.5) * spacing[axis] for axis in self.axes]
 
-    def _cut(self, run: Run, plane: Plane) -> None:
+    def _cut(self, run: RunFolder, plane: Plane) -> None:
         axis, snapshot = plane.normal, self.snapshot
         lower, spacing, cells = snapshot.origin[axis], snapshot.spacing[axis], snapshot.cells[axis]
         position = _through_bodies(run, snapshot, axis) if plane.position is None else plane.position
@@ -118,7 +118,7 @@ class Slice:
 class MeanSlice(Slice):
     """Its values are means over the run's last `period`, by the trapezoidal rule. The bodies are those at its end."""
 
-    def __init__(self, run: Run, snapshots: list[Snapshot], period: float, plane: Plane, max_cells: int) -> None:
+    def __init__(self, run: RunFolder, snapshots: list[Snapshot], period: float, plane: Plane, max_cells: int) -> None:
         super().__init__(run, snapshots[-1], plane, max_cells)
         times = np.array([snapshot.time for snapshot in snapshots])
         start = times[-1] - period * (1 - 1e-9)

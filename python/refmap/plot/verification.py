@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.ticker import NullFormatter
 
+from ..errors import BadInput
+from ..reading.messages import note
+from ..reading.tables import Table, read_header
 from .canvas import MARKERS, finish_chart, legend_beside, new_figure, plain, save_chart
-from .messages import BadInput, note
-from .tables import Table, read_header
 
 STYLES = ("line", "points", "loglog")
 MOST_TICKED_VALUES = 8

@@ -1,6 +1,7 @@
 """Draws the obstacles in a slice, the outlines of the bodies, and the lines of their reference maps."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,16 @@ from matplotlib.path import Path as Curve
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .run import Run
+from ..reading.folder import RunFolder
+from ..reading.tables import Floats
 from .slices import Slice
-from .tables import Floats
 
 LINES_ACROSS_BODY = 10
 MOST_LINES_ACROSS_PICTURE = 70
 OBSTACLE_COLOUR = "0.6"
 
 
-def line_spacing(run: Run, cut: Slice) -> float:
+def line_spacing(run: RunFolder, cut: Slice) -> float:
     """The distance between reference-map lines in the undeformed bodies."""
     width = max(high - low for low, high in cut.limits)
     body_size = width / 3
@@ -96,7 +97,7 @@ def _rounded(covered: Floats) -> Floats:
     return np.asarray(0.51 * covered + 0.49 * _neighbourhoods(covered).mean(axis=(2, 3)))
 
 
-def draw_regions(axes: Axes, run: Run, cut: Slice) -> None:
+def draw_regions(axes: Axes, run: RunFolder, cut: Slice) -> None:
     """Their ids come after those of the bodies."""
     solids = run.solids_if_readable
     if solids is None or not solids.has("name") or not cut.has("solid_id"):
@@ -116,8 +117,8 @@ def draw_obstacles(axes: Axes, cut: Slice) -> None:
                               linewidth=0.8))
 
 
-def draw_bodies(axes: Axes, cut: Slice, spacing: float) -> None:
-    """Without level_set, the outlines follow the cells of solid_id."""
+def draw_bodies(axes: Axes, cut: Slice, spacing: float, membrane_ids: Sequence[int] = ()) -> None:
+    """Without level_set, the outlines follow the cells of solid_id. A membrane holds fluid, and so has no lines."""
     ids = _padded(cut, cut.components("solid_id")[..., 0].clip(min=0)) if cut.has("solid_id") else None
     if cut.has("level_set"):
         level_set = _padded(cut, cut.components("level_set")[..., 0])
@@ -131,7 +132,9 @@ def draw_bodies(axes: Axes, cut: Slice, spacing: float) -> None:
     width = max(high - low for low, high in cut.limits)
     weight = 1 if spacing > width / MOST_LINES_ACROSS_PICTURE else 0.6  # finer for small bodies
     if cut.has("reference_map"):
-        lines = _map_lines(cut, level_set, (level_set < 0).astype(float) if ids is None else ids, spacing)
+        ids = (level_set < 0).astype(float) if ids is None else ids
+        of_membrane = np.isin(ids, membrane_ids)
+        lines = _map_lines(cut, np.where(of_membrane, math.inf, level_set), np.where(of_membrane, 0, ids), spacing)
         inside = [Curve(points, codes) for points, codes in zip(*surface.filled(-math.inf, 0))]
         if inside:
             drawn = axes.add_collection(LineCollection(lines, colors="black", linewidths=0.4 * weight), autolim=False)

@@ -3,20 +3,23 @@
 import argparse
 import math
 import re
+import sys
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from .fields import FieldPainter, View, held_fields
-from .files import ForeignFile
+from ..errors import BadInput
+from ..picture_files import ForeignFile
+from ..reading.folder import AXES, RunFolder, find_levels
+from ..reading.messages import Note, note
+from .fields import MOST_CELLS, FieldPainter, View, held_fields
 from .histories import draw_centroids, draw_energy
 from .measurements import QUANTITIES, draw_measurements
-from .messages import BadInput, note
-from .run import AXES, Run
 from .slices import Plane
-from .study import draw_convergence, draw_level_energies, find_levels
+from .study import draw_convergence, draw_level_energies
 from .verification import draw_figure, find_figures
 
 BAD_INPUT = 2
@@ -71,15 +74,15 @@ def _parser() -> argparse.ArgumentParser:
     fields.add_argument("--slice", metavar="AXIS[=AT]", type=_plane,
                         help="the plane in 3D, like z=0.25; an axis alone follows the bodies (default: z)")
     fields.add_argument("--range", metavar="LOW,HIGH", type=_colour_range, help="the colour scale, like --range=-5,5")
-    fields.add_argument("--max-cells", metavar="N", type=_cell_count, default=1024,
-                        help="skip cells evenly to read at most N along an axis (default: 1024)")
+    fields.add_argument("--max-cells", metavar="N", type=_cell_count, default=MOST_CELLS,
+                        help="skip cells evenly to read at most N along an axis (default: %(default)s)")
     fields.add_argument("--mean-over", metavar="PERIOD", type=_number,
                         help="also draw each field's mean over the run's last PERIOD")
     fields.add_argument("--animate", action="store_true", help="also write a GIF of the whole run")
     return parser
 
 
-def _field_jobs(run: Run, options: argparse.Namespace) -> list[Job]:
+def _field_jobs(run: RunFolder, options: argparse.Namespace) -> list[Job]:
     view = View(options.times, options.slice or Plane(), options.range, options.max_cells)
     painters = [FieldPainter(run, name.strip(), view) for name in dict.fromkeys(options.field or held_fields(run)[:1])]
     jobs: list[Job] = []
@@ -94,7 +97,7 @@ def _jobs(options: argparse.Namespace) -> list[Job]:
     folder: Path = options.folder
     if not folder.is_dir():
         raise BadInput(f"{folder} is not a folder. Give the output folder of refmap run, converge or verify.")
-    run = Run(folder)
+    run = RunFolder(folder)
     jobs: list[Job] = []
     if run.snapshots:
         jobs += _field_jobs(run, options)
@@ -133,8 +136,7 @@ def _draw_all(options: argparse.Namespace) -> int:
     return status
 
 
-def main() -> int:
-    options = _parser().parse_args()
+def _report(options: argparse.Namespace) -> int:
     try:
         with np.errstate(all="ignore"):  # values that are not finite are reported where they are drawn
             return _draw_all(options)
@@ -144,3 +146,18 @@ def main() -> int:
     except OSError as error:
         note(f"{error}. To write the pictures elsewhere, use -o.")
         return IO_FAILURE
+
+
+def main() -> int:
+    options = _parser().parse_args()
+    said = set()
+
+    def say(message: Warning | str, *place: object) -> None:
+        if str(message) not in said:
+            print(f"refmap-plot: {message}", file=sys.stderr)
+        said.add(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Note)
+        warnings.showwarning = say  # type: ignore[assignment]
+        return _report(options)

@@ -7,14 +7,21 @@ from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import BadInput, note
+from ..errors import BadInput
+from .messages import note
+
+if TYPE_CHECKING:
+    import pandas
 
 Floats = NDArray[np.float64]
+
+TEXT_COLUMNS = ("name", "solid", "quantity", "norm", "behaviour")
+WHOLE_COLUMNS = ("step", "pressure_iterations", "solid_id", "cells")
 
 
 class _Row(NamedTuple):
@@ -23,10 +30,10 @@ class _Row(NamedTuple):
     decimal_mark: str = "."
 
 
-def _rows(path: Path) -> Iterator[_Row]:
+def _rows(path: Path, data: bytes | None = None) -> Iterator[_Row]:
     """The rows that are not empty. One without a line end is still being written."""
     try:
-        data = path.read_bytes()
+        data = path.read_bytes() if data is None else data
         if b"\0" in data[:4]:
             raise BadInput(f"{path} has zero bytes, as UTF-16 does; save it as UTF-8")
         end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
@@ -52,11 +59,11 @@ def read_header(path: Path) -> list[str]:
 
 
 class Table:
-    """Numbers, but for the columns in `text`. An empty cell is NaN."""
+    """Numbers, but for the columns in `text`. An empty cell is NaN. `data` stands for the file's bytes."""
 
-    def __init__(self, path: Path, text: Collection[str] = ()) -> None:
+    def __init__(self, path: Path, text: Collection[str] = TEXT_COLUMNS, data: bytes | None = None) -> None:
         self.path = path
-        rows = _rows(path)
+        rows = _rows(path, data)
         self.header = list(next(rows, _Row()).cells)
         while self.header and not self.header[-1]:
             self.header.pop()
@@ -103,3 +110,9 @@ class Table:
         for row, key in enumerate(zip(*map(self.text, names))):
             groups[key].append(row)
         return dict(groups)
+
+    def frame(self) -> "pandas.DataFrame":
+        import pandas  # refmap-plot does without it
+        frame = pandas.DataFrame({name: self.text(name) if name in self._text else self.numbers(name)
+                                  for name in map(str.lower, self.header)})
+        return frame.astype({name: int for name in WHOLE_COLUMNS if name in frame and frame[name].notna().all()})

@@ -13,7 +13,8 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 
-from .messages import BadInput, note
+from ..errors import BadInput
+from .messages import note
 from .tables import Floats
 
 
@@ -25,6 +26,12 @@ def _reading(path: Path) -> Iterator[None]:
         raise BadInput(f"{path} is not a readable snapshot: {error}") from error
 
 
+def _open(path: Path) -> h5py.File:
+    """Snapshots never change once they have their names, and cluster file systems often refuse locks. With the usual
+    driver, HDF5 would refuse a file that the user's script has open with locks."""
+    return h5py.File(path, "r", driver="stdio", locking=False)
+
+
 class Snapshot(ABC):
     """Vectors are in the order x, y, z."""
 
@@ -33,7 +40,7 @@ class Snapshot(ABC):
     origin: list[float]
     spacing: list[float]
     cells: list[int]
-    arrays: set[str]
+    arrays: dict[str, int]  # with their numbers of components
 
     @abstractmethod
     def read(self, name: str, indices: list[range]) -> Floats:
@@ -43,16 +50,16 @@ class Snapshot(ABC):
 class Hdf5Snapshot(Snapshot):
     def __init__(self, path: Path) -> None:
         self.path = path
-        with _reading(path), h5py.File(path, "r") as file:
+        with _reading(path), _open(path) as file:
             image = file["VTKHDF"]
             self.time = float(file.attrs["time"])
             self.origin = image.attrs["Origin"].tolist()
             self.spacing = image.attrs["Spacing"].tolist()
             self.cells = image.attrs["WholeExtent"][1::2].tolist()
-            self.arrays = set(image["CellData"])
+            self.arrays = {name: (*array.shape, 1)[3] for name, array in image["CellData"].items()}
 
     def read(self, name: str, indices: list[range]) -> Floats:
-        with _reading(self.path), h5py.File(self.path, "r") as file:
+        with _reading(self.path), _open(self.path) as file:
             values = file["VTKHDF/CellData"][name][tuple(slice(r.start, r.stop, r.step) for r in reversed(indices))]
         return np.asarray(values, dtype=np.float64).reshape(*values.shape[:3], -1)
 
@@ -82,7 +89,7 @@ class VtiSnapshot(Snapshot):
                 for array in root.iter("PDataArray")}
             self._pieces = [(path.parent / piece.attrib["Source"], _integers(piece.attrib["Extent"]))
                             for piece in root.iter("Piece")]
-        self.arrays = set(self._cell_types)
+        self.arrays = {name: cell_type.shape[0] for name, cell_type in self._cell_types.items()}
 
     def _start_of(self, name: str, text: mmap.mmap, cell_count: int) -> int:
         position = 0

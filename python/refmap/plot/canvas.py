@@ -10,9 +10,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .files import check_replaceable, write_picture
-from .messages import note
-from .tables import Floats
+from ..picture_files import check_replaceable, write_picture
+from ..reading.messages import note
+from ..reading.tables import Floats
 from .ticks import space_ticks
 from .unsealed import is_unsealed_picture
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..reading.folder import RunFolder
+from ..reading.tables import Floats, Table
 from .canvas import drawable, finish_chart, legend_beside, new_figure, save_chart, wrapped
 from .histories import MOST_NAMED_BODIES
-from .run import Run
-from .tables import Floats, Table
 
 FLOW = ["u", "v", "w", "pressure"]
 # By table. Columns that a table lacks, in 2D or in 3D, are passed over.
@@ -27,10 +27,10 @@ QUANTITIES = {
 }
 
 
-def _curves(table: Table) -> Iterator[tuple[str, list[int]]]:
+def curves_of(table: Table) -> Iterator[tuple[str, list[int]]]:
     """Labels and rows. A line is drawn as it last was."""
     time = table.numbers("time")
-    if not table.has("name") and table.path.stem == "bulk_stress":
+    if not table.has("name") and table.path.stem in ("bulk_stress", "diagnostics"):
         yield "the whole domain", list(range(table.length))
         return
     for key, rows in table.groups(*filter(table.has, ["solid"]), "name").items():
@@ -40,7 +40,7 @@ def _curves(table: Table) -> Iterator[tuple[str, list[int]]]:
             yield ": ".join(key), rows
 
 
-def _draw_panel(axes: Axes, table: Table, column: str, curves: list[tuple[str, list[int]]]) -> None:
+def paint_measurement(axes: Axes, table: Table, column: str, curves: list[tuple[str, list[int]]]) -> None:
     across = "distance" if table.has("distance") else "time"
     values = drawable(table.numbers(column), f"{table.path}, {column}")
     for label, rows in curves:
@@ -53,7 +53,7 @@ def _draw_panel(axes: Axes, table: Table, column: str, curves: list[tuple[str, l
     finish_chart(axes, across, column + unit, legend=False)
 
 
-def draw_measurements(run: Run, name: str, output: Path) -> Path | None:
+def draw_measurements(run: RunFolder, name: str, output: Path) -> Path | None:
     table = run.table(f"{name}.csv")
     if table is None:
         return None
@@ -61,9 +61,9 @@ def draw_measurements(run: Run, name: str, output: Path) -> Path | None:
     columns = 2 if len(quantities) == 4 else min(len(quantities), 3)
     rows = math.ceil(len(quantities) / columns)
     figure = new_figure(3.6 * columns + 2, 2.8 * rows + 0.5, f"{run.title}: {name.replace('_', ' ')}")
-    curves = list(_curves(table))
+    curves = list(curves_of(table))
     for place, quantity in enumerate(quantities):
-        _draw_panel(figure.add_subplot(rows, columns, place + 1), table, quantity, curves)
+        paint_measurement(figure.add_subplot(rows, columns, place + 1), table, quantity, curves)
     if len(curves) <= MOST_NAMED_BODIES:
         legend_beside(figure.axes[columns - 1])
     return save_chart(figure, output / f"{name}.png")

@@ -1,6 +1,5 @@
 #include "refmap/solid/extension.hpp"
 
-#include <bit>
 #include <ranges>
 
 #include "refmap/solid/constants.hpp"
@@ -108,14 +107,17 @@ void find_outlets(const Patch& patch, int dim, const Field& steps, const VectorF
 }
 
 /// Calls `visit(value on the face, its weight in the cell's divergence, its share in the correction)` for each face.
+/// The shares make the least change of velocity. Equal flows would need fast ones through the small ends of a long cell.
 void for_each_face(const Domain& domain, const Outlet& outlet, VectorField& faces, const auto& visit) {
-  const double share = 1.0 / std::popcount(outlet.faces);
+  const Vector inverse_h = domain.inverse_spacing();
+  const auto is_open = [&](int n) { return ((outlet.faces >> n) & 1U) != 0; };
+  double sum = 0;
+  for (int n = 0; n < 2 * domain.dim; ++n) sum += is_open(n) ? square(inverse_h[n / 2]) : 0;
+  const double share = 1 / sum;
   for (int n = 0; n < 2 * domain.dim; ++n) {
     Field& field = faces[n / 2];
-    const double outward = n % 2 == 0 ? -1 : 1;
-    const double h = domain.spacing(n / 2);
-    visit(field[outlet.cell + ((n % 2) * field.layout().stride(n / 2))], outward / h,
-          ((outlet.faces >> n) & 1U) != 0 ? share * outward * h : 0);
+    const double weight = (n % 2 == 0 ? -1 : 1) * inverse_h[n / 2];
+    visit(field[outlet.cell + ((n % 2) * field.layout().stride(n / 2))], weight, is_open(n) ? share * weight : 0);
   }
 }
 

@@ -101,6 +101,23 @@ TEST(Implicit, AnObstacleBearsTheForceThatDrivesTheFlow) {
   EXPECT_NEAR(measure_loads(instant_of(simulation.state()))[0].force[0], 0.9, 0.01);  // the fluid's volume
 }
 
+TEST(LongImplicit, AWallThatCrossesLongCellsMakesNoEnergy) {
+  // A standing wave in a tube, on cells twelve times as long as they are wide
+  const auto rows = history_of(parse_case(R"toml(
+    domain = { lower = [-4, 0, 0], upper = [4, 2, 2], cells = [12, 36, 36] }
+    boundary = { x = "periodic", y = "slip", z = "slip" }
+    fluid = { density = 1, viscosity = 1e-4, velocity = ["0.002*cos(pi*x/4)*(y^2 + z^2 < 1)", 0, 0] }
+    time = { end = 10, dt = 1 }
+    [[solid]]
+    shape = { type = "difference", shapes = [{ type = "cylinder", axis = "x", center = [0, 0, 0], radius = 1.25 },
+                                             { type = "cylinder", axis = "x", center = [0, 0, 0], radius = 1 }] }
+    shear_modulus = 1)toml",
+                                          "case.toml", {}),
+                               10);
+  for (const Diagnostics& row : rows) EXPECT_LT(row.max_speed, 0.002) << row.time;
+  EXPECT_NEAR((rows.back().kinetic_energy + rows.back().strain_energy) / rows[0].kinetic_energy, 0.75, 0.25);
+}
+
 TEST(LongImplicit, AgreesWithExplicitStepsAndClosesItsBudget) {
   const auto run = [](const Overrides& overrides) {
     Simulation simulation(MPI_COMM_WORLD, crowded_channel(overrides));

@@ -55,6 +55,15 @@ class Opening(ProgramTest):
         self.assertEqual(list(table["kinetic_energy"]), [float(row["kinetic_energy"]) for row in rows])
         self.assertEqual(set(refmap.open(growing).solids["name"]), {"disc"})
 
+    def test_a_column_of_remarks_is_text_but_a_word_among_numbers_is_refused(self):
+        edited = shutil.copytree(self.run_folder, self.folder / "edited")
+        (edited / "noted.csv").write_text("time,remarks\n0,\n1,checked\n")
+        (edited / "spoilt.csv").write_text("time,x\n0,1\n1,n/a\n")
+        run = refmap.open(edited)
+        self.assertEqual(run.table("noted").to_dict("list"), {"time": [0, 1], "remarks": ["", "checked"]})
+        with self.assertRaisesRegex(refmap.BadInput, "line 3: x is 'n/a'"):
+            run.table("spoilt")
+
     def test_a_run_of_the_first_release_opens(self):
         run = refmap.open(ROOT / "tests/data/format_1")
         with h5py.File(snapshots(run.folder)[-1]) as file:

@@ -71,6 +71,7 @@ class Table:
         self._text: dict[str, list[str]] = {name: [] for name in names if name in text}
         numbers = {name: array("d") for name in names if name not in text}
         self._faults: dict[str, BadInput] = {}  # raised on use, so that a column of remarks does no harm
+        self._words: dict[str, dict[int, str]] = defaultdict(dict)  # those cells, by their rows
         self.length = 0
         for line, row, decimal_mark in rows:
             if len(row) < len(names) or any(row[len(names):]):
@@ -84,6 +85,7 @@ class Table:
                 except ValueError:
                     fault = BadInput(f"{path}, line {line}: {name} is '{cell}', which is not a number")
                     self._faults.setdefault(name, fault)
+                    self._words[name][self.length] = cell
             self.length += 1
         self._numbers = {name: np.array(column) for name, column in numbers.items()}
 
@@ -111,8 +113,13 @@ class Table:
             groups[key].append(row)
         return dict(groups)
 
+    def _column(self, name: str) -> list[str] | Floats:
+        """One of words without any number, such as a user's remarks, is text too."""
+        if name in self._words and name not in WHOLE_COLUMNS and np.isnan(self._numbers[name]).all():
+            return [self._words[name].get(row, "") for row in range(self.length)]
+        return self.text(name) if name in self._text else self.numbers(name)
+
     def frame(self) -> "pandas.DataFrame":
         import pandas  # refmap-plot does without it
-        frame = pandas.DataFrame({name: self.text(name) if name in self._text else self.numbers(name)
-                                  for name in map(str.lower, self.header)})
+        frame = pandas.DataFrame({name: self._column(name) for name in map(str.lower, self.header)})
         return frame.astype({name: int for name in WHOLE_COLUMNS if name in frame and frame[name].notna().all()})

@@ -107,7 +107,8 @@ void find_outlets(const Patch& patch, int dim, const Field& steps, const VectorF
 }
 
 /// Calls `visit(value on the face, its weight in the cell's divergence, its share in the correction)` for each face.
-/// The shares make the least change of velocity. Equal flows would need fast ones through the small ends of a long cell.
+/// The shares make the least change of velocity. Equal flows would need fast ones through the small ends of a long
+/// cell.
 void for_each_face(const Domain& domain, const Outlet& outlet, VectorField& faces, const auto& visit) {
   const Vector inverse_h = domain.inverse_spacing();
   const auto is_open = [&](int n) { return ((outlet.faces >> n) & 1U) != 0; };

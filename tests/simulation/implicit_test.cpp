@@ -111,6 +111,7 @@ TEST(LongImplicit, AWallThatCrossesLongCellsMakesNoEnergy) {
     [[solid]]
     shape = { type = "difference", shapes = [{ type = "cylinder", axis = "x", center = [0, 0, 0], radius = 1.25 },
                                              { type = "cylinder", axis = "x", center = [0, 0, 0], radius = 1 }] }
+    attach = ["y_low", "z_low"]
     shear_modulus = 1)toml",
                                           "case.toml", {}),
                                10);

@@ -75,13 +75,17 @@ void check_capsule(Check& check) {
                      fmt::format("domain.cells=[{0},{0},{0}]", cells), "output.fields_every=0"});
       const std::string label = fmt::format("Ca = {}, {} cells per radius: ", capillary, cells / 8);
       found.push_back(check.last(run, "deformation.csv", "capsule", "taylor"));
-      check.report(label + "Taylor's parameter", found.back());
+      if (cells == 32) {
+        check.report(label + "Taylor's parameter", found.back());
+      } else {
+        check.require(label + "Taylor's parameter", found.back(), within_percent(taylor, 4),
+                      "Ramanujan & Pozrikidis, J. Fluid Mech. 361 (1998)");
+      }
       check.require(label + "largest change of volume", largest_change_of_volume(run), at_most(0.003),
                     "an interpolant without divergence");
     }
     // The splines smear the kink of the velocity at the membrane, which is an error of first order.
-    check.require(fmt::format("Ca = {}: Taylor's parameter, extrapolated", capillary), (2 * found[1]) - found[0],
-                  within_percent(taylor, 4), "Ramanujan & Pozrikidis, J. Fluid Mech. 361 (1998)");
+    check.report(fmt::format("Ca = {}: Taylor's parameter, extrapolated", capillary), (2 * found[1]) - found[0]);
   }
 }
 

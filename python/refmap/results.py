@@ -2,6 +2,7 @@
 
 import json
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +27,28 @@ def _table(folder: Path, name: str) -> pandas.DataFrame:
     return Table(path).frame()
 
 
-class Run:
+class _Folder(ABC):
+    folder: Path
+
+    def __fspath__(self) -> str:
+        return str(self.folder)
+
+    @abstractmethod
+    def table(self, name: str) -> pandas.DataFrame:
+        """By its file's name."""
+
+    @cached_property
+    def diagnostics(self) -> pandas.DataFrame:
+        """The energies and other totals, with a row for each time."""
+        return self.table("diagnostics")
+
+    @cached_property
+    def solids(self) -> pandas.DataFrame:
+        """A row for each time and body."""
+        return self.table("solids")
+
+
+class Run(_Folder):
     """The output folder of `refmap run`. While that goes on, open it again to see more."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
@@ -35,9 +57,6 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<refmap.Run {self.folder}>"
-
-    def __fspath__(self) -> str:
-        return str(self.folder)
 
     @property
     def case(self) -> dict[str, Any]:
@@ -58,29 +77,15 @@ class Run:
         """Any of its tables, such as "probes" or "deformation"."""
         return _table(self.folder, name)
 
-    @cached_property
-    def diagnostics(self) -> pandas.DataFrame:
-        """The energies and other totals, with a row for each time."""
-        return self.table("diagnostics")
 
-    @cached_property
-    def solids(self) -> pandas.DataFrame:
-        """A row for each time and body."""
-        return self.table("solids")
-
-
-class _Runs(Generic[Key]):
+class _Runs(_Folder, Generic[Key]):
     """Their tables are joined, with columns in front that tell the runs apart."""
 
-    folder: Path
     runs: dict[Key, Run]
     parameters: pandas.DataFrame
 
     def __repr__(self) -> str:
         return f"<refmap.{type(self).__name__} of {len(self.runs)} runs in {self.folder}>"
-
-    def __fspath__(self) -> str:
-        return str(self.folder)
 
     def table(self, name: str) -> pandas.DataFrame:
         """The rows of all runs that have begun that table."""
@@ -88,16 +93,6 @@ class _Runs(Generic[Key]):
         begun = {key: run for key, run in self.runs.items() if (run.folder / file).exists()} or self.runs
         rows = pandas.concat({key: run.table(name) for key, run in begun.items()}, names=[self.parameters.index.name])
         return self.parameters.join(rows.droplevel(1), how="inner").reset_index()
-
-    @cached_property
-    def diagnostics(self) -> pandas.DataFrame:
-        """As a run's, for all runs."""
-        return self.table("diagnostics")
-
-    @cached_property
-    def solids(self) -> pandas.DataFrame:
-        """As a run's, for all runs."""
-        return self.table("solids")
 
 
 class Study(_Runs[int]):
